@@ -1,0 +1,130 @@
+import { type Diagnostic, error, type Span, warning } from "../model/diagnostic.ts";
+import { type Key, keysFor, type Shape, SHAPES } from "../model/keys.ts";
+import { didYouMean } from "../model/suggest.ts";
+import type { Format } from "../model/task_file.ts";
+import { describe, isValue, type List, type Node, type Scalar, type Table } from "./node.ts";
+
+/** The file being read, as far as its values' readers need it. */
+export interface Reading {
+  format: Format;
+  diagnostics: Diagnostic[];
+}
+
+type Values = Scalar | (List & { items: Scalar[] });
+
+/** The node that each shape guarantees. */
+type NodeOf<S extends Shape> = S extends "values" | "texts" | "arguments" | "scripts" ? Table
+  : S extends "strings" | "handler" | "options" | "choices" | "default" ? Values
+  : S extends "marker" ? Node
+  : Scalar;
+
+/** The known keys of a table, each with a value of the right shape. */
+export type Fields<K extends Record<string, Key>> = {
+  [Name in keyof K]?: NodeOf<K[Name]["shape"]>;
+};
+
+/** Checks a table against a table of keys. `where` ends the message for an unknown key. */
+export function readFields<K extends Record<string, Key>>(
+  table: Table,
+  keys: K,
+  where: string,
+  { format, diagnostics }: Reading,
+): Fields<K> {
+  const fields: Record<string, Node> = {};
+  for (const [name, { key: span, value }] of table.members) {
+    const key = Object.hasOwn(keys, name) ? keys[name] : undefined;
+    if (!key || (key.only ?? format) !== format) {
+      const hint = didYouMean(name, keysFor(keys, format).map(([known]) => known));
+      diagnostics.push(warning(`Unknown key "${name}" ${where}`, span, hint));
+      continue;
+    }
+    // In YAML, a key with nothing after it is as good as absent.
+    if (value.kind === "null" && key.shape !== "marker") continue;
+    const wrong = misfits(value, key.shape, format);
+    for (const node of wrong) diagnostics.push(wrongShape(name, key, node, value, format));
+    if (wrong.length === 0) fields[name] = value;
+  }
+  return fields as Fields<K>;
+}
+
+function wrongShape(name: string, key: Key, node: Node, whole: Node, format: Format): Diagnostic {
+  const found = node.kind === "string" || node.kind === "number"
+    ? `${node.kind === "string" ? "the string" : "the number"} ${
+      JSON.stringify(node.text.slice(0, 40))
+    }`
+    : describe(node);
+  const hint = format === "xeq"
+    ? `For example: ${name} = ${key.example}`
+    : node.kind === "table" && name.startsWith("run")
+    ? "YAML reads `{` and `: ` as a mapping. Quote the command, or put it under `run: |`."
+    : undefined;
+  const problem = node === whole ? `not ${found}` : `but this is ${found}`;
+  return error(`"${name}" must be ${SHAPES[key.shape]}, ${problem}`, node, hint);
+}
+
+/** The parts of a value that do not have the shape. YAML's scalars are all strings here. */
+function misfits(node: Node, shape: Shape, format: Format): Node[] {
+  const isString = (it: Node): boolean => it.kind === "string";
+  const typed = (kind: string, pattern: RegExp): boolean =>
+    isValue(node) && (format === "rxe" || node.kind === kind) && pattern.test(node.text);
+  const unless = (fits: boolean): Node[] => fits ? [] : [node];
+  const items = (fits: (it: Node) => boolean, alone: boolean): Node[] =>
+    node.kind === "array" ? node.items.filter((it) => !fits(it)) : unless(alone && fits(node));
+  const members = (fits: (it: Node) => boolean): Node[] =>
+    node.kind === "table"
+      ? [...node.members.values()].map(({ value }) => value).filter((it) => !fits(it))
+      : [node];
+  switch (shape) {
+    case "string":
+    case "shell":
+    case "type":
+      return unless(isString(node));
+    case "strings":
+    case "handler":
+      return items(isString, true);
+    case "options":
+      return items(isString, false);
+    case "choices":
+      return items(isValue, false);
+    case "default":
+      return items(isValue, true);
+    case "count":
+      return unless(typed("number", /^\d{1,9}$/));
+    case "boolean":
+      return unless(typed("boolean", /^(?:true|false)$/i));
+    case "duration":
+      return unless(isString(node) || node.kind === "number");
+    case "values":
+      return members(isValue);
+    case "texts":
+      return members(isString);
+    case "arguments":
+    case "scripts":
+      return unless(node.kind === "table");
+    case "marker":
+      return [];
+  }
+}
+
+/** The values of a key that takes one or several. */
+export function valuesOf(node: Values | undefined): Scalar[] {
+  return node === undefined ? [] : node.kind === "array" ? node.items : [node];
+}
+
+/** The members of a table of values. */
+export function membersOf(table: Table | undefined): [name: string, value: Scalar, key: Span][] {
+  return [...table?.members ?? []].map(([name, { key, value }]) => [name, value as Scalar, key]);
+}
+
+/** Reads a word that must be one of `allowed`. */
+export function oneOf<T extends string>(
+  word: string,
+  node: Scalar,
+  what: string,
+  allowed: readonly T[],
+  { diagnostics }: Reading,
+): T | undefined {
+  if (allowed.includes(word as T)) return word as T;
+  const hint = didYouMean(word, allowed) ?? `Use one of: ${allowed.join(", ")}.`;
+  diagnostics.push(error(`Unknown ${what} "${node.text}"`, node, hint));
+}

@@ -1,0 +1,89 @@
+import { fault } from "../model/diagnostic.ts";
+import { getEnv } from "../system/environment.ts";
+import { stat } from "../system/files.ts";
+import { dirname, resolve } from "../system/path.ts";
+import { readSavedPath } from "./saved_path.ts";
+
+const RXE_NAMES = ["rxe.yaml", "rxe.yml", ".rxe.yaml", ".rxe.yml"];
+const NAMES = ["xeq.toml", ...RXE_NAMES];
+
+/** How the user chose a file, if at all. */
+export interface Choice {
+  file?: string;
+  global?: boolean;
+  /** The `rxe` command reads only rxe files. */
+  rxeOnly?: boolean;
+}
+
+/** A task file to load. */
+export interface Location {
+  path: string;
+  base: string;
+  /** The format, where the way it was named says more than its ending. */
+  rxe?: boolean;
+  /** It is the saved global file, taken because no other was found. */
+  lastResort?: boolean;
+}
+
+/** The task file in a folder. */
+export function taskFileIn(folder: string, rxeOnly = false): string | undefined {
+  for (const name of rxeOnly ? RXE_NAMES : NAMES) {
+    const path = resolve(folder, name);
+    if (stat(path)?.isDirectory === false) return path;
+  }
+}
+
+/** Whether a path's ending says that it is YAML. */
+export function isYaml(path: string): boolean {
+  return /\.ya?ml$/i.test(path);
+}
+
+/** Finds the task file for the current folder. */
+export function locate({ file, global, rxeOnly }: Choice): Location {
+  const here = Deno.cwd();
+  const named = (path: string, by: string, rxe = rxeOnly, hint?: string): Location => {
+    const full = resolve(here, path);
+    const info = stat(full);
+    const found = info?.isDirectory ? taskFileIn(full, rxeOnly) : info && full;
+    if (found) return { path: found, base: here, rxe };
+    const problem = info ? "is a folder with no task file" : "does not exist";
+    throw fault(`${path} ${problem} (named by ${by})`, undefined, hint);
+  };
+  const saved = (path: string): Location =>
+    named(path, "xeq config", rxeOnly, "Save another file with `xeq config PATH`.");
+
+  if (file !== undefined) return named(file, "--file");
+  if (global) {
+    const path = readSavedPath();
+    if (path) return saved(path);
+    throw fault("No global file is saved", undefined, "Save one with `xeq config PATH`.");
+  }
+  const xeqConfig = !rxeOnly && getEnv("XEQ_CONFIG");
+  if (xeqConfig) return named(xeqConfig, "XEQ_CONFIG");
+  const rxeConfig = getEnv("RXE_CONFIG");
+  if (rxeConfig) return named(rxeConfig, "RXE_CONFIG", true);
+
+  for (let folder = here;; folder = dirname(folder)) {
+    const path = taskFileIn(folder, rxeOnly);
+    if (path && folder !== here) refuseIfForeign(path);
+    if (path) return { path, base: folder };
+    if (dirname(folder) === folder) break;
+  }
+  const path = readSavedPath();
+  if (path && (!rxeOnly || isYaml(path))) return { ...saved(path), lastResort: true };
+  throw fault(
+    `There is no ${(rxeOnly ? RXE_NAMES : NAMES).join(", ")} in this folder or above it`,
+    undefined,
+    rxeOnly ? "Create rxe.yaml, or name a file in RXE_CONFIG." : "Create one with `xeq init`.",
+  );
+}
+
+/** Anyone can leave a file, or a link, in a shared parent such as /tmp. */
+function refuseIfForeign(path: string): void {
+  const me = Deno.uid();
+  for (const { uid } of [Deno.lstatSync(path), Deno.statSync(path)]) {
+    if (me === null || uid === null || uid === me || uid === 0) continue;
+    const message = `${path} is in a parent folder and belongs to another user`;
+    throw fault(message, undefined, "If you trust it, name it with --file.");
+  }
+}

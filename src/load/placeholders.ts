@@ -1,0 +1,147 @@
+import { type Diagnostic, error, narrow, type Span, warning } from "../model/diagnostic.ts";
+import { MAX_NESTING, TOO_NESTED } from "../model/limits.ts";
+import type { Argument } from "../model/task_file.ts";
+import { isVariableName, type Part, type Placeholder } from "../model/template.ts";
+
+/** For each `{` that is closed, the offset of its `}`. One pass, however many are left open. */
+function matchBraces(text: string): Map<number, number> {
+  const closers = new Map<number, number>();
+  const open: number[] = [];
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === "{") open.push(at);
+    else if (text[at] === "}" && open.length > 0) closers.set(open.pop()!, at);
+  }
+  return closers;
+}
+
+const HEAD =
+  /\{\{(raw +)?(?:@([\w.\u0080-\uffff-]+)|\$([A-Za-z_][\w.-]*)|snippets\.([^\s|{}]+)|([1-9]\d*)|\*)(?:\}\}|\s*\|)/y;
+const SPACED = /\{\{ *(@[\w-]+|snippets\.[\w-]+) *\}\}/y;
+
+/** Splits a string of xeq.toml at its `{{...}}` placeholders. */
+export function parseXeqParts(
+  text: string,
+  span: Span,
+  diagnostics: Diagnostic[],
+  depth = 0,
+): Part[] {
+  if (!text.includes("{{")) return [text];
+  if (depth > MAX_NESTING) {
+    diagnostics.push(error(TOO_NESTED, span));
+    return [];
+  }
+  const inner = (part: string): Part[] => parseXeqParts(part, span, diagnostics, depth + 1);
+  let closers: Map<number, number> | undefined;
+  const parts: Part[] = [];
+  let from = 0;
+  for (let at = 0; (at = text.indexOf("{{", at)) >= 0;) {
+    if (text.startsWith("{{{{", at)) {
+      parts.push(text.slice(from, at + 2));
+      from = at += 4;
+      continue;
+    }
+    HEAD.lastIndex = SPACED.lastIndex = at;
+    const head = HEAD.exec(text);
+    const piped = head?.[0].endsWith("|");
+    const close = piped ? (closers ??= matchBraces(text)).get(at + 1) : HEAD.lastIndex - 2;
+    if (!head || close === undefined || text[close + 1] !== "}") {
+      const spaced = SPACED.exec(text);
+      if (spaced) {
+        const hint = `Write {{${spaced[1]}}} without spaces.`;
+        diagnostics.push(warning(`${spaced[0]} is not filled in`, narrow(span, spaced[0]), hint));
+      }
+      at++;
+      continue;
+    }
+    const placeholder = fromHead(head, text.slice(at, close + 2));
+    const rest = text.slice(at + head[0].length, close);
+    if (piped && /^\s*(?:true|false)=/.test(rest)) {
+      const properties = rest.split(/\|(?=\s*(?:true|false)=)/).map((it) => it.trim());
+      placeholder.branches = branchesOf(properties, inner);
+    } else if (piped) placeholder.fallback = inner(rest.trim());
+    parts.push(text.slice(from, at), placeholder);
+    from = at = close + 2;
+  }
+  return [...parts, text.slice(from)];
+}
+
+function fromHead(
+  [, raw, variable, env, snippet, position]: string[],
+  written: string,
+): Placeholder {
+  const kind = variable
+    ? "variable"
+    : env
+    ? "env"
+    : snippet
+    ? "snippet"
+    : position
+    ? "position"
+    : "all";
+  return { kind, name: variable ?? env ?? snippet ?? position ?? "*", written, raw: Boolean(raw) };
+}
+
+function branchesOf(
+  properties: string[],
+  parse: (text: string) => Part[],
+): Placeholder["branches"] {
+  const branch = (prefix: string): Part[] =>
+    parse(properties.findLast((it) => it.startsWith(prefix))?.slice(prefix.length) ?? "");
+  return { true: branch("true="), false: branch("false=") };
+}
+
+const RXE_HEAD = /\{([^\s{}|]+)[|}]/y;
+
+/** Splits a string of rxe.yaml at the `{...}` placeholders of its declared arguments. */
+export function parseRxeParts(
+  text: string,
+  span: Span,
+  args: readonly Argument[],
+  diagnostics: Diagnostic[],
+): Part[] {
+  const closers = matchBraces(text);
+  const parts: Part[] = [];
+  let from = 0;
+  for (let at = -1; (at = text.indexOf("{", at + 1)) >= 0;) {
+    RXE_HEAD.lastIndex = at;
+    const name = RXE_HEAD.exec(text)?.[1];
+    const close = closers.get(at);
+    const escaped = text[at - 1] === "\\";
+    if (name === undefined || close === undefined || (escaped && text[at - 2] !== "\\")) continue;
+    const argument = args.find((it) => it.name === name);
+    const rest = RXE_HEAD.lastIndex;
+    if (
+      !argument && !(isVariableName(name) && /^(?:true|false)=/.test(text.slice(rest, rest + 6)))
+    ) {
+      continue;
+    }
+    const written = text.slice(at, close + 1);
+    const properties = rest > close ? [] : text.slice(rest, close).split("|");
+    const problem = rxeProblem(name, argument, properties);
+    if (problem) diagnostics.push(error(problem[0], narrow(span, written), problem[1]));
+    parts.push(text.slice(from, escaped ? at - 1 : at), {
+      kind: "variable",
+      name,
+      written,
+      raw: properties.includes("raw=true"),
+      branches: argument?.type === "flag" ? branchesOf(properties, (it) => [it]) : undefined,
+    });
+    at = close;
+    from = close + 1;
+  }
+  return [...parts, text.slice(from)];
+}
+
+function rxeProblem(
+  name: string,
+  argument: Argument | undefined,
+  properties: string[],
+): [message: string, hint: string] | undefined {
+  if (!argument) return [`There is no argument named "${name}"`, "Declare it under args."];
+  if (properties.some((it) => !it.includes("="))) {
+    return [`A property of {${name}} has no value`, `Write {${name}|property=value}.`];
+  }
+  if (argument.type === "flag" && !properties.some((it) => /^(?:true|false)=/.test(it))) {
+    return [`The flag "${name}" needs a text to fill in`, `Write {${name}|true=...|false=...}.`];
+  }
+}

@@ -1,0 +1,127 @@
+import { MAX_NESTING } from "../../model/limits.ts";
+
+/** Where a YAML value is written, and where its children are. */
+export interface Place {
+  start: number;
+  end: number;
+  key?: { start: number; end: number };
+  children: Map<string | number, Place>;
+}
+
+/** A key that its mapping already had. */
+export interface Repeat {
+  name: string;
+  first: Place;
+  again: Place;
+}
+
+const QUOTED = String.raw`"(?:[^"\\]|\\[^])*"|'(?:[^']|'')*'`;
+const QUOTED_VALUE = new RegExp(QUOTED, "y");
+const PLAIN_KEY = /[^\s"'#[{|>](?:[^\n:#]|:(?=\S)|(?<=\S)#)*(?=:(?:\s|$))/y;
+const KEY_END = /[ \t]*:(?=\s|$)/y;
+const FLOW_TOKEN = new RegExp(
+  String
+    .raw`\s+|#.*|[&!][^\s,[\]{}]*|${QUOTED}|[,:[\]{}]|(?:[^\n,:#[\]{}]|:(?=[^\s,[\]{}])|(?<=\S)#)+`,
+  "y",
+);
+const PROPERTIES = /[ \t]*(?:[&!]\S*[ \t]*)*/y;
+
+/**
+ * Finds the places of the keys and values in YAML that @std/yaml has accepted, since it reports
+ * none. A form that this scan does not follow only makes a message point at the parent.
+ */
+export function scanPlaces(text: string): { root: Place; repeats: Repeat[] } {
+  const root: Place = { start: 0, end: 0, children: new Map() };
+  const repeats: Repeat[] = [];
+  let at = 0;
+
+  function match(pattern: RegExp): string | undefined {
+    pattern.lastIndex = at;
+    const found = pattern.exec(text)?.[0];
+    if (found !== undefined) at += found.length;
+    return found;
+  }
+
+  function addChild(parent: Place, start: number, written?: string): Place {
+    const end = start + (written?.length ?? 1);
+    const child: Place = { start, end, children: new Map() };
+    const name = written === undefined ? parent.children.size : unquote(written);
+    if (written !== undefined) child.key = { start, end };
+    const first = parent.children.get(name);
+    if (first) repeats.push({ name: String(name), first, again: child });
+    parent.children.set(name, child);
+    return child;
+  }
+
+  function flow(place: Place, depth: number): void {
+    const mapping = text[at] === "{";
+    place.start = at++;
+    let child: Place | undefined;
+    for (let token; (token = match(FLOW_TOKEN)) && token !== "]" && token !== "}";) {
+      const start = at - token.length;
+      if (token === ",") child = undefined;
+      else if (/^[\s#:&!]/.test(token)) continue;
+      else if (mapping && !child) child = addChild(place, start, token.trimEnd());
+      else {
+        child ??= addChild(place, start);
+        [child.start, child.end] = [start, start + token.trimEnd().length];
+        if ((token === "[" || token === "{") && depth <= MAX_NESTING) {
+          at = start;
+          flow(child, depth + 1);
+        }
+      }
+    }
+    place.end = at;
+  }
+
+  function blockKey(): string | undefined {
+    const start = at;
+    const key = match(PLAIN_KEY) ?? match(QUOTED_VALUE);
+    if (key !== undefined && match(KEY_END) !== undefined) return key.trimEnd();
+    at = start;
+  }
+
+  /** A scalar goes on over every following line that is blank or indented past its parent. */
+  function scalar(place: Place, parentIndent: number): void {
+    place.start = at;
+    if (match(QUOTED_VALUE) === undefined) {
+      for (match(/.*/y);; match(/.*/y)) {
+        place.end = at;
+        const gap = match(/\s*\n */y);
+        if (gap === undefined || gap.length - gap.lastIndexOf("\n") - 1 <= parentIndent) break;
+      }
+      at = place.end;
+    }
+    place.end = at;
+  }
+
+  // An item of a list may be indented as far as the list's key, so its indent counts a half more.
+  const open = [{ place: root, indent: -1 }];
+  for (let lineStart = 0; at < text.length;) {
+    match(PROPERTIES);
+    if (at === lineStart) match(/(?:---|\.\.\.)(?=\s|$)|%.*/y);
+    if (match(/[ \t]*(?:#.*)?(?:\n|$)/y) !== undefined) {
+      lineStart = at;
+      continue;
+    }
+    const start = at;
+    const item = match(/-(?=\s|$)/y) !== undefined;
+    const key = item ? undefined : blockKey();
+    if (item || key !== undefined) {
+      const indent = start - lineStart + (item ? 0.5 : 0);
+      while (open[open.length - 1].indent >= indent) open.pop();
+      open.push({ place: addChild(open[open.length - 1].place, start, key), indent });
+    } else {
+      const { place, indent } = open[open.length - 1];
+      if (text[at] === "[" || text[at] === "{") flow(place, 0);
+      else scalar(place, indent);
+      if (at === start) at++;
+    }
+  }
+  return { root, repeats };
+}
+
+function unquote(key: string): string {
+  if (key[0] === "'") return key.slice(1, -1).replaceAll("''", "'");
+  return key[0] === '"' ? key.slice(1, -1).replace(/\\(["\\])/g, "$1") : key;
+}

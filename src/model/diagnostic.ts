@@ -1,0 +1,74 @@
+/** The text of a file, with line ends already turned into `\n`. */
+export interface Source {
+  /** The path as messages show it. */
+  name: string;
+  text: string;
+  /** Set for env files, whose values must never be shown. */
+  secret?: boolean;
+}
+
+/** A range of UTF-16 offsets in a source. */
+export interface Span {
+  source: Source;
+  start: number;
+  end: number;
+}
+
+/** One thing that is wrong, where it is, and what to do about it. */
+export interface Diagnostic {
+  severity: "error" | "warning";
+  message: string;
+  span?: Span;
+  hint?: string;
+}
+
+/** Makes an error diagnostic. */
+export function error(message: string, span?: Span, hint?: string): Diagnostic {
+  return { severity: "error", message, span, hint };
+}
+
+/** Makes a warning diagnostic. */
+export function warning(message: string, span?: Span, hint?: string): Diagnostic {
+  return { severity: "warning", message, span, hint };
+}
+
+/** Whether any of the diagnostics stops a run. */
+export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
+  return diagnostics.some((diagnostic) => diagnostic.severity === "error");
+}
+
+/** Shrinks a span to the first place where `text` is written in it, if there is one. */
+export function narrow(span: Span, text: string): Span {
+  // The bound keeps a huge string with many faults from taking quadratic time.
+  const end = Math.min(span.end, span.start + 20_000);
+  const at = span.source.text.slice(span.start, end).indexOf(text);
+  if (at < 0 || text === "") return span;
+  return { source: span.source, start: span.start + at, end: span.start + at + text.length };
+}
+
+/** Stops xeq with diagnostics for the user and an exit status. */
+export class Fault extends Error {
+  readonly diagnostics: readonly Diagnostic[];
+  readonly status: number;
+
+  constructor(diagnostics: readonly Diagnostic[], status = 1) {
+    super(diagnostics[0]?.message);
+    this.diagnostics = diagnostics;
+    this.status = status;
+  }
+}
+
+/** Makes a fault of one error. */
+export function fault(message: string, span?: Span, hint?: string): Fault {
+  return new Fault([error(message, span, hint)]);
+}
+
+/** Runs `action`; if it throws a fault, adds that to `diagnostics` and returns nothing. */
+export function collecting<T>(diagnostics: Diagnostic[], action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (thrown) {
+    if (!(thrown instanceof Fault)) throw thrown;
+    for (const diagnostic of thrown.diagnostics) diagnostics.push(diagnostic);
+  }
+}

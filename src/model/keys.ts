@@ -1,0 +1,97 @@
+import type { Format } from "./task_file.ts";
+
+/** The shapes that a key's value can have, each as a message would name it. */
+export const SHAPES = {
+  string: "a string",
+  strings: "a string or an array of strings",
+  handler: "an array of commands or a script's name",
+  count: "a whole number",
+  boolean: "true or false",
+  shell: "a shell's name",
+  options: "an array of options",
+  duration: 'a duration such as "90s"',
+  values: "a table of strings, numbers or booleans",
+  texts: "a table of strings",
+  arguments: "a table of arguments",
+  type: "an argument type",
+  choices: "an array of choices",
+  default: "a value or an array of values",
+  marker: "nothing",
+  scripts: "a table of commands",
+} as const;
+export type Shape = keyof typeof SHAPES;
+
+/** What the loader, `xeq toml` and the JSON Schema know about a key. */
+export interface Key {
+  shape: Shape;
+  help: string;
+  /** A value as it would be written in xeq.toml. */
+  example: string;
+  /** The one format that has this key, if not both. */
+  only?: Format;
+}
+
+function key<S extends Shape>(
+  shape: S,
+  example: string,
+  help: string,
+  only?: Format,
+): Key & { shape: S } {
+  return { shape, example, help, only };
+}
+
+/** The keys at the top of a file. */
+export const FILE_KEYS = {
+  shell: key("shell", '"bash"', "The shell for every script"),
+  default: key("string", '"build"', "The script to run when none is named"),
+  env_file: key("strings", '[".env.local"]', "Env files to read instead of .env; later ones win"),
+  path: key("strings", '["node_modules/.bin"]', "Folders to put at the front of PATH"),
+  vars: key("values", '{ tag = "v1" }', "Values for {{@name}}", "xeq"),
+  env: key("values", '{ TZ = "UTC" }', "Environment variables for every script"),
+  snippets: key("texts", '{ day = "date +%F" }', "Commands that fill {{snippets.name}}", "xeq"),
+  include: key("texts", '{ web = "apps/web" }', "Other task files, offered as web:NAME"),
+  cmd: key("scripts", "{}", "The commands", "rxe"),
+};
+
+/** The keys of a script. */
+export const SCRIPT_KEYS = {
+  run: key("strings", '["make", "xeq://test"]', "Commands and calls, in order"),
+  run_windows: key("strings", '["nmake"]', "Replaces run on Windows"),
+  description: key("string", '"Build it"', "Shown by xeq list and in help"),
+  dir: key("string", '"app"', "The folder to start in"),
+  shell: key("shell", '"bash"', "The shell for this script"),
+  options: key("options", '["quiet"]', "Options to turn on; a flag toggles them"),
+  parallel_threads: key("count", "4", "Run this many commands at once (2 or more)"),
+  vars: key("values", '{ tag = "v2" }', "Values for {{@name}} in this script", "xeq"),
+  env: key("values", '{ CI = "1" }', "Environment variables for this script"),
+  args: key("arguments", '{ fast = "flag" }', "Typed arguments"),
+  deps: key("strings", '["lint", "gen mode=all"]', "Scripts to run first, each once"),
+  sources: key("strings", '["src/**"]', "Skip the script while these files are unchanged"),
+  outputs: key("strings", '["dist"]', "Files it makes; a change to them reruns it"),
+  on_success: key("handler", '["echo done"]', "Commands, or a script's name, to run on success"),
+  on_error: key("handler", '"notify"', "Commands, or a script's name, to run on failure"),
+  fallback: key("string", '"rollback"', "A script to run on failure"),
+  finally: key("strings", '["rm -rf tmp"]', "Commands that always run at the end"),
+  timeout: key("duration", '"90s"', "End the script's processes after this long"),
+  retries: key("count", "2", "Extra tries for each failing command"),
+  confirm: key("string", '"Deploy?"', "A question to ask before anything runs"),
+};
+
+/** The keys of a typed argument. */
+export const ARGUMENT_KEYS = {
+  type: key("type", '"number"', "text, number, flag or choice", "xeq"),
+  choices: key("choices", '["dev", "prod"]', "The allowed values", "xeq"),
+  text: key("marker", "", "Takes any text", "rxe"),
+  number: key("marker", "", "Takes a decimal number", "rxe"),
+  flag: key("marker", "", "Takes no value", "rxe"),
+  choice: key("choices", "", "Takes one of these values", "rxe"),
+  short: key("string", '"s"', "A one-letter flag"),
+  default: key("default", "4", "The value when none is given"),
+  help: key("string", '"Which tests"', "Shown by --help"),
+  multi: key("boolean", "true", "May repeat; fills one word per value"),
+};
+
+/** The keys of a table that a format has. */
+export function keysFor(keys: Record<string, Key>, format: Format): [string, Key][] {
+  return Object.entries(keys).filter(([, { only }]) => only === undefined || only === format);
+}

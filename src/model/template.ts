@@ -1,0 +1,29 @@
+import type { Span } from "./diagnostic.ts";
+
+/** One hole in a template. */
+export interface Placeholder {
+  kind: "variable" | "position" | "all" | "env" | "snippet";
+  name: string;
+  /** The placeholder as the author wrote it, braces included. */
+  written: string;
+  /** Splice the value as shell code, even when it comes from outside. */
+  raw: boolean;
+  fallback?: Part[];
+  /** What a flag turns into. */
+  branches?: { true: Part[]; false: Part[] };
+}
+
+/** Text that the author wrote, or a hole in it. */
+export type Part = string | Placeholder;
+
+/** A string from a task file, split at its placeholders. */
+export interface Template {
+  text: string;
+  parts: Part[];
+  span: Span;
+}
+
+/** Whether `name=value` sets a variable, and `name` may be declared as an argument. */
+export function isVariableName(name: string): boolean {
+  return /^[A-Za-z_\u0080-\uffff][\w\u0080-\uffff-]*$/.test(name);
+}

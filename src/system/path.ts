@@ -1,0 +1,32 @@
+// The root of @std/path touches the `process` global, which loads Node compatibility and about
+// doubles start-up. These single-function modules do not, as long as `resolve` gets an absolute path.
+import { basename as posixBasename } from "@std/path/posix/basename";
+import { dirname as posixDirname } from "@std/path/posix/dirname";
+import { relative as posixRelative } from "@std/path/posix/relative";
+import { resolve as posixResolve } from "@std/path/posix/resolve";
+import { basename as windowsBasename } from "@std/path/windows/basename";
+import { dirname as windowsDirname } from "@std/path/windows/dirname";
+import { relative as windowsRelative } from "@std/path/windows/relative";
+import { resolve as windowsResolve } from "@std/path/windows/resolve";
+
+/** Whether xeq itself is running on Windows. */
+export const WINDOWS: boolean = Deno.build.os === "windows";
+
+/** Resolves paths against the absolute folder `from`. */
+export const resolve: (from: string, ...paths: string[]) => string = WINDOWS
+  ? windowsResolve
+  : posixResolve;
+
+/** The way from one absolute path to another. */
+export const relative: (from: string, to: string) => string = WINDOWS
+  ? windowsRelative
+  : posixRelative;
+
+export const dirname: (path: string) => string = WINDOWS ? windowsDirname : posixDirname;
+export const basename: (path: string) => string = WINDOWS ? windowsBasename : posixBasename;
+
+/** A path as messages show it: from the current folder, unless that is longer. */
+export function displayPath(path: string): string {
+  const short = relative(Deno.cwd(), path) || ".";
+  return short.length < path.length ? short : path;
+}

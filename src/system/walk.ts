@@ -1,0 +1,139 @@
+import type { Glob, Segment } from "../model/glob.ts";
+import { realPath } from "./files.ts";
+import { dirname } from "./path.ts";
+
+/** A file that a glob matched. */
+export interface Found {
+  path: string;
+  info: Deno.FileInfo;
+}
+
+/** What a set of globs matched. */
+export interface Listing {
+  /** By their names from the starting folder, with `/` between folders. */
+  files: Map<string, Found>;
+  /** Every folder in which a change could alter the listing. */
+  folders: Set<string>;
+  /** The indexes of the globs that matched a file. */
+  matched: Set<number>;
+  /** A place that could not be read, so that the listing may be incomplete. */
+  unreadable?: string;
+}
+
+/** How far one alternative of a glob has matched the path so far. */
+interface Cursor {
+  glob: number;
+  segments: Segment[];
+  at: number;
+}
+
+/** Folders that change by themselves. They are walked only when a pattern spells them out. */
+const PASSED_OVER = [".git", ".xeq"];
+
+/** Lists the files under `root` that the globs match. The last glob that matches a file decides. */
+export function listFiles(root: string, globs: readonly Glob[]): Listing {
+  const listing: Listing = { files: new Map(), folders: new Set(), matched: new Set() };
+  const ancestors = new Set<string>();
+
+  function attempt<T>(name: string, action: () => T): T | undefined {
+    try {
+      return action();
+    } catch (thrown) {
+      const { NotFound, NotADirectory, FilesystemLoop } = Deno.errors;
+      const absent = [NotFound, NotADirectory, FilesystemLoop].some((it) => thrown instanceof it);
+      if (!absent) listing.unreadable = name || ".";
+    }
+  }
+
+  function visitFolder(path: string, prefix: string, cursors: Cursor[]): void {
+    listing.folders.add(path);
+    const wanted = cursors.filter(({ glob }) => !globs[glob].exclude);
+    const spelt = new Set<string>();
+    let wild = false;
+    for (const { segments, at } of wanted) {
+      const segment = segments[at];
+      if (typeof segment === "object" && "name" in segment) spelt.add(segment.name);
+      else wild = true;
+    }
+    // A spelt name may be `..`, a link, or differ in case, so the file system has the last word.
+    for (const name of spelt) visit(path, prefix, name, step(cursors, name), true);
+    if (!wild) return;
+    const settled = cursors.every(({ segments, at }) => at === segments.length);
+    for (const entry of attempt(prefix, () => [...Deno.readDirSync(path)]) ?? []) {
+      const { name } = entry;
+      if (spelt.has(name) || PASSED_OVER.includes(name)) continue;
+      const next = settled ? cursors : step(cursors, name);
+      if (!entry.isFile || decider(next) >= 0) visit(path, prefix, name, next, entry.isSymlink);
+    }
+  }
+
+  /** The index of the glob that includes a file here, or -1. */
+  function decider(cursors: Cursor[]): number {
+    let last = -1;
+    for (const { glob, segments, at } of cursors) if (at === segments.length) last = glob;
+    return last >= 0 && !globs[last].exclude ? last : -1;
+  }
+
+  function visit(parent: string, prefix: string, name: string, all: Cursor[], link: boolean): void {
+    // Nothing that comes before a glob which excludes this whole folder can matter beneath it.
+    const cut = all.findLastIndex((it) => globs[it.glob].exclude && it.at === it.segments.length);
+    const cursors = cut < 0 ? all : all.slice(cut + 1);
+    if (cursors.every(({ glob }) => globs[glob].exclude)) return;
+    const rooted = prefix === "" && (name === "/" || /^[A-Za-z]:$/.test(name));
+    const path = rooted ? name.replace(":", ":/") : `${parent}/${name}`;
+    const shown = name === "/" ? "" : prefix + name;
+    const info = attempt(shown, () => Deno.statSync(path));
+    if (info?.isDirectory) {
+      // Only `**` or a whole folder can go round a loop of links, and neither spells a name.
+      const real = realPath(path);
+      if (ancestors.has(real) && !all.some((it) => isSpelt(it, name))) return;
+      const first = !ancestors.has(real);
+      ancestors.add(real);
+      visitFolder(path, `${shown}/`, cursors);
+      if (first) ancestors.delete(real);
+    } else if (info?.isFile && decider(cursors) >= 0) {
+      listing.files.set(shown, { path, info });
+      for (const it of cursors) if (it.at === it.segments.length) listing.matched.add(it.glob);
+      if (link) listing.folders.add(dirname(realPath(path)));
+    }
+  }
+
+  const start = globs.flatMap(({ alternatives }, glob) =>
+    alternatives.flatMap((segments) => spread({ glob, segments, at: 0 }))
+  );
+  ancestors.add(realPath(root));
+  visitFolder(root, "", start);
+  return listing;
+}
+
+/** Whether a cursor got here by a name that its pattern gives before any `**`. */
+function isSpelt({ segments, at }: Cursor, name: string): boolean {
+  const segment = segments[at - 1];
+  return name === ".." ||
+    (typeof segment === "object" && "name" in segment && segment.name === name &&
+      at < segments.length && !segments.slice(0, at).includes("**"));
+}
+
+/** A cursor at `**` also stands just past it, since that may match no folder at all. */
+function spread(cursor: Cursor): Cursor[] {
+  return cursor.segments[cursor.at] === "**"
+    ? [cursor, { ...cursor, at: cursor.at + 1 }]
+    : [cursor];
+}
+
+function step(cursors: Cursor[], name: string): Cursor[] {
+  const next: Cursor[] = [];
+  const beyond = name === ".." || name === "/";
+  for (const cursor of cursors) {
+    const segment = cursor.segments[cursor.at];
+    let moved: Cursor[] = [];
+    if (typeof segment !== "object") moved = beyond ? [] : spread(cursor);
+    else if ("name" in segment ? segment.name === name : !beyond && segment.matches(name)) {
+      moved = spread({ ...cursor, at: cursor.at + 1 });
+    }
+    for (const it of moved) {
+      if (!next.some(({ segments, at }) => segments === it.segments && at === it.at)) next.push(it);
+    }
+  }
+  return next;
+}
