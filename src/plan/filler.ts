@@ -1,0 +1,191 @@
+import { fault, narrow, type Span } from "../model/diagnostic.ts";
+import { MAX_DEPTH, MAX_SIZE } from "../model/limits.ts";
+import { didYouMean } from "../model/suggest.ts";
+import type { Script, TaskFile } from "../model/task_file.ts";
+import type { Part, Placeholder, Template } from "../model/template.ts";
+import { asText, type Filled, isKnown, keyOf, type Piece, type Snippet, textOf } from "./filled.ts";
+import type { Values } from "./values.ts";
+
+/** A placeholder that has no value. */
+export interface Missing {
+  placeholder: Placeholder;
+  span: Span;
+}
+
+/** What the fillers of one plan share. */
+export interface Shared {
+  getEnv(name: string): string | undefined;
+  snippets: Map<TaskFile, Map<string, Snippet>>;
+  snippetCount: number;
+}
+
+type Table = ReadonlyMap<string, Template>;
+
+/** A variable, environment entry or snippet whose own placeholders are being filled. */
+interface Definition {
+  table: Table;
+  name: string;
+  template: Template;
+}
+
+const GAP: Piece = { text: " ", code: true, gap: true };
+
+/** A piece costs memory even when it is empty, so it counts towards the size limit. */
+const PIECE_SIZE = 16;
+
+/** Fills the templates of one script, given its values. */
+export class Filler {
+  /** The given values that were used: `@name`, a position, or `*`. */
+  readonly reads: Set<string> = new Set();
+  readonly missing: Missing[] = [];
+  readonly #script: Script;
+  readonly #values: Values;
+  readonly #shared: Shared;
+  readonly #done = new Map<Template, Filled>();
+  readonly #open: Definition[] = [];
+  readonly #fileEnv = new Map<string, Filled>();
+
+  constructor(script: Script, values: Values, shared: Shared) {
+    this.#script = script;
+    this.#values = values;
+    this.#shared = shared;
+  }
+
+  /** Fills a template. Throws a fault for a cycle, an unknown snippet or a limit. */
+  fill({ parts, span }: Template): Filled {
+    return this.#fillParts(parts, span);
+  }
+
+  /** Fills an entry of the file's or the script's `env`. */
+  fillEnv(table: Table, name: string): Filled {
+    const filled = this.#define(table, name);
+    if (table === this.#script.file.env) this.#fileEnv.set(name, filled);
+    return filled;
+  }
+
+  #fillParts(parts: Part[], span: Span): Filled {
+    const filled: Piece[] = [];
+    let size = 0;
+    const add = (piece: Piece): void => {
+      const last = filled.at(-1);
+      if (last && isPlain(last) && isPlain(piece)) {
+        filled[filled.length - 1] = { text: last.text + piece.text, code: true };
+      } else size += filled.push(piece) && PIECE_SIZE;
+      size += piece.text.length;
+      if (size > MAX_SIZE) throw fault("Variables expand past the limit of 8 MiB", span);
+    };
+    for (const part of parts) {
+      if (typeof part !== "string") this.#fillPlaceholder(part, span).forEach(add);
+      else if (part !== "") add({ text: part, code: true });
+    }
+    return filled;
+  }
+
+  #fillPlaceholder(placeholder: Placeholder, span: Span): Filled {
+    const { written, fallback, branches, raw } = placeholder;
+    const value = this.#lookUp(placeholder, span) ?? (fallback && this.#fillParts(fallback, span));
+    if (!value) {
+      this.missing.push({ placeholder, span: narrow(span, written) });
+      // Left as code, `{{$NAME}}` would be expanded by the shell.
+      return [{ text: written, code: placeholder.kind !== "env", origin: written, unknown: true }];
+    }
+    if (branches && !value.some(({ unknown }) => unknown)) {
+      const state = isKnown(value) ? textOf(value) : "";
+      if (state === "true" || state === "false") return this.#fillParts(branches[state], span);
+      const hint = `Declare it with args.${placeholder.name} = "flag".`;
+      throw fault(`${written} needs a value that is true or false`, narrow(span, written), hint);
+    }
+    return value.map((piece) =>
+      piece.code ? piece : { ...piece, code: raw, origin: piece.origin ?? written }
+    );
+  }
+
+  #lookUp(placeholder: Placeholder, span: Span): Filled | undefined {
+    const { kind, name, written } = placeholder;
+    const { named, positional } = this.#values;
+    const { vars, env, file } = this.#script;
+    switch (kind) {
+      case "position":
+        if (Number(name) <= positional.length) this.reads.add(name);
+        return positional[Number(name) - 1];
+      case "all":
+        this.reads.add("*");
+        return positional.length === 0 && placeholder.fallback ? undefined : joinWords(positional);
+      case "variable": {
+        const given = named.get(name);
+        if (given) this.reads.add(`@${name}`);
+        if (given) return joinWords(given.words);
+        // With nothing further out, a variable that names itself is reported as a cycle.
+        const table = this.#find([vars, file.vars], name) ??
+          [file.vars, vars].find((it) => it.has(name));
+        return table && this.#define(table, name);
+      }
+      case "env": {
+        const table = this.#find([env, file.env], name);
+        const text = this.#shared.getEnv(name) ?? file.dotenv.get(name);
+        if (!table && text === undefined) return undefined;
+        const value = asText(table ? this.#define(table, name) : [{ text: text!, code: false }]);
+        return value.map((it, at) => ({ ...it, origin: written, shown: at === 0 ? written : "" }));
+      }
+      case "snippet":
+        return this.#snippet(placeholder, span);
+    }
+  }
+
+  /** The table that defines a name. Inside its own definition, a name means the one further out. */
+  #find(tables: Table[], name: string): Table | undefined {
+    const current = this.#open.at(-1);
+    const from = current?.name === name ? tables.indexOf(current.table) + 1 : 0;
+    return tables.slice(from).find((table) => table.has(name));
+  }
+
+  #define(table: Table, name: string): Filled {
+    const template = table.get(name)!;
+    const known = this.#done.get(template);
+    if (known) return known;
+    const start = this.#open.findIndex((it) => it.template === template);
+    if (start >= 0) {
+      const chain = [...this.#open.slice(start).map((it) => it.name), name].join(" -> ");
+      throw fault(`Values refer to each other in a cycle: ${chain}`, template.span);
+    }
+    if (this.#open.length >= MAX_DEPTH) {
+      throw fault("Variables are nested deeper than the limit of 1,000", template.span);
+    }
+    this.#open.push({ table, name, template });
+    try {
+      const filled = this.fill(template);
+      this.#done.set(template, filled);
+      return filled;
+    } finally {
+      this.#open.pop();
+    }
+  }
+
+  #snippet({ name, written, fallback }: Placeholder, span: Span): Filled | undefined {
+    const { file } = this.#script;
+    const template = file.snippets.get(name);
+    if (!template && fallback) return undefined;
+    if (!template) {
+      const hint = didYouMean(name, file.snippets.keys()) ?? "Define it under [snippets].";
+      throw fault(`There is no snippet named "${name}"`, narrow(span, written), hint);
+    }
+    const line = this.#define(file.snippets, name);
+    const known = this.#shared.snippets.get(file) ?? new Map<string, Snippet>();
+    this.#shared.snippets.set(file, known);
+    const key = `${name}\0${keyOf(line)}`;
+    if (!known.has(key)) {
+      const id = this.#shared.snippetCount++;
+      known.set(key, { id, name, line, file, env: this.#fileEnv, span: template.span });
+    }
+    // Snippets often fetch tokens, so their output is kept out of logs like the environment.
+    return [{ text: written, code: false, shown: written, snippet: known.get(key) }];
+  }
+}
+
+function isPlain({ code, shown, unknown, gap }: Piece): boolean {
+  return code && shown === undefined && !unknown && !gap;
+}
+
+function joinWords(words: readonly Filled[]): Filled {
+  return words.flatMap((word, at) => at === 0 ? word : [GAP, ...word]);
+}

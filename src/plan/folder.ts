@@ -1,0 +1,21 @@
+import { getEnv } from "../system/environment.ts";
+import { resolve } from "../system/path.ts";
+import { type Filled, leadOf, textOf } from "./filled.ts";
+import type { Job } from "./job.ts";
+
+/** A job that calls another, and the folder that it is in at the time. */
+export interface Caller {
+  job: Job;
+  folder: string;
+}
+
+/**
+ * Where a job starts, given its `dir` with any snippets settled. A callee starts where its caller
+ * is, unless it comes from another file. Anything else starts in its file's base folder.
+ */
+export function startFolder({ script }: Job, dir: Filled | undefined, caller?: Caller): string {
+  const from = caller?.job.script.file === script.file ? caller.folder : script.file.base;
+  if (!dir) return from;
+  const home = /^~(?:[/\\]|$)/.test(leadOf(dir)) && (getEnv("HOME") ?? getEnv("USERPROFILE"));
+  return resolve(from, home ? home + textOf(dir).slice(1) : textOf(dir) || ".");
+}

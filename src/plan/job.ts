@@ -1,0 +1,100 @@
+import type { Span } from "../model/diagnostic.ts";
+import type { Option, Script, Shell } from "../model/task_file.ts";
+import type { Filled } from "./filled.ts";
+import type { Missing } from "./filler.ts";
+import type { Values } from "./values.ts";
+
+/** A line for a shell. */
+export interface Command {
+  kind: "command";
+  line: Filled;
+  span: Span;
+  /** It starts with `cd`, either alone or with more commands after it. */
+  cd?: "lone" | "leading";
+}
+
+/** A `xeq://` line, a handler's script or a dep. */
+export interface Call {
+  kind: "call";
+  /** The name and the values, without `xeq://`. */
+  line: Filled;
+  span: Span;
+  dep: boolean;
+  /** What the line names. Absent when that depends on a snippet. */
+  script?: Script;
+  /** The values written in the line. */
+  own?: Values;
+  /** Absent for a recursive call, which is planned only if the run gets there. */
+  job?: Job;
+}
+
+export type Step = Command | Call;
+
+/** A filled glob of `sources` or `outputs`. */
+export interface Pattern {
+  text: Filled;
+  span: Span;
+}
+
+/** A script with its values and options settled and its placeholders filled. */
+export interface Job {
+  script: Script;
+  values: Values;
+  options: ReadonlySet<Option>;
+  /** Set when the commands run at the same time. No limit means one per processor. */
+  parallel?: { limit?: number };
+  shell: Shell;
+  dir?: Filled;
+  env: Map<string, Filled>;
+  confirm?: Filled;
+  sources?: Pattern[];
+  outputs?: Pattern[];
+  deps: Call[];
+  steps: Step[];
+  onSuccess: Step[];
+  onError: Step[];
+  finally: Step[];
+  missing: Missing[];
+  /** The given values that it, or anything it reaches, uses: `@name`, a position, or `*`. */
+  reads: Set<string>;
+  /** It reaches a call that is not planned yet, which might use any value. */
+  readsAll: boolean;
+  /** How deep its calls go. */
+  height: number;
+}
+
+/** Every dep and step of a job, in the order in which they can run. */
+export function stepsOf(job: Job): Step[] {
+  return [...job.deps, ...job.steps, ...job.onSuccess, ...job.onError, ...job.finally];
+}
+
+/** The deps and calls of a job. */
+export function callsOf(job: Job): Call[] {
+  return stepsOf(job).filter((step) => step.kind === "call");
+}
+
+/** A job and all that it can reach, each once. */
+export function reachable(root: Job): Set<Job> {
+  const jobs = new Set([root]);
+  for (const job of jobs) for (const call of callsOf(job)) if (call.job) jobs.add(call.job);
+  return jobs;
+}
+
+/** Whether a job, or anything it reaches, uses a given value. */
+export function uses(job: Job, key: string): boolean {
+  return job.readsAll || job.reads.has(key) || (key[0] !== "@" && job.reads.has("*"));
+}
+
+/**
+ * The values that tell one run of a script from another: those written for it, and the inherited
+ * ones that it uses. An inherited value that it ignores must not make a shared dep run twice.
+ */
+export function significantValues(job: Job, own: Values): Values {
+  const { named, positional } = job.values;
+  const usesPositional = own.positional.length > 0 ||
+    positional.some((_, at) => uses(job, String(at + 1)));
+  return {
+    named: new Map([...named].filter(([name]) => own.named.has(name) || uses(job, `@${name}`))),
+    positional: usesPositional ? positional : [],
+  };
+}

@@ -1,0 +1,156 @@
+import { type Diagnostic, error, type Span } from "../model/diagnostic.ts";
+import { didYouMean } from "../model/suggest.ts";
+import type { Argument, Script } from "../model/task_file.ts";
+import { isVariableName } from "../model/template.ts";
+import { asText, code, type Filled, leadOf, shownOf, skip, textOf } from "./filled.ts";
+import type { Value, Values } from "./values.ts";
+
+/** A flag of xeq itself. */
+export interface Flag {
+  name: string;
+  short?: string;
+  alias?: string;
+  /** What help calls its value. In brackets, the value is an optional count. */
+  value?: string;
+  help: string;
+}
+
+/** What may stand among the words. */
+export interface Grammar {
+  script?: Script;
+  /** xeq's own flags. A call has none: there an unknown flag is a positional value. */
+  flags?: readonly Flag[];
+  /** Under `rxe`, every value belongs to a declared argument. */
+  declaredOnly?: boolean;
+  /** Stop before the first word that is neither one of `flags` nor its value. */
+  flagsOnly?: boolean;
+  span?: Span;
+}
+
+/** Words sorted into flags and values. */
+export interface Words {
+  values: Values;
+  flags: Map<string, string | true>;
+  problems: Diagnostic[];
+  unknownFlag: boolean;
+  /** How many words were read. */
+  count: number;
+}
+
+type Target = Flag | Argument;
+
+/**
+ * Reads the words of a command line or a call. Only a word's leading code can make it a flag or a
+ * `name=value`, so outside text in a call stays a value.
+ *
+ * @std/cli cannot do this job: it turns `007` into 7, reads the `-5` of `-n -5` as a flag, and has
+ * no option with several values.
+ */
+export function readWords(words: readonly Filled[], grammar: Grammar): Words {
+  const { script, flags: runnerFlags = [], span } = grammar;
+  const args = script?.args ?? [];
+  const named = new Map<string, Value>();
+  const positional: Filled[] = [];
+  const values = { named, positional };
+  const result: Words = { values, flags: new Map(), problems: [], unknownFlag: false, count: 0 };
+  const fail = (message: string, hint?: string): void =>
+    void result.problems.push(error(message, span, hint));
+
+  const long = (name: string): Target | undefined =>
+    args.find((it) => it.name === name) ??
+      runnerFlags.find((it) => it.name === name || it.alias === name);
+  const short = (letter: string): Target | undefined =>
+    args.find((it) => it.short === letter) ??
+      (script?.file.format === "rxe" ? args.find((it) => it.name === letter) : undefined) ??
+      runnerFlags.find((it) => it.short === letter);
+
+  /** The flags in a word, and the value attached to the last. Nothing if one is unknown. */
+  function flagsIn(word: Filled): { targets: Target[]; attached?: Filled } | undefined {
+    const lead = leadOf(word);
+    if (lead.startsWith("--")) {
+      const end = lead.indexOf("=");
+      const target = long(end < 0 ? textOf(word).slice(2) : lead.slice(2, end));
+      return target && { targets: [target], attached: end < 0 ? undefined : skip(word, end + 1) };
+    }
+    const targets: Target[] = [];
+    for (let at = 1; lead[0] === "-" && at < lead.length; at++) {
+      const target = short(lead[at]);
+      if (!target) return undefined;
+      targets.push(target);
+      if (lead[at + 1] === "=") return { targets, attached: skip(word, at + 2) };
+      const rest = skip(word, at + 1);
+      if (rest.length === 0) return { targets };
+      if (wants(target, textOf(rest))) return { targets, attached: rest };
+    }
+  }
+
+  function addNamed(name: string, word: Filled): void {
+    const multi = args.some((it) => it.name === name && it.multi && it.type !== "flag");
+    if (multi && named.has(name)) named.get(name)!.words.push(word);
+    else named.set(name, { words: [word] });
+  }
+
+  function addValue(word: Filled, positionalOnly = false): void {
+    const lead = leadOf(word);
+    const name = lead.slice(0, Math.max(0, lead.indexOf("=")));
+    if (grammar.declaredOnly) {
+      fail(`"${shownOf(word)}" is not the value of any argument`, "A flag takes no value.");
+    } else if (positionalOnly || !isVariableName(name)) positional.push(asText(word));
+    else addNamed(name, asText(skip(word, name.length + 1)));
+  }
+
+  function apply(target: Target, attached: Filled | undefined, last: boolean): void {
+    const next = words[result.count];
+    const free = last && next && leadOf(next) !== "--" && !flagsIn(next);
+    if (target.name === "args" && !("type" in target)) {
+      if (attached) addValue(attached);
+      while (result.count < words.length && !isFlagLike(words[result.count])) {
+        addValue(words[result.count++]);
+      }
+      return;
+    }
+    const value = attached ??
+      (free && wants(target, textOf(next)) ? words[result.count++] : undefined);
+    if (value && !wants(target, "0")) fail(`--${target.name} is a flag and takes no value`);
+    else if (!value && wants(target, "")) {
+      const hint =
+        `Write --${target.name} VALUE, or --${target.name}=VALUE if it starts with a dash.`;
+      fail(`--${target.name} needs a value`, hint);
+    } else if ("type" in target) addNamed(target.name, value ? asText(value) : code("true"));
+    else result.flags.set(target.name, value ? textOf(value) : true);
+  }
+
+  while (result.count < words.length) {
+    const word = words[result.count];
+    const found = flagsIn(word);
+    if (!found && grammar.flagsOnly) break;
+    result.count++;
+    if (found) {
+      const last = found.targets.length - 1;
+      found.targets.forEach((it, at) =>
+        apply(it, at === last ? found.attached : undefined, at === last)
+      );
+    } else if (leadOf(word) === "--" && word.length === 1) {
+      while (result.count < words.length) addValue(words[result.count++], true);
+    } else if (grammar.flags && isFlagLike(word)) {
+      const written = leadOf(word).split("=")[0];
+      const known = [...args, ...runnerFlags].map(({ name }) => `--${name}`);
+      const escape = grammar.declaredOnly ? undefined : "To pass it as a value, put it after --.";
+      fail(`Unknown flag ${written}`, (written[1] === "-" && didYouMean(written, known)) || escape);
+      result.unknownFlag = true;
+      // What follows may be the unknown flag's value, and would only add a misleading error.
+      if (grammar.declaredOnly) break;
+    } else addValue(word);
+  }
+  return result;
+}
+
+/** Whether a flag would take `text` as its value. */
+function wants(target: Target, text: string): boolean {
+  if ("type" in target) return target.type !== "flag";
+  return target.value !== undefined && (target.value[0] !== "[" || /^\d+$/.test(text));
+}
+
+function isFlagLike(word: Filled): boolean {
+  return /^-(?![\d.]|$)/.test(leadOf(word));
+}

@@ -1,0 +1,53 @@
+import { type Diagnostic, error, type Span, warning } from "../model/diagnostic.ts";
+import { didYouMean } from "../model/suggest.ts";
+import { shownOf } from "./filled.ts";
+import type { Missing } from "./filler.ts";
+import { type Job, uses } from "./job.ts";
+import type { Values } from "./values.ts";
+
+/** The error for a placeholder that has no value. */
+export function missingValue({ script, values }: Job, { placeholder, span }: Missing): Diagnostic {
+  const { kind, name, written } = placeholder;
+  if (kind === "env") {
+    const hint = `Export it, put it in .env, or give a fallback: {{$${name} | value}}.`;
+    return error(`The environment variable ${name} is not set`, span, hint);
+  }
+  const known = [...values.named.keys(), ...script.vars.keys(), ...script.file.vars.keys()];
+  const hint = kind === "variable"
+    ? didYouMean(name, known) ?? `Pass ${name}=VALUE, or define it under [vars].`
+    : `Pass ${name === "1" ? "a value" : `${name} values`} after the script's name.`;
+  return error(`${written} has no value`, span, hint);
+}
+
+/** Errors for all that a job needs and was not given. */
+export function missingValues(job: Job): Diagnostic[] {
+  const { script, values } = job;
+  const required = script.args.filter(({ name }) => !values.named.has(name));
+  const faults = required.map(({ name, type, choices, span }) => {
+    const what = type === "choice" ? `one of ${choices.join(", ")}` : `a ${type} value`;
+    return error(`"${script.name}" needs --${name}`, span, `Pass --${name} with ${what}.`);
+  });
+  for (const missing of job.options.has("allow_empty_vars") ? [] : job.missing) {
+    const { kind, name } = missing.placeholder;
+    if (kind === "variable" && required.some((it) => it.name === name)) continue;
+    faults.push(missingValue(job, missing));
+  }
+  return faults;
+}
+
+/** Warnings for the values written for a job that nothing it reaches uses. */
+export function unusedValues(job: Job, own: Values, span?: Span): Diagnostic[] {
+  const unused = (value: string, hint?: string): Diagnostic =>
+    warning(`Nothing in "${job.script.name}" uses the value ${value}`, span, hint);
+  const { args, vars, file } = job.script;
+  const known = (name: string): string[] =>
+    [...args.map((it) => it.name), ...vars.keys(), ...file.vars.keys()].filter((it) => it !== name);
+  return [
+    ...[...own.named.keys()].filter((name) => !uses(job, `@${name}`))
+      .map((name) => unused(`named "${name}"`, didYouMean(name, known(name)))),
+    ...own.positional.filter((_, at) => !uses(job, String(at + 1))).map((word) => {
+      const another = !span && file.scripts.has(shownOf(word));
+      return unused(`"${shownOf(word)}"`, another ? "xeq runs one script at a time." : undefined);
+    }),
+  ];
+}

@@ -1,0 +1,122 @@
+import { fault, type Span } from "../model/diagnostic.ts";
+import type { Shell } from "../model/task_file.ts";
+import type { Filled } from "../plan/filled.ts";
+import { spliceCmd, trackCmd } from "./cmd.ts";
+import { spliceFish, trackFish } from "./fish.ts";
+import { type Carrier, HOLE, isPlainText, type Skeleton, skeletonOf } from "./holes.ts";
+import { splicePosix, trackPosix } from "./posix.ts";
+import { finishPowerShell, splicePowerShell } from "./powershell.ts";
+
+/** Stands in {@link Launch.args} for the path of the script file. */
+export const SCRIPT_PATH = "\0script";
+
+/** A program to start. */
+export interface Launch {
+  program: string;
+  args: string[];
+  /** The variables that carry outside text. */
+  env: Record<string, string>;
+  /** Pass the arguments to Windows without quoting them. */
+  rawArguments?: boolean;
+  /** A file to write first and remove afterwards. */
+  script?: { text: string; extension: string };
+}
+
+/** Where and how a line runs. The OS is a parameter so that each can be tested anywhere. */
+export interface Target {
+  shell: Shell;
+  windows: boolean;
+  span?: Span;
+  /** Have the shell write its last folder to the file that `XEQ_CD` names. */
+  trackFolder?: boolean;
+}
+
+/** Linux takes at most 128 KiB in one argument, and a character may be three bytes. */
+const LONGEST_ARGUMENT = 40_000;
+
+/** Turns a line into a program and its arguments. Throws a fault for a value it cannot carry. */
+export function launchFor(line: Filled, target: Target): Launch {
+  const env: Record<string, string> = {};
+  let count = 0;
+  const carrier: Carrier = {
+    carry(text: string): string {
+      const name = `XEQ_VALUE_${++count}`;
+      env[name] = text;
+      return name;
+    },
+    refuse({ origin }, reason): never {
+      const hint = "Pass it through the script's env table, or use raw to splice it as code.";
+      throw fault(`The value of ${origin} cannot be passed safely: ${reason}`, target.span, hint);
+    },
+  };
+  const nul = line.find(({ text }) => text.includes("\0"));
+  if (nul) throw fault(`The value of ${nul.origin} holds a NUL character`, target.span);
+  const skeleton = skeletonOf(line);
+  const launch = skeleton.code.startsWith("#!")
+    ? interpreterLaunch(skeleton, target, carrier)
+    : shellLaunch(splice(skeleton, target.shell, target.windows, carrier), target);
+  return { ...launch, env };
+}
+
+function splice(skeleton: Skeleton, name: string, windows: boolean, carrier: Carrier): string {
+  if (skeleton.holes.length === 0) return skeleton.code;
+  if (/^(?:ba|z|da|k|a)?sh$/.test(name)) return splicePosix(skeleton, carrier);
+  if (name === "fish") return spliceFish(skeleton, carrier);
+  if (name === "cmd") return spliceCmd(skeleton, carrier);
+  if (name === "powershell" || name === "pwsh") {
+    return splicePowerShell(skeleton, carrier, { legacy: name === "powershell", windows });
+  }
+  let next = 0;
+  return skeleton.code.replaceAll(HOLE, () => {
+    const hole = skeleton.holes[next++];
+    if (hole.words.every(isPlainText)) return hole.words.join(" ");
+    return carrier.refuse(hole, `xeq does not know how ${name} quotes text`);
+  });
+}
+
+function shellLaunch(code: string, { shell, trackFolder = false }: Target): Omit<Launch, "env"> {
+  if (shell === "powershell" || shell === "pwsh") {
+    // Without a byte-order mark, Windows PowerShell reads a script in the legacy code page.
+    const script = { text: `\ufeff${finishPowerShell(code, trackFolder)}`, extension: ".ps1" };
+    const args = ["-NoLogo", "-NoProfile", "-ExecutionPolicy", "Bypass", "-File", SCRIPT_PATH];
+    return { program: shell, args, script };
+  }
+  if (shell === "cmd") {
+    const line = trackFolder ? trackCmd(code.trim()) : code.trim();
+    const args = (text: string): string[] => ["/d", "/v:off", "/s", "/c", `"${text}"`];
+    if (!line.includes("\n")) return { program: shell, args: args(line), rawArguments: true };
+    // cmd takes only one line as an argument.
+    const text = `@echo off\n${/[^\0-\x7f]/.test(line) ? "chcp 65001 >nul\n" : ""}${line}\n`;
+    const script = { text: text.replaceAll("\n", "\r\n"), extension: ".cmd" };
+    return { program: shell, args: args(`"${SCRIPT_PATH}"`), rawArguments: true, script };
+  }
+  const text = !trackFolder ? code : shell === "fish" ? trackFish(code) : trackPosix(code);
+  if (text.length > LONGEST_ARGUMENT) {
+    return { program: shell, args: [SCRIPT_PATH], script: { text, extension: "" } };
+  }
+  // A line that starts with a dash or a plus would be read as the shell's own option.
+  return { program: shell, args: ["-c", /^[-+]/.test(text) ? ` ${text}` : text] };
+}
+
+const EXTENSIONS: Record<string, string> = { pwsh: ".ps1", powershell: ".ps1", deno: ".ts" };
+
+function interpreterLaunch(
+  skeleton: Skeleton,
+  { windows }: Target,
+  carrier: Carrier,
+): Omit<Launch, "env"> {
+  const first = skeleton.code.split("\n", 1)[0];
+  if (first.includes(HOLE)) carrier.refuse(skeleton.holes[0], "it stands in the #! line");
+  const nameOf = (path: string): string => path.replace(/^.*[/\\]|\.exe$/g, "");
+  let words = first.slice(2).trim().split(/\s+/);
+  // `env` only searches the PATH, which xeq can do where there is no /usr/bin/env.
+  const rest = words.slice(words[1] === "-S" ? 2 : 1);
+  if (nameOf(words[0]) === "env" && /^[^-][^=]*$/.test(rest[0] ?? "")) words = rest;
+  const [path, ...args] = words;
+  const name = nameOf(path);
+  return {
+    program: windows && path.startsWith("/") ? name : path,
+    args: [...args, SCRIPT_PATH],
+    script: { text: splice(skeleton, name, windows, carrier), extension: EXTENSIONS[name] ?? "" },
+  };
+}
