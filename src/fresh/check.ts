@@ -1,7 +1,6 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
-import { shownOf } from "../plan/filled.ts";
 import type { Job } from "../plan/job.ts";
-import { type Matches, matchFiles } from "./file_set.ts";
+import { type Matches, matchFiles, noMatch } from "./file_set.ts";
 import { hash } from "./hash.ts";
 import { type Kitchen, PARTS, type Recipe } from "./recipe.ts";
 import { difference, type Snapshot, takeSnapshot } from "./snapshot.ts";
@@ -83,10 +82,8 @@ export class FreshnessCheck {
   }
 
   #doubtOf({ unmatched, unreadable, files }: Matches): string | undefined {
-    for (const { text, span } of unmatched) {
-      if (!this.#job.sources?.some((it) => it.span === span)) continue;
-      this.warnings.push(warning(`The source "${shownOf(text)}" matches no file`, span));
-    }
+    const own = unmatched.filter(({ span }) => this.#job.sources?.some((it) => it.span === span));
+    this.warnings.push(...own.map(noMatch));
     if (unreadable) return `${unreadable} cannot be read`;
     return files.size === 0 ? "its sources match no file" : undefined;
   }

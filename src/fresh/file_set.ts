@@ -1,4 +1,4 @@
-import { fault } from "../model/diagnostic.ts";
+import { type Diagnostic, fault, warning } from "../model/diagnostic.ts";
 import { type Glob, parseGlob } from "../model/glob.ts";
 import { shownOf, textOf } from "../plan/filled.ts";
 import type { Pattern } from "../plan/job.ts";
@@ -41,6 +41,11 @@ export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
     matches.unreadable ??= listing.unreadable;
   }
   return matches;
+}
+
+/** The warning for a source that matches nothing. */
+export function noMatch({ text, span }: Pattern): Diagnostic {
+  return warning(`The source "${shownOf(text)}" matches no file`, span);
 }
 
 function globOf({ text, span }: Pattern): Glob {

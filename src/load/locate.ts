@@ -10,6 +10,8 @@ const NAMES = ["xeq.toml", ...RXE_NAMES];
 /** How the user chose a file, if at all. */
 export interface Choice {
   file?: string;
+  /** What a message calls the way that `file` was given. */
+  namedBy?: string;
   global?: boolean;
   /** The `rxe` command reads only rxe files. */
   rxeOnly?: boolean;
@@ -39,7 +41,7 @@ export function isYaml(path: string): boolean {
 }
 
 /** Finds the task file for the current folder. */
-export function locate({ file, global, rxeOnly }: Choice): Location {
+export function locate({ file, namedBy = "--file", global, rxeOnly }: Choice): Location {
   const here = Deno.cwd();
   const named = (path: string, by: string, rxe = rxeOnly, hint?: string): Location => {
     const full = resolve(here, path);
@@ -52,7 +54,7 @@ export function locate({ file, global, rxeOnly }: Choice): Location {
   const saved = (path: string): Location =>
     named(path, "xeq config", rxeOnly, "Save another file with `xeq config PATH`.");
 
-  if (file !== undefined) return named(file, "--file");
+  if (file !== undefined) return named(file, namedBy);
   if (global) {
     const path = readSavedPath();
     if (path) return saved(path);

@@ -20,6 +20,8 @@ export interface Diagnostic {
   message: string;
   span?: Span;
   hint?: string;
+  /** It says that something is missing, which may only be because other text could not be read. */
+  absence?: boolean;
 }
 
 /** Makes an error diagnostic. */

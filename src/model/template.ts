@@ -27,3 +27,10 @@ export interface Template {
 export function isVariableName(name: string): boolean {
   return /^[A-Za-z_\u0080-\uffff][\w\u0080-\uffff-]*$/.test(name);
 }
+
+/** The placeholders among some parts, with those inside their fallbacks. */
+export function placeholdersOf(parts: readonly Part[]): Placeholder[] {
+  return parts.flatMap((it) =>
+    typeof it === "string" ? [] : [it, ...placeholdersOf(it.fallback ?? [])]
+  );
+}

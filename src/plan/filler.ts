@@ -58,7 +58,7 @@ export class Filler {
 
   /** Fills an entry of the file's or the script's `env`. */
   fillEnv(table: Table, name: string): Filled {
-    const filled = this.#define(table, name);
+    const filled = this.define(table, name);
     if (table === this.#script.file.env) this.#fileEnv.set(name, filled);
     return filled;
   }
@@ -118,13 +118,13 @@ export class Filler {
         // With nothing further out, a variable that names itself is reported as a cycle.
         const table = this.#find([vars, file.vars], name) ??
           [file.vars, vars].find((it) => it.has(name));
-        return table && this.#define(table, name);
+        return table && this.define(table, name);
       }
       case "env": {
         const table = this.#find([env, file.env], name);
         const text = this.#shared.getEnv(name) ?? file.dotenv.get(name);
         if (!table && text === undefined) return undefined;
-        const value = asText(table ? this.#define(table, name) : [{ text: text!, code: false }]);
+        const value = asText(table ? this.define(table, name) : [{ text: text!, code: false }]);
         return value.map((it, at) => ({ ...it, origin: written, shown: at === 0 ? written : "" }));
       }
       case "snippet":
@@ -139,7 +139,8 @@ export class Filler {
     return tables.slice(from).find((table) => table.has(name));
   }
 
-  #define(table: Table, name: string): Filled {
+  /** Fills an entry of a table of variables, snippets or `env`. */
+  define(table: Table, name: string): Filled {
     const template = table.get(name)!;
     const known = this.#done.get(template);
     if (known) return known;
@@ -169,7 +170,7 @@ export class Filler {
       const hint = didYouMean(name, file.snippets.keys()) ?? "Define it under [snippets].";
       throw fault(`There is no snippet named "${name}"`, narrow(span, written), hint);
     }
-    const line = this.#define(file.snippets, name);
+    const line = this.define(file.snippets, name);
     const known = this.#shared.snippets.get(file) ?? new Map<string, Snippet>();
     this.#shared.snippets.set(file, known);
     const key = `${name}\0${keyOf(line)}`;

@@ -2,7 +2,7 @@ import type { Span } from "../model/diagnostic.ts";
 import type { Option, Script, Shell } from "../model/task_file.ts";
 import type { Filled } from "./filled.ts";
 import type { Missing } from "./filler.ts";
-import type { Values } from "./values.ts";
+import { type Values, valuesKey } from "./values.ts";
 
 /** A line for a shell. */
 export interface Command {
@@ -97,4 +97,9 @@ export function significantValues(job: Job, own: Values): Values {
     named: new Map([...named].filter(([name]) => own.named.has(name) || uses(job, `@${name}`))),
     positional: usesPositional ? positional : [],
   };
+}
+
+/** Equal for two deps that one run can serve. */
+export function runKey(job: Job, own: Values): string {
+  return `${job.script.name}\0${valuesKey(significantValues(job, own))}`;
 }

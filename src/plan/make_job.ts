@@ -112,9 +112,10 @@ function checkJob(job: Job, { windows }: Context, diagnostics: Diagnostic[]): vo
   const { name, span, parallelThreads } = script;
   const fail = (...args: Parameters<typeof error>): void => void diagnostics.push(error(...args));
   if (!script.run && script.deps.length === 0 && !(windows && script.runWindows)) {
-    if (script.runWindows) {
-      fail(`"${name}" runs only on Windows`, span, "Add run for other systems.");
-    } else fail(`"${name}" has nothing to run`, span, "Give it run, deps or both.");
+    const [problem, hint] = script.runWindows
+      ? ["runs only on Windows", "Add run for other systems."]
+      : ["has nothing to run", "Give it run, deps or both."];
+    diagnostics.push({ ...error(`"${name}" ${problem}`, span, hint), absence: true });
   }
   if (parallelThreads && parallelThreads.value < 2) {
     const hint = "Remove it to run the commands one at a time.";

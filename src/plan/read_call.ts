@@ -11,7 +11,7 @@ import { NO_VALUES, type Values } from "./values.ts";
 export function unknownScript(name: string, file: TaskFile, span?: Span): Diagnostic {
   const hint = didYouMean(name, file.scripts.keys()) ?? "`xeq list` shows the scripts.";
   const message = `There is no script named "${name}"${span ? "" : ` in ${file.source.name}`}`;
-  return error(message, span && narrow(span, name), hint);
+  return { ...error(message, span && narrow(span, name), hint), absence: true };
 }
 
 /** Finds a call's script and values. Returns nothing for a bad call or a name not known yet. */

@@ -100,6 +100,21 @@ function shellLaunch(code: string, { shell, trackFolder = false }: Target): Omit
 
 const EXTENSIONS: Record<string, string> = { pwsh: ".ps1", powershell: ".ps1", deno: ".ts" };
 
+/** The program that a `#!` line names, its arguments, and its name without folder or ending. */
+export function interpreterOf(
+  code: string,
+  windows: boolean,
+): { program: string; args: string[]; name: string } {
+  const nameOf = (path: string): string => path.replace(/^.*[/\\]|\.exe$/g, "");
+  let words = code.split("\n", 1)[0].slice(2).trim().split(/\s+/);
+  // `env` only searches the PATH, which xeq can do where there is no /usr/bin/env.
+  const rest = words.slice(words[1] === "-S" ? 2 : 1);
+  if (nameOf(words[0]) === "env" && /^[^-][^=]*$/.test(rest[0] ?? "")) words = rest;
+  const [path, ...args] = words;
+  const name = nameOf(path);
+  return { program: windows && path.startsWith("/") ? name : path, args, name };
+}
+
 function interpreterLaunch(
   skeleton: Skeleton,
   { windows }: Target,
@@ -107,16 +122,11 @@ function interpreterLaunch(
 ): Omit<Launch, "env"> {
   const first = skeleton.code.split("\n", 1)[0];
   if (first.includes(HOLE)) carrier.refuse(skeleton.holes[0], "it stands in the #! line");
-  const nameOf = (path: string): string => path.replace(/^.*[/\\]|\.exe$/g, "");
-  let words = first.slice(2).trim().split(/\s+/);
-  // `env` only searches the PATH, which xeq can do where there is no /usr/bin/env.
-  const rest = words.slice(words[1] === "-S" ? 2 : 1);
-  if (nameOf(words[0]) === "env" && /^[^-][^=]*$/.test(rest[0] ?? "")) words = rest;
-  const [path, ...args] = words;
-  const name = nameOf(path);
+  const { program, args, name } = interpreterOf(first, windows);
+  const text = splice(skeleton, name, windows, carrier);
   return {
-    program: windows && path.startsWith("/") ? name : path,
+    program,
     args: [...args, SCRIPT_PATH],
-    script: { text: splice(skeleton, name, windows, carrier), extension: EXTENSIONS[name] ?? "" },
+    script: { text, extension: EXTENSIONS[name] ?? "" },
   };
 }

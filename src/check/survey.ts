@@ -1,0 +1,31 @@
+import type { Diagnostic } from "../model/diagnostic.ts";
+import type { Script } from "../model/task_file.ts";
+import type { Job } from "../plan/job.ts";
+import { Planner } from "../plan/planner.ts";
+import { getEnv } from "../system/environment.ts";
+import { WINDOWS } from "../system/path.ts";
+
+/** Scripts planned as if each were run with no values. */
+export interface Survey {
+  /** Each script's own job. */
+  roots: Job[];
+  /** Those and all that they reach on this system. */
+  jobs: Job[];
+  diagnostics: Diagnostic[];
+}
+
+/** Plans scripts with the planner that runs them, so that the two cannot disagree. */
+export function survey(scripts: Script[]): Survey {
+  const [here, other] = [WINDOWS, !WINDOWS].map((windows) =>
+    new Planner({ windows, getEnv, survey: true })
+  );
+  const roots = scripts.map((script) => {
+    if (!script.runWindows) return here.plan(script);
+    // Having no `run` is a fault only when the script is asked to run elsewhere.
+    if (!script.run) return (WINDOWS ? here : other).plan(script);
+    other.plan(script);
+    return here.plan(script);
+  });
+  const diagnostics = [...here.takeDiagnostics(), ...other.takeDiagnostics()];
+  return { roots, jobs: [...here.jobs], diagnostics };
+}

@@ -1,0 +1,92 @@
+import { matchFiles, noMatch } from "../fresh/file_set.ts";
+import { collecting, type Diagnostic, error, warning } from "../model/diagnostic.ts";
+import { allFiles, type Script, type TaskFile } from "../model/task_file.ts";
+import { isKnown, shownOf } from "../plan/filled.ts";
+import { Filler } from "../plan/filler.ts";
+import { type Caller, startFolder } from "../plan/folder.ts";
+import { callsOf, type Job } from "../plan/job.ts";
+import { unknownScript } from "../plan/read_call.ts";
+import { missingValue } from "../plan/value_faults.ts";
+import { NO_VALUES } from "../plan/values.ts";
+import { getEnv } from "../system/environment.ts";
+import { isFolder } from "../system/files.ts";
+import { checkRuntime } from "./runtime.ts";
+import { survey } from "./survey.ts";
+
+/** Finds every fault of meaning in a loaded file. `runtime` adds what this machine lacks. */
+export function validate(file: TaskFile, runtime: boolean): Diagnostic[] {
+  const { roots, jobs, diagnostics } = survey([...file.scripts.values()]);
+  return [
+    ...diagnostics,
+    ...allFiles(file).flatMap((it) => [...checkDefault(it), ...checkDefinitions(it)]),
+    ...checkVariables(roots),
+    ...checkFolders(roots),
+    ...runtime ? checkRuntime(jobs) : [],
+  ];
+}
+
+function checkDefault(file: TaskFile): Diagnostic[] {
+  const { default: name, scripts } = file;
+  return name && !scripts.has(name.value) ? [unknownScript(name.value, file, name.span)] : [];
+}
+
+/** The planner fills only the variables and snippets that are used. */
+function checkDefinitions(file: TaskFile): Diagnostic[] {
+  const diagnostics: Diagnostic[] = [];
+  const scripts = [...file.scripts.values()].filter((script) => script.file === file);
+  const check = (script: Script, table: Script["vars"]): void => {
+    const filler = new Filler(script, NO_VALUES, { getEnv, snippets: new Map(), snippetCount: 0 });
+    for (const name of table.keys()) collecting(diagnostics, () => filler.define(table, name));
+  };
+  for (const script of scripts) if (script.vars.size > 0) check(script, script.vars);
+  for (const table of scripts[0] ? [file.vars, file.snippets] : []) {
+    check({ ...scripts[0], vars: new Map() }, table);
+  }
+  return diagnostics;
+}
+
+/** A variable that nothing defines may still come from the command line, so it is a warning. */
+function checkVariables(jobs: Job[]): Diagnostic[] {
+  const passed = new Set(jobs.flatMap((job) => [
+    ...callsOf(job).length > 0 ? job.script.args.map(({ name }) => name) : [],
+    ...callsOf(job).flatMap(({ own }) => [...own?.named.keys() ?? []]),
+  ]));
+  const called = new Set(jobs.flatMap((job) => callsOf(job).map(({ script }) => script)));
+  return jobs.flatMap((job) =>
+    job.missing.flatMap((missing) => {
+      const { kind, name, written } = missing.placeholder;
+      const { script, options } = job;
+      const given = script.args.some((it) => it.name === name) ||
+        (called.has(script) && passed.has(name));
+      if (kind !== "variable" || given || options.has("allow_empty_vars")) return [];
+      return [warning(`${written} is not defined`, missing.span, missingValue(job, missing).hint)];
+    })
+  );
+}
+
+function checkFolders(jobs: Job[]): Diagnostic[] {
+  const diagnostics: Diagnostic[] = [];
+  const callers = new Map<Script | undefined, Caller[]>();
+  const settled = jobs.filter(({ dir }) => !dir || isKnown(dir));
+  for (const job of settled) {
+    for (const { script, dep } of callsOf(job)) {
+      if (dep || !script?.dir) continue;
+      if (!callers.has(script)) callers.set(script, []);
+      callers.get(script)!.push({ job, folder: startFolder(job, job.dir) });
+    }
+  }
+  for (const job of settled) {
+    const { dir, script, sources } = job;
+    // A callee's `dir` is relative to where its caller is.
+    const starts = [undefined, ...callers.get(script) ?? []].map((it) => startFolder(job, dir, it));
+    const folder = dir ? starts.find(isFolder) : starts[0];
+    if (folder === undefined) {
+      diagnostics.push(error(`The folder "${shownOf(dir!)}" does not exist`, script.dir!.span));
+    } else if (sources?.every(({ text }) => isKnown(text))) {
+      // The planner has reported any bad glob.
+      const matches = collecting([], () => matchFiles(folder, [{ folder, patterns: sources }]));
+      for (const pattern of matches?.unmatched ?? []) diagnostics.push(noMatch(pattern));
+    }
+  }
+  return diagnostics;
+}

@@ -1,0 +1,64 @@
+import { type Option, OPTIONS } from "../model/task_file.ts";
+import type { Flag } from "../plan/read_words.ts";
+import { OUTPUT_MODES } from "../report/relay.ts";
+
+/** The two commands that this program is installed as. */
+export type Program = "xeq" | "rxe";
+
+/** The flags that were given, by their long names. */
+export type Flags = ReadonlyMap<string, string | true>;
+
+/** A flag of `run`. One that has an `option` toggles it. */
+export interface RunFlag extends Flag {
+  option?: Option;
+}
+
+function toggle(option: Option, short?: string, alias?: string): RunFlag {
+  return { name: option.replaceAll("_", "-"), short, alias, option, help: OPTIONS[option] };
+}
+
+export const HELP_FLAG: Flag = { name: "help", short: "h", help: "Show help" };
+
+/** The flags that choose the task file. */
+export const FILE_FLAGS: readonly Flag[] = [
+  { name: "file", short: "f", value: "PATH", help: "Use this task file" },
+  { name: "global", short: "g", help: "Use the file saved by xeq config" },
+];
+
+export const NO_ENV_FLAG: Flag = { name: "no-env", help: "Do not read .env or env_file" };
+
+export const RUN_FLAGS: readonly RunFlag[] = [
+  { name: "args", short: "a", value: "VALUE...", help: "Values for the script: text or name=text" },
+  { name: "dry-run", short: "d", help: "Print the commands and run nothing" },
+  { name: "watch", short: "w", help: "Run again when a source or the task file changes" },
+  { name: "force", help: "Run scripts even if they are up to date" },
+  { name: "keep-going", short: "k", help: "Go on after a failure, and exit with its status" },
+  { name: "jobs", short: "j", value: "N", help: "Run at most N commands at once" },
+  {
+    name: "parallel",
+    short: "p",
+    value: "[N]",
+    help: "Run the script's commands at the same time",
+  },
+  { name: "output", value: "MODE", help: `Show concurrent output as ${OUTPUT_MODES.join(", ")}` },
+  { name: "yes", short: "y", help: "Answer yes to every confirm" },
+  { name: "no-events", short: "e", help: "Skip on_success, on_error and fallback" },
+  toggle("quiet", "q"),
+  toggle("summary", "s"),
+  toggle("clear", "c"),
+  toggle("continue_on_err", "C"),
+  toggle("fail_fast"),
+  toggle("allow_empty_vars", "A", "allow-empty-args"),
+  toggle("allow_recursion"),
+  toggle("raw_args"),
+  NO_ENV_FLAG,
+  ...FILE_FLAGS,
+  HELP_FLAG,
+  { name: "version", short: "V", help: "Show the version" },
+];
+
+/** The text given for a flag that takes a value. */
+export function textFlag(flags: Flags, name: string): string | undefined {
+  const value = flags.get(name);
+  return value === true ? undefined : value;
+}

@@ -1,0 +1,50 @@
+import { parseArgs } from "@std/cli/parse-args";
+import { error, Fault, fault } from "../model/diagnostic.ts";
+import { didYouMean } from "../model/suggest.ts";
+import type { Flags } from "./flags.ts";
+import { printSubcommandHelp } from "./help.ts";
+import type { Subcommand } from "./subcommands.ts";
+
+/** Reads the words of a subcommand other than `run`, and does its work. */
+export async function runSubcommand(subcommand: Subcommand, args: string[]): Promise<number> {
+  const { flags, operands } = parse(subcommand, args);
+  if (flags.has("help")) return printSubcommandHelp(subcommand);
+  const extra = operands[subcommand.operand ? 1 : 0];
+  if (extra !== undefined) {
+    const { name } = subcommand;
+    throw fault(
+      `xeq ${name} does not take "${extra}"`,
+      undefined,
+      `For a script called ${name}, use \`xeq run ${name}\`.`,
+    );
+  }
+  return await (await subcommand.load!())(flags, operands[0]);
+}
+
+function parse(
+  { name: command, flags: known }: Subcommand,
+  args: string[],
+): { flags: Flags; operands: string[] } {
+  const names = (valued: boolean): string[] =>
+    known.filter(({ value }) => Boolean(value) === valued).map(({ name }) => name);
+  const parsed: Record<string, unknown> = parseArgs(args, {
+    // Naming `_` keeps an operand such as 007 from becoming a number.
+    string: ["_", ...names(true)],
+    boolean: names(false),
+    alias: Object.fromEntries(known.flatMap(({ name, short }) => short ? [[name, short]] : [])),
+    unknown(word: string, key?: string): boolean {
+      if (key === undefined) return true;
+      const written = word.split("=")[0];
+      const hint = didYouMean(written, known.map(({ name }) => `--${name}`)) ??
+        `\`xeq ${command} --help\` shows the flags.`;
+      throw new Fault([error(`Unknown flag ${written}`, undefined, hint)], 2);
+    },
+  });
+  const flags = new Map<string, string | true>();
+  for (const { name } of known) {
+    const value = parsed[name];
+    if (value === "") throw fault(`--${name} needs a value`);
+    if (value === true || typeof value === "string") flags.set(name, value);
+  }
+  return { flags, operands: (parsed._ as unknown[]).map(String) };
+}

@@ -1,0 +1,103 @@
+import type { Flag } from "../plan/read_words.ts";
+import { FILE_FLAGS, type Flags, HELP_FLAG, NO_ENV_FLAG, RUN_FLAGS } from "./flags.ts";
+
+/** The work of a subcommand. It returns the exit status. */
+export type Action = (flags: Flags, operand?: string) => Promise<number> | number;
+
+/** What help, completions and the parser know about a subcommand. */
+export interface Subcommand {
+  name: string;
+  alias?: string;
+  /** What may follow it, as help shows it. */
+  operand?: string;
+  help: string;
+  flags: readonly Flag[];
+  /** Loaded only when it is used, to keep `run` quick to start. `run` itself has none. */
+  load?: () => Promise<Action>;
+}
+
+const JSON_FLAG: Flag = { name: "json", help: "Print JSON" };
+
+export const SUBCOMMANDS: readonly Subcommand[] = [
+  { name: "run", alias: "r", operand: "[NAME] [VALUE...]", help: "Run a script", flags: RUN_FLAGS },
+  {
+    name: "list",
+    alias: "l",
+    help: "Show the scripts",
+    flags: [JSON_FLAG, ...FILE_FLAGS, HELP_FLAG],
+    load: async () => (await import("./list.ts")).list,
+  },
+  {
+    name: "validate",
+    alias: "v",
+    help: "Report every fault in the task file",
+    flags: [
+      {
+        name: "runtime",
+        short: "r",
+        help: "Also check that programs and environment variables exist",
+      },
+      JSON_FLAG,
+      NO_ENV_FLAG,
+      ...FILE_FLAGS,
+      HELP_FLAG,
+    ],
+    load: async () => (await import("./validate.ts")).validate,
+  },
+  {
+    name: "graph",
+    operand: "[NAME]",
+    help: "Draw the deps and calls",
+    flags: [
+      { name: "mermaid", help: "Print a Mermaid flowchart" },
+      JSON_FLAG,
+      ...FILE_FLAGS,
+      HELP_FLAG,
+    ],
+    load: async () => (await import("./graph.ts")).graph,
+  },
+  {
+    name: "init",
+    alias: "i",
+    operand: "[TEMPLATE]",
+    help: "Create xeq.toml",
+    flags: [
+      { name: "list", help: "Show the templates" },
+      { name: "from", value: "PATH", help: "Convert package.json or rxe.yaml" },
+      HELP_FLAG,
+    ],
+    load: async () => (await import("./init.ts")).init,
+  },
+  {
+    name: "config",
+    alias: "c",
+    operand: "[PATH]",
+    help: "Save the path of your global file, or open that file",
+    flags: [HELP_FLAG],
+    load: async () => (await import("./config.ts")).config,
+  },
+  {
+    name: "toml",
+    help: "Show the format of xeq.toml",
+    flags: [HELP_FLAG],
+    load: async () => (await import("./format.ts")).toml,
+  },
+  {
+    name: "schema",
+    help: "Print the JSON Schema of xeq.toml",
+    flags: [{ name: "rxe", help: "Print the schema of rxe.yaml instead" }, HELP_FLAG],
+    load: async () => (await import("./format.ts")).schema,
+  },
+  {
+    name: "completions",
+    operand: "SHELL",
+    help: "Print completions for bash, zsh, fish or powershell",
+    flags: [HELP_FLAG],
+    load: async () => (await import("./completions.ts")).completions,
+  },
+];
+
+/** The subcommand that a word names. */
+export function findSubcommand(word: string | undefined): Subcommand | undefined {
+  return word ? SUBCOMMANDS.find(({ name, alias }) => name === word || alias === word) : undefined;
+}

@@ -1,0 +1,91 @@
+import { type Diagnostic, fault, narrow, type Source, warning } from "../model/diagnostic.ts";
+import { stat } from "../system/files.ts";
+import { dirname, relative, resolve } from "../system/path.ts";
+import type { Converted } from "./mod.ts";
+import { escapeBraces, keyText, pairs } from "./toml_text.ts";
+
+/** Top-level names that the new file needs for itself. */
+const TAKEN = ["vars", "path", "env_file"];
+
+/** Converts the scripts of package.json so that they run as `npm run` runs them. */
+export function fromPackageJson(source: Source, path: string): Converted {
+  const warnings: Diagnostic[] = [];
+  const warn = (name: string, problem: string, hint: string): void => {
+    const from = Math.max(0, source.text.indexOf('"scripts"'));
+    const span = narrow({ source, start: from, end: source.text.length }, JSON.stringify(name));
+    warnings.push(warning(`The script "${name}" ${problem}`, span, hint));
+  };
+  const scripts = new Map<string, string>();
+  for (const [name, command] of Object.entries(scriptsOf(source))) {
+    if (typeof command !== "string") {
+      warn(name, "is left out: it is not a string", "Add it by hand.");
+    } else if (TAKEN.includes(name)) {
+      warn(name, "is left out: xeq.toml uses that name", "Add it under another.");
+    } else scripts.set(name, command);
+  }
+
+  const fromHere = (to: string): string => relative(Deno.cwd(), to).replaceAll("\\", "/");
+  const blocks = [[
+    `# The scripts of ${source.name}.`,
+    ...pairs({ path: binFolders(dirname(path)).map(fromHere) }),
+    "# npm reads no env file. Remove this line to have .env read.",
+    ...pairs({ env_file: [] }),
+  ]];
+  const isHook = (name: string): boolean =>
+    /^(?:pre|post)/.test(name) && scripts.has(name.replace(/^(?:pre|post)/, ""));
+  const dir = fromHere(dirname(path)) || undefined;
+  for (const [name, command] of scripts) {
+    const variable = /\b(?:npm_(?:package|config|lifecycle|execpath)\w*|INIT_CWD)\b/.exec(command)
+      ?.[0];
+    if (variable) {
+      warn(name, `uses ${variable}, which only npm sets`, "Set it in the script's env.");
+    }
+    const hook = (prefix: string): string[] => {
+      const other = scripts.get(prefix + name);
+      if (other === undefined) return [];
+      // A call would add the hook's `dir` to this one, and run hooks of the hook, which npm does not.
+      const callable = !dir && !scripts.has(`pre${prefix}${name}`) &&
+        !scripts.has(`post${prefix}${name}`);
+      return [callable ? `xeq://${escapeBraces(prefix + name)}` : entryOf(other, "")];
+    };
+    // npm adds the words after `--` to the script itself, and not to its hooks.
+    const run = [...hook("pre"), entryOf(command, isHook(name) ? "" : " {{*}}"), ...hook("post")];
+    blocks.push([`[${keyText(name)}]`, ...pairs({ dir, run })]);
+  }
+  return { text: `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`, warnings };
+}
+
+function scriptsOf(source: Source): object {
+  let scripts: unknown;
+  try {
+    scripts = JSON.parse(source.text)?.scripts;
+  } catch (thrown) {
+    const { message } = thrown as Error;
+    const start = Number(/position (\d+)/.exec(message)?.[1] ?? source.text.trimEnd().length);
+    const reason = message.replace(/(?: in JSON)? at position.*|, .* is not valid JSON/s, "");
+    throw fault(`This is not valid JSON: ${reason}`, { source, start, end: start + 1 });
+  }
+  if (scripts && typeof scripts === "object" && Object.keys(scripts).length > 0) return scripts;
+  throw fault(
+    `${source.name} has no scripts`,
+    undefined,
+    "`xeq init node` gives a file to start from.",
+  );
+}
+
+/** In parentheses, a line neither moves the entries after it nor is taken for a call. */
+function entryOf(command: string, values: string): string {
+  const line = escapeBraces(command) + (command.trim() === "" ? "" : values);
+  if (!/^\s*(?:cd\b|xeq:)/.test(line)) return line;
+  return /[#\n]/.test(line) ? `(${line}\n)` : `(${line})`;
+}
+
+/** The folders in which npm looks for programs: the package's own, then its workspace's. */
+function binFolders(start: string): string[] {
+  const folders = [start];
+  for (let folder = start; dirname(folder) !== folder;) {
+    folder = dirname(folder);
+    if (stat(resolve(folder, "package.json"))) folders.push(folder);
+  }
+  return folders.map((folder) => resolve(folder, "node_modules/.bin"));
+}

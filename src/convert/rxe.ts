@@ -1,0 +1,131 @@
+import { membersOf, valuesOf } from "../load/fields.ts";
+import { type Loaded, parseTaskFile } from "../load/mod.ts";
+import { parseXeqParts } from "../load/placeholders.ts";
+import { collecting, Fault, fault, hasErrors, type Source, warning } from "../model/diagnostic.ts";
+import type { Argument, Entry, Script } from "../model/task_file.ts";
+import { isVariableName, type Part, type Template } from "../model/template.ts";
+import type { Converted } from "./mod.ts";
+import { escapeBraces, keyText, pairs, type Value } from "./toml_text.ts";
+
+/** Converts rxe.yaml. A command that xeq.toml cannot express is left out and named. */
+export async function fromRxe(source: Source, path: string): Promise<Converted> {
+  const loaded: Loaded = { diagnostics: [], partial: false };
+  const document = await parseTaskFile(source, "rxe", { path, base: Deno.cwd() }, loaded);
+  const { diagnostics } = loaded;
+  if (!document || hasErrors(diagnostics)) throw new Fault(diagnostics);
+  const { file, fields } = document;
+  const settings = {
+    shell: file.shell,
+    default: file.default?.value,
+    path: listed(file.searchPath),
+    // Without this key, xeq.toml reads .env and rxe.yaml reads nothing.
+    env_file: valuesOf(fields.env_file).map(({ text }) => text),
+    env: tableOf(file.env),
+    include: fields.include &&
+      Object.fromEntries(membersOf(fields.include).map(([name, { text }]) => [name, text])),
+  };
+  const blocks = [[
+    `# The commands of ${source.name}.`,
+    ...file.shell
+      ? []
+      : ['# On Windows, rxe ran them in PowerShell. For that, add shell = "powershell".'],
+    ...pairs(settings),
+  ]];
+  const taken = ["vars", ...Object.entries(settings).filter(([, it]) => it).map(([name]) => name)];
+  for (const script of file.scripts.values()) {
+    const reasons: typeof diagnostics = [];
+    const lines = collecting(reasons, () => scriptLines(script, taken));
+    if (lines) blocks.push(lines);
+    for (const { message, span } of reasons) {
+      diagnostics.push(
+        warning(`"${script.name}" is left out: ${message}`, span, "Add it by hand."),
+      );
+    }
+  }
+  return {
+    text: `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`,
+    warnings: diagnostics,
+  };
+}
+
+function listed<T extends Value>(items: readonly T[] | undefined): T[] | undefined {
+  return items?.length ? [...items] : undefined;
+}
+
+function tableOf(table: ReadonlyMap<string, Template>): Value {
+  return table.size === 0
+    ? undefined
+    : Object.fromEntries([...table].map(([name, it]) => [name, textOf(it)]));
+}
+
+function scriptLines(script: Script, taken: string[]): string[] {
+  if (taken.includes(script.name)) throw fault("xeq.toml uses that name", script.span);
+  const entry = (it: Entry): string => (it.named ? "xeq://" : "") + textOf(it);
+  return [
+    `[${keyText(script.name)}]`,
+    ...pairs({ description: script.description }),
+    ...pairs(Object.fromEntries(script.args.map((it) => [it.name, argumentOf(it)])), "args."),
+    ...pairs({
+      dir: script.dir && textOf(script.dir),
+      shell: script.shell,
+      options: listed([...script.options]),
+      parallel_threads: script.parallelThreads?.value,
+      env: tableOf(script.env),
+      confirm: script.confirm && textOf(script.confirm),
+      deps: listed(script.deps.map(textOf)),
+      sources: script.sources?.map(textOf),
+      outputs: script.outputs?.map(textOf),
+      timeout: script.timeout?.written,
+      retries: script.retries || undefined,
+      run: script.run?.map((it) => keepOneShell(textOf(it), script)) ?? [],
+      run_windows: script.runWindows?.map(textOf),
+      on_success: listed(script.onSuccess.map(entry)),
+      on_error: listed(script.onError.map(entry)),
+      finally: listed(script.finally.map(entry)),
+    }),
+  ];
+}
+
+/** In rxe.yaml a failed `cd` on the first line stops nothing. A comment keeps it from leading. */
+function keepOneShell(text: string, { run }: Script): string {
+  return run?.length === 1 && /^\s*cd\b.*\n./.test(text)
+    ? `# One shell runs all of this.\n${text}`
+    : text;
+}
+
+function argumentOf(
+  { name, type, choices, short, help, multi, default: values, span }: Argument,
+): Value {
+  if (!isVariableName(name)) throw fault(`"${name}" cannot be an argument's name there`, span);
+  const rest = {
+    // In rxe.yaml, a one-letter name is its own short flag.
+    short: short ?? (name.length === 1 ? name : undefined),
+    help,
+    multi: multi || undefined,
+    default: multi ? values : values?.[0],
+  };
+  if (type === "choice") return { choices, ...rest };
+  return pairs(rest).length === 0 ? type : { type, ...rest };
+}
+
+/** Writes a template with the placeholders of xeq.toml, and checks that it reads back the same. */
+function textOf({ parts, span }: Template): string {
+  const text = parts.map((part) => {
+    if (typeof part === "string") return escapeBraces(part);
+    const branches = Object.entries(part.branches ?? {}).filter(([, [it]]) => it !== "")
+      .map(([state, [it]]) => `|${state}=${escapeBraces(String(it))}`);
+    return `{{${part.raw ? "raw " : ""}@${part.name}${
+      branches.join("") || (part.branches ? "|true=" : "")
+    }}}`;
+  }).join("");
+  if (shapeOf(parseXeqParts(text, span, [])) === shapeOf(parts)) return text;
+  throw fault("a placeholder in it has spaces or braces that xeq.toml would read otherwise", span);
+}
+
+function shapeOf(parts: Part[]): string {
+  return parts.map((it) =>
+    typeof it === "string"
+      ? it
+      : `\0${it.name}\0${Object.values(it.branches ?? {}).map(shapeOf).join("\0")}\0`
+  ).join("");
+}

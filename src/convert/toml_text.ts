@@ -1,0 +1,39 @@
+/** A value to write. An absent one is left out with its key. */
+export type Value = string | number | boolean | undefined | Value[] | { [key: string]: Value };
+
+/** Writes a key, in quotes if it needs them. */
+export function keyText(key: string): string {
+  return /^[\w-]+$/.test(key) ? key : basicString(key);
+}
+
+function basicString(text: string): string {
+  return JSON.stringify(text).replaceAll("\x7f", "\\u007f");
+}
+
+/** Picks the kind of string that needs no escapes, since people will edit the result. */
+function stringText(text: string): string {
+  if (/[\0-\x08\x0b-\x1f\x7f]|'''/.test(text)) return basicString(text);
+  if (text.includes("\n")) return `'''\n${text}'''`;
+  return /["\\]/.test(text) && !text.includes("'") ? `'${text}'` : basicString(text);
+}
+
+function valueText(value: Value): string {
+  if (typeof value === "string") return stringText(value);
+  if (Array.isArray(value)) {
+    const items = value.map(valueText);
+    const line = `[${items.join(", ")}]`;
+    return line.length < 80 || items.length < 2 ? line : `[\n  ${items.join(",\n  ")},\n]`;
+  }
+  return typeof value === "object" ? `{ ${pairs(value).join(", ")} }` : String(value);
+}
+
+/** Writes `key = value` for each member that has a value. */
+export function pairs(table: Record<string, Value>, prefix = ""): string[] {
+  return Object.entries(table).filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${prefix}${keyText(key)} = ${valueText(value)}`);
+}
+
+/** Makes text stand for itself in xeq.toml. */
+export function escapeBraces(text: string): string {
+  return text.replaceAll("{{", "{{{{");
+}

@@ -1,0 +1,38 @@
+import { ARGUMENT_KEYS, FILE_KEYS, type Key, keysFor, SCRIPT_KEYS } from "../model/keys.ts";
+import { OPTIONS, SHELLS } from "../model/task_file.ts";
+import type { Palette } from "./terminal.ts";
+import { twoColumns } from "./text.ts";
+
+const PLACEHOLDERS: [string, string][] = [
+  ["{{@name}}", "From the command line, the script's vars, or the file's [vars]"],
+  ["{{@name | text}}", "The same, else text; works for the others too"],
+  ["{{@flag|true=a|false=b}}", "a or b, for a flag argument"],
+  ["{{1}} {{2}} {{*}}", "A positional value, or all of them"],
+  ["{{$NAME}}", "An environment variable; never shown in logs"],
+  ["{{snippets.name}}", "The output of a snippet"],
+  ["{{raw @name}}", "Any of these, spliced in as shell code"],
+  ["{{{{", "A literal {{"],
+];
+
+const ENTRIES: [string, string][] = [
+  ["cd folder", "Moves the rest of the script"],
+  ["xeq://name key=value", "Calls a script"],
+  ["#!/usr/bin/env python3", "Runs the entry under that interpreter"],
+];
+
+/** Draws the format of xeq.toml, for `xeq toml`. */
+export function renderFormat(paint: Palette): string {
+  const rows = (keys: Record<string, Key>): [string, string][] =>
+    keysFor(keys, "xeq").map(([name, { example, help }]) => [`${name} = ${example}`, help]);
+  const sections: [string, [string, string][]][] = [
+    ["At the top of xeq.toml", rows(FILE_KEYS)],
+    ["In a script, under its [name]", rows(SCRIPT_KEYS)],
+    ["In an argument: args.name = { ... }", rows(ARGUMENT_KEYS)],
+    ["Options", Object.entries(OPTIONS)],
+    ["Special entries of run", ENTRIES],
+    ["Placeholders", PLACEHOLDERS],
+    ["Shells", [[SHELLS.join(", "), ""]]],
+  ];
+  return sections.map(([title, list]) => `${paint.bold(title)}\n${twoColumns(list, paint.cyan)}`)
+    .join("\n\n");
+}

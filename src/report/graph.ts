@@ -1,0 +1,102 @@
+import { shownOf } from "../plan/filled.ts";
+import type { Job } from "../plan/job.ts";
+import type { Palette } from "./terminal.ts";
+import { oneLine } from "./text.ts";
+
+/** A dep or a call. `line` is the name with its values, as filled. */
+export interface Edge {
+  from: string;
+  to: string;
+  kind: "dep" | "call" | "on_success" | "on_error" | "finally";
+  line: string;
+}
+
+/** Each script's edges, by its name. */
+export type Graph = Map<string, Edge[]>;
+
+/** Deeper than this, a branch goes on as a tree of its own. */
+const MAX_INDENT = 32;
+
+/** The graph of all that the jobs reach. A script counts once, whatever its values. */
+export function graphOf(roots: Job[]): Graph {
+  const graph: Graph = new Map();
+  const jobs = new Set(roots);
+  for (const job of jobs) {
+    const from = job.script.name;
+    if (graph.has(from)) continue;
+    const { deps: dep, steps: call, onSuccess: on_success, onError: on_error } = job;
+    const edges: Edge[] = [];
+    for (
+      const [kind, steps] of Object.entries({
+        dep,
+        call,
+        on_success,
+        on_error,
+        finally: job.finally,
+      })
+    ) {
+      for (const step of steps) {
+        if (step.kind !== "call") continue;
+        const line = shownOf(step.line).trim();
+        edges.push({ from, to: step.script?.name ?? line, kind: kind as Edge["kind"], line });
+        if (step.job) jobs.add(step.job);
+      }
+    }
+    graph.set(from, edges);
+  }
+  return graph;
+}
+
+/** Draws a tree for each script that nothing before it has drawn. */
+export function renderTree(graph: Graph, named: boolean, paint: Palette): string {
+  const lines: string[] = [];
+  const drawn = new Set<string>();
+  const targets = new Set([...graph.values()].flat().map(({ to }) => to));
+  const names = [...graph.keys()];
+  const tops = named ? names : [...names.filter((name) => !targets.has(name)), ...names];
+
+  function branches(name: string, indent: string): void {
+    drawn.add(name);
+    graph.get(name)?.forEach(({ to, kind, line }, at, edges) => {
+      const last = at === edges.length - 1;
+      const deep = indent.length >= MAX_INDENT * 4;
+      const where = !graph.get(to)?.length
+        ? ""
+        : drawn.has(to)
+        ? ", see above"
+        : deep
+        ? ", see below"
+        : "";
+      const values = line.endsWith(to) || !line.includes(" ") ? "" : line.slice(line.indexOf(" "));
+      const twig = paint.dim(indent + (last ? "└── " : "├── "));
+      lines.push(`${twig}${oneLine(to + values)} ${paint.dim(`(${kind}${where})`)}`);
+      if (where === "") branches(to, indent + (last ? "    " : "│   "));
+    });
+  }
+
+  for (const name of tops) {
+    if (drawn.has(name)) continue;
+    lines.push(paint.bold(oneLine(name)));
+    branches(name, "");
+  }
+  return lines.join("\n");
+}
+
+/** Writes the graph as a Mermaid flowchart. Ids are numbers, since a name may be a keyword. */
+export function renderMermaid(graph: Graph): string {
+  const edges = [...graph.values()].flat();
+  const names = new Set([...graph.keys(), ...edges.map(({ to }) => to)]);
+  const ids = new Map([...names].map((name, at) => [name, `n${at}`]));
+  const escape = (text: string): string =>
+    oneLine(text).replace(/["#&<>`]/g, (it) => `#${it.charCodeAt(0)};`);
+  return [
+    "flowchart TD",
+    ...[...ids].map(([name, id]) => `  ${id}["${escape(name)}"]`),
+    ...new Set(edges.map(({ from, to, kind }) => `  ${ids.get(from)} -->|${kind}| ${ids.get(to)}`)),
+  ].join("\n");
+}
+
+/** The graph as `graph --json` gives it. */
+export function graphJson(graph: Graph): unknown {
+  return { scripts: [...graph.keys()], edges: [...graph.values()].flat() };
+}

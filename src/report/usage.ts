@@ -1,0 +1,54 @@
+import type { Argument, Script } from "../model/task_file.ts";
+import { type Placeholder, placeholdersOf } from "../model/template.ts";
+import type { Palette } from "./terminal.ts";
+import { twoColumns, visible } from "./text.ts";
+
+function valueName({ type, choices, multi }: Argument): string {
+  if (type === "flag") return "";
+  return ` <${type === "choice" ? choices.join("|") : type}>${multi ? "..." : ""}`;
+}
+
+/** A script's declared arguments on one line. */
+export function synopsisOf({ args }: Script): string {
+  return args.map((it) => {
+    const written = `--${it.name}${valueName(it)}`;
+    return it.type === "flag" || it.default ? `[${written}]` : written;
+  }).join(" ");
+}
+
+/** The placeholders in a script's own entries that the command line can fill without a declaration. */
+function undeclared(script: Script): Placeholder[] {
+  const { run = [], deps, dir, env, vars, args } = script;
+  const templates = [...run, ...deps, ...dir ? [dir] : [], ...env.values(), ...vars.values()];
+  const open = templates.flatMap(({ parts }) => placeholdersOf(parts)).filter(({ kind, name }) =>
+    kind !== "env" && kind !== "snippet" && !args.some((it) => it.name === name)
+  );
+  return [...new Map(open.map((it) => [it.name, it])).values()]
+    .sort((a, b) => (Number(a.name) || 1e9) - (Number(b.name) || 1e9));
+}
+
+/** Draws the help of one script. `command` is what is typed before its name. */
+export function renderUsage(script: Script, command: string, paint: Palette): string {
+  const rows = script.args.map((it): [string, string] => [
+    `${it.short ? `-${it.short},` : "   "} --${it.name}${valueName(it)}`,
+    [
+      it.help,
+      it.default
+        ? `(default: ${it.default.join(" ") || '""'})`
+        : it.type !== "flag" && "(required)",
+    ]
+      .filter(Boolean).join(" "),
+  ]);
+  const words = undeclared(script).map(({ kind, name, fallback }) => {
+    if (kind === "all") return "[VALUE...]";
+    const word = kind === "position" ? `VALUE${name}` : `${name}=VALUE`;
+    return fallback || script.vars.has(name) || script.file.vars.has(name) ? `[${word}]` : word;
+  });
+  const line = [command, script.name, synopsisOf(script), ...words].filter(Boolean).join(" ");
+  const shown = rows.map(([term, help]): [string, string] => [visible(term), visible(help)]);
+  return [
+    script.description && visible(script.description.trim()),
+    `${paint.bold("Usage:")} ${visible(line)}`,
+    rows.length > 0 && `${paint.bold("Arguments:")}\n${twoColumns(shown, paint.cyan)}`,
+  ].filter(Boolean).join("\n\n");
+}

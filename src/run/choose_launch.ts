@@ -1,0 +1,42 @@
+import { error, Fault } from "../model/diagnostic.ts";
+import { type Environment, pathOf } from "../plan/environment.ts";
+import type { Filled } from "../plan/filled.ts";
+import { directWords } from "../shell/direct.ts";
+import { type Launch, launchFor, type Target } from "../shell/launch.ts";
+import { findProgram, getEnv } from "../system/environment.ts";
+
+/** A launch that skips the shell, as make does, when the shell would only start one program. */
+export function directLaunch(line: Filled, env: Environment, folder: string): Launch | undefined {
+  const [name, ...args] = directWords(line) ?? [];
+  if (name === undefined) return undefined;
+  // Where sh is bash, an exported function comes before a program of the same name.
+  if (getEnv(`BASH_FUNC_${name}%%`) !== undefined) return undefined;
+  const program = findProgram(name, pathOf(env), folder);
+  return program === undefined ? undefined : { program, args, env: {} };
+}
+
+const shells = new Map<string, string>();
+
+/** A launch through the shell or the `#!` interpreter. Throws a fault if that is not installed. */
+export function shellLaunch(
+  line: Filled,
+  target: Target,
+  env: Environment,
+  folder: string,
+): Launch {
+  const launch = launchFor(line, target);
+  const { program: name } = launch;
+  const key = `${name}\0${pathOf(env)}`;
+  const find = (it: string): string | undefined =>
+    findProgram(it, pathOf(env), folder) ?? findProgram(it, getEnv("PATH") ?? "", folder);
+  // Windows looks in the current folder first, where a project may have a cmd.bat of its own.
+  const program = shells.get(key) ?? (name === "cmd" ? getEnv("ComSpec") : undefined) ??
+    find(name) ??
+    (name === "sh" ? find("/bin/sh") : name === "powershell" ? find("pwsh") : undefined);
+  if (program === undefined) {
+    const hint = "Install it, or name another with shell.";
+    throw new Fault([error(`Cannot find the program ${name}`, target.span, hint)], 127);
+  }
+  if (name === target.shell) shells.set(key, program);
+  return { ...launch, program };
+}

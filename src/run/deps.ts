@@ -1,0 +1,58 @@
+import { fault } from "../model/diagnostic.ts";
+import { type Job, runKey } from "../plan/job.ts";
+import type { Values } from "../plan/values.ts";
+import { type Frame, halted } from "./frame.ts";
+import type { Outcome } from "./outcome.ts";
+
+/** The one run of a script with some values, which all its dependants wait for. */
+export interface DepRun {
+  outcome?: Promise<Outcome>;
+  /** The deps that it, or something it calls, is waiting for. */
+  waitsFor: Set<DepRun>;
+  /** For a dep with `sources`, a hash of all that went in and came out. */
+  fingerprint?: () => Promise<string | undefined>;
+}
+
+/** Runs each dep once. */
+export class Deps {
+  /** Set once a call was planned during the run, since a cycle through it was not seen before. */
+  mayCycle = false;
+  readonly #runs = new Map<string, DepRun>();
+
+  /** The run of a dep that has been asked for. */
+  find(job: Job, own: Values): DepRun | undefined {
+    return this.#runs.get(runKey(job, own));
+  }
+
+  /** Waits for a dep, and starts it with `start` if nothing has yet. */
+  async need(
+    job: Job,
+    own: Values,
+    frame: Frame,
+    start: (dep: DepRun) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    const key = runKey(job, own);
+    while (true) {
+      const known = this.#runs.get(key);
+      if (known && this.mayCycle && frame.dep && reaches(known, frame.dep)) {
+        const message = `"${job.script.name}" and "${frame.job.script.name}" wait for each other`;
+        throw fault(message, frame.job.script.span, "Remove one link of the cycle.");
+      }
+      const dep = known ?? { waitsFor: new Set() };
+      this.#runs.set(key, dep);
+      frame.dep?.waitsFor.add(dep);
+      const outcome = await (dep.outcome ??= start(dep));
+      frame.dep?.waitsFor.delete(dep);
+      if (outcome.kind !== "cancelled") return outcome;
+      // It was stopped along with the script that started it. A handler may still need it.
+      if (this.#runs.get(key) === dep) this.#runs.delete(key);
+      if (!known || halted(frame)) return outcome;
+    }
+  }
+}
+
+function reaches(from: DepRun, to: DepRun): boolean {
+  const seen = new Set([from]);
+  for (const dep of seen) for (const next of dep.waitsFor) seen.add(next);
+  return seen.has(to);
+}

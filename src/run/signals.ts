@@ -1,0 +1,56 @@
+import { WINDOWS } from "../system/path.ts";
+
+const NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
+
+/** Two INTs this close are one Ctrl-C, which a wrapper such as npm has passed on as well. */
+const ECHO_MS = 50;
+
+/** What to do about signals. Each gets the exit status that the signal calls for. */
+export interface SignalHandlers {
+  stop(status: number, signal: Deno.Signal): void;
+  /** For Ctrl-C after an earlier signal. */
+  kill(status: number): void;
+}
+
+/** Takes over the signals that would otherwise end xeq and leave its commands behind. */
+export function listenForSignals({ stop, kill }: SignalHandlers): void {
+  let first: number | undefined;
+  for (const signal of WINDOWS ? ["SIGINT"] as const : ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    if (signal === "SIGHUP" && ignoresHangUp()) continue;
+    Deno.addSignalListener(signal, () => {
+      const status = 128 + NUMBERS[signal];
+      if (first === undefined || signal !== "SIGINT") stop(status, signal);
+      else if (Date.now() - first > ECHO_MS) kill(status);
+      first ??= Date.now();
+    });
+  }
+}
+
+/** Under `nohup`, a listener would undo the ignoring, for xeq and for its commands. */
+function ignoresHangUp(): boolean {
+  try {
+    const line = Deno.readTextFileSync("/proc/self/stat");
+    return Number(line.slice(line.lastIndexOf(")") + 2).split(" ")[30]) % 2 === 1;
+  } catch {
+    return false;
+  }
+}
+
+let waiting: (() => void)[] | undefined;
+
+/**
+ * Waits until the signals sent so far have been handled. Ctrl-C reaches xeq and its command at the
+ * same moment, but the command's exit may be seen first, and the next command must not start. So
+ * xeq sends itself a harmless signal, which queues behind the others.
+ */
+export function signalsHandled(): Promise<void> {
+  return new Promise((resolve) => {
+    if (WINDOWS) return void setTimeout(resolve, 1);
+    if (!waiting) Deno.addSignalListener("SIGURG", () => waiting!.splice(0).forEach((it) => it()));
+    (waiting ??= []).push(resolve);
+    // Signal listeners do not keep Deno alive, and a parent may have blocked this one.
+    const timer = setTimeout(resolve, 100);
+    waiting.push(() => clearTimeout(timer));
+    Deno.kill(Deno.pid, "SIGURG");
+  });
+}

@@ -1,0 +1,75 @@
+import { error, Fault, fault } from "../model/diagnostic.ts";
+import { MAX_SIZE } from "../model/limits.ts";
+import { environmentOf } from "../plan/environment.ts";
+import { type Filled, isKnown, type Piece, type Snippet, textOf } from "../plan/filled.ts";
+import { fileShell } from "../plan/make_job.ts";
+import { WINDOWS } from "../system/path.ts";
+import { runProcess } from "./process.ts";
+import { type Place, Scope } from "./scope.ts";
+import type { Supervisor } from "./supervisor.ts";
+
+/** Runs each snippet of a run once, when its output is first needed. */
+export class Snippets {
+  readonly #supervisor: Supervisor;
+  readonly #outputs = new Map<Snippet, Promise<string>>();
+
+  constructor(supervisor: Supervisor) {
+    this.#supervisor = supervisor;
+  }
+
+  /** Puts the output of snippets in their places. Throws a fault if one fails. */
+  async settle(filled: Filled, place: Place): Promise<Filled> {
+    if (!filled.some(({ snippet }) => snippet)) return filled;
+    const settled: Piece[] = [];
+    for (const { snippet, ...piece } of filled) {
+      settled.push(snippet ? { ...piece, text: await this.#output(snippet, place) } : piece);
+    }
+    return settled;
+  }
+
+  #output(snippet: Snippet, place: Place): Promise<string> {
+    let output = this.#outputs.get(snippet);
+    if (!output) {
+      this.#outputs.set(snippet, output = this.#run(snippet, place));
+      // One that was only stopped may be needed again, by `finally`.
+      output.catch(() => place.scope.stopped && this.#outputs.delete(snippet));
+    }
+    return output;
+  }
+
+  async #run({ name, line: unsettled, file, env, span }: Snippet, outer: Place): Promise<string> {
+    const line = await this.settle(unsettled, outer);
+    if (outer.scope.stopped) throw new Fault([], outer.scope.stopped.status);
+    // Others may be waiting for the same output, so a failure beside it does not stop it.
+    const place = { scope: new Scope(outer.scope), gate: new Scope() };
+    const known = [...env].filter(([, value]) => isKnown(value));
+    const decoder = new TextDecoder();
+    let output = "";
+    const sink = (_: unknown, bytes: Uint8Array): void => {
+      if (output.length > MAX_SIZE) this.#supervisor.end(place.scope, 1);
+      else output += decoder.decode(bytes, { stream: true });
+    };
+    const { status } = await runProcess({
+      line,
+      span,
+      shell: fileShell(file, WINDOWS),
+      anyShell: !file.shell,
+      folder: file.base,
+      env: environmentOf(file, known.map(([key, value]) => [key, textOf(value)])),
+      // Piped input is meant for the commands.
+      stdin: "null",
+      capture: { streams: ["stdout"], sink },
+    }, this.#supervisor.enrol(place));
+    await place.scope.stopped?.ended;
+    if (output.length > MAX_SIZE) {
+      throw fault(`The snippet "${name}" printed more than the limit of 8 MiB`, span);
+    }
+    if (status !== 0) {
+      throw new Fault([error(`The snippet "${name}" failed with status ${status}`, span)], status);
+    }
+    output += decoder.decode();
+    let end = output.length;
+    while (output[end - 1] === "\n" || output[end - 1] === "\r") end--;
+    return output.slice(0, end);
+  }
+}
