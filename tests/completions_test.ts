@@ -41,8 +41,7 @@ const SHELLS = {
 
 for (const [shell, [command, setup]] of Object.entries(SHELLS)) {
   test(`Tab completes in ${shell}`, FILES, async (p) => {
-    const running = p.start(command, { terminal: 200, env: { PS1: "prompt> " } });
-    await running.until("prompt> ");
+    const running = p.start(command, { terminal: 200 });
     await running.type(`${setup}; PS1=ready'> '\n`);
     for (const [at, typed] of Object.keys(CASES).entries()) {
       await running.until("ready> ", at + 1);

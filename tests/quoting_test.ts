@@ -115,6 +115,7 @@ const LINES = [
   "./no-such-program",
   "./tool a",
   "not-executable",
+  "./not-executable",
   "no-interpreter a",
   "bad-interpreter",
   "sub",

@@ -115,14 +115,19 @@ a.run = ["(setsid cat never & echo $! > orphan)", "env -i PATH=$PATH listener; t
   { programs: [...PYTHON.programs, "setsid"] },
 );
 
-test("under nohup, HUP stops nothing", `a.run = ["echo ready; cat go", "echo next"]`, async (p) => {
-  await p.pipes("go");
-  const running = p.start("nohup xeq a -q");
-  await running.until("ready");
-  running.signal("SIGHUP");
-  await p.release("go");
-  assertEquals(await running.result(), { code: 0, out: "ready\nnext\n", err: "" });
-}, { on: ["linux"] });
+test(
+  "under nohup, HUP stops nothing",
+  `a.run = ["echo ready; cat go", "kill -HUP $$; echo next"]`,
+  async (p) => {
+    await p.pipes("go");
+    const running = p.start("nohup xeq a -q");
+    await running.until("ready");
+    running.signal("SIGHUP");
+    await p.release("go");
+    assertEquals(await running.result(), { code: 0, out: "ready\nnext\n", err: "" });
+  },
+  { on: ["linux"] },
+);
 
 test(
   "a timeout ends the whole tree, gives 124 and fires the handlers",

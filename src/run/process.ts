@@ -12,6 +12,7 @@ import type { Stream } from "./events.ts";
 import { MARK } from "./mark.ts";
 import { readPipes, type Sink } from "./pipes.ts";
 import { Scratch } from "./scratch.ts";
+import { hangUpIgnored } from "./signals.ts";
 
 /** A line to run, with its snippets settled. */
 export interface Order {
@@ -59,8 +60,13 @@ function start(order: Order, mark: string, scratch: Scratch, cdFile?: string): D
   if (cdFile) env.XEQ_CD = cdFile;
   const spawn = (launch: Launch): Deno.ChildProcess => {
     const path = launch.script && scratch.write(launch.script.text, launch.script.extension);
-    return new Deno.Command(launch.program, {
-      args: path ? launch.args.map((it) => it.replace(SCRIPT_PATH, () => path)) : launch.args,
+    const [program, ...args] = [
+      ...hangUpIgnored ? ["/bin/sh", "-c", 'trap "" HUP; exec "$@"', "sh"] : [],
+      launch.program,
+      ...path ? launch.args.map((it) => it.replace(SCRIPT_PATH, () => path)) : launch.args,
+    ];
+    return new Deno.Command(program, {
+      args,
       cwd: folder,
       env: { ...env, ...launch.env },
       stdin: order.stdin,

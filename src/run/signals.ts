@@ -12,12 +12,19 @@ export interface SignalHandlers {
   kill(status: number): void;
 }
 
+/**
+ * xeq was started by `nohup`. Deno's first signal listener undoes the ignoring of HUP, for xeq and
+ * for its commands, so both must restore it.
+ */
+export let hangUpIgnored = false;
+
 /** Takes over the signals that would otherwise end xeq and leave its commands behind. */
 export function listenForSignals({ stop, kill }: SignalHandlers): void {
   let first: number | undefined;
+  hangUpIgnored = ignoresHangUp();
   for (const signal of WINDOWS ? ["SIGINT"] as const : ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    if (signal === "SIGHUP" && ignoresHangUp()) continue;
     Deno.addSignalListener(signal, () => {
+      if (signal === "SIGHUP" && hangUpIgnored) return;
       const status = 128 + NUMBERS[signal];
       if (first === undefined || signal !== "SIGINT") stop(status, signal);
       else if (Date.now() - first > ECHO_MS) kill(status);
@@ -26,7 +33,6 @@ export function listenForSignals({ stop, kill }: SignalHandlers): void {
   }
 }
 
-/** Under `nohup`, a listener would undo the ignoring, for xeq and for its commands. */
 function ignoresHangUp(): boolean {
   try {
     const line = Deno.readTextFileSync("/proc/self/stat");
