@@ -3,7 +3,7 @@ import type { Job } from "../plan/job.ts";
 import { type Matches, matchFiles, noMatch } from "./file_set.ts";
 import { hash } from "./hash.ts";
 import { type Kitchen, PARTS, type Recipe } from "./recipe.ts";
-import { difference, type Snapshot, takeSnapshot } from "./snapshot.ts";
+import { difference, type Snapshot, takeSnapshot, unreadableIn } from "./snapshot.ts";
 import type { RunRecord, Store } from "./store.ts";
 
 /** Decides whether one job must run, and records its success. The store must be locked. */
@@ -29,7 +29,6 @@ export class FreshnessCheck {
     const last = this.#store.read();
     const listedAt = Date.now();
     const [inputs, outputs] = [this.#match("inputs"), this.#match("outputs")];
-    this.#doubt = this.#recipe.doubt ?? this.#doubtOf(inputs);
     // Under `sources = ["**"]`, what the job writes would otherwise make it stale for ever.
     for (const name of outputs.files.keys()) inputs.files.delete(name);
     const parts: RunRecord["parts"] = {};
@@ -37,6 +36,7 @@ export class FreshnessCheck {
       parts[name] = await hash(JSON.stringify(part));
     }
     const sources = await takeSnapshot(inputs.files, listedAt, last?.sources);
+    this.#doubt = this.#doubtOf(inputs, sources) ?? this.#recipe.doubt;
     const empty: Snapshot = { names: [], hashes: [], stamps: [] };
     this.#record = { parts, sources, outputs: last?.outputs ?? empty };
 
@@ -65,6 +65,7 @@ export class FreshnessCheck {
     if (this.#doubt || outputs.unreadable || !snippets) return;
     this.#record.parts.snippets = snippets;
     this.#record.outputs = await takeSnapshot(outputs.files, listedAt, this.#record.outputs);
+    if (unreadableIn(this.#record.outputs)) return;
     this.#store.write(this.#record);
     this.#vouched = true;
   }
@@ -81,9 +82,10 @@ export class FreshnessCheck {
     return matchFiles(this.#job.script.file.base, this.#recipe[sets]);
   }
 
-  #doubtOf({ unmatched, unreadable, files }: Matches): string | undefined {
+  #doubtOf({ unmatched, unreadable, files }: Matches, sources: Snapshot): string | undefined {
     const own = unmatched.filter(({ span }) => this.#job.sources?.some((it) => it.span === span));
     this.warnings.push(...own.map(noMatch));
+    unreadable ??= unreadableIn(sources);
     if (unreadable) return `${unreadable} cannot be read`;
     return files.size === 0 ? "its sources match no file" : undefined;
   }

@@ -15,7 +15,6 @@ export interface FileSet {
 export interface Matches {
   /** By their names from the base folder, so that they mean the same in another checkout. */
   files: Map<string, Found>;
-  folders: Set<string>;
   /** The patterns that should add files but matched none. */
   unmatched: Pattern[];
   unreadable?: string;
@@ -23,7 +22,7 @@ export interface Matches {
 
 /** Lists the files of the sets. Each pattern's text must be known. */
 export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
-  const matches: Matches = { files: new Map(), folders: new Set(), unmatched: [] };
+  const matches: Matches = { files: new Map(), unmatched: [] };
   for (const { folder, patterns } of sets) {
     const globs = patterns.map(globOf);
     const listing = listFiles(folder, globs);
@@ -34,7 +33,6 @@ export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
       const name = secrets.reduce((it, { text, shown }) => it.replaceAll(text, shown!), listed);
       matches.files.set(prefix + name, found);
     }
-    for (const it of listing.folders) matches.folders.add(it);
     matches.unmatched.push(
       ...patterns.filter((_, at) => !globs[at].exclude && !listing.matched.has(at)),
     );

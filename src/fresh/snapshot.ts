@@ -4,6 +4,7 @@ import { hashFile } from "./hash.ts";
 /** The names and contents of some files at one moment. The three arrays run in step. */
 export interface Snapshot {
   names: string[];
+  /** A file that could not be read has "". */
   hashes: string[];
   /** What `stat` said, or "" where that was too recent to vouch for the hash. */
   stamps: string[];
@@ -38,8 +39,7 @@ export async function takeSnapshot(
     const unchanged = settled && previous?.names[old] === name && previous.stamps[old] === stamp;
     same &&= unchanged;
     const content = unchanged ? previous.hashes[old] : await contentOf(path, info);
-    // A file that cannot be read gets a value that equals no other, so it counts as changed.
-    snapshot.hashes.push(content ?? crypto.randomUUID());
+    snapshot.hashes.push(content ?? "");
     snapshot.stamps.push(content ? stamp : "");
   }
   return same ? previous! : snapshot;
@@ -66,4 +66,9 @@ export function difference(before: Snapshot, after: Snapshot): string | undefine
   });
   for (const name of old.keys()) changes.push(`${name} was removed`);
   return changes.length > 1 ? `${changes[0]} (and ${changes.length - 1} more)` : changes[0];
+}
+
+/** The name of a file whose content is not known, if there is one. */
+export function unreadableIn({ names, hashes }: Snapshot): string | undefined {
+  return names[hashes.indexOf("")];
 }

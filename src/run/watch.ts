@@ -4,9 +4,8 @@ import { difference, type Snapshot, takeSnapshot } from "../fresh/snapshot.ts";
 import type { Job } from "../plan/job.ts";
 import { startFolder } from "../plan/folder.ts";
 import type { Values } from "../plan/values.ts";
-import { realPath, stat } from "../system/files.ts";
-import { dirname, displayPath, resolve } from "../system/path.ts";
-import { delay } from "../system/time.ts";
+import { stat } from "../system/files.ts";
+import { displayPath, resolve } from "../system/path.ts";
 import type { Found } from "../system/walk.ts";
 import { Scope } from "./scope.ts";
 import { Snippets } from "./snippets.ts";
@@ -21,10 +20,13 @@ export interface Watched {
   files: string[];
 }
 
-/** An editor saves in several steps, and a checkout changes many files. */
-const QUIET_MS = 80;
-const LONGEST_WAIT_MS = 1000;
-const POLL_MS = 500;
+const SHORTEST_PAUSE_MS = 100;
+
+/** A pause lasts this many times as long as the look before it, which bounds the processor's use. */
+const PAUSE_RATIO = 15;
+
+/** An editor saves in several steps and a checkout changes many files, but not for ever. */
+const SETTLING_LOOKS = 10;
 
 /** The sources and outputs of a job and of all that it calls or depends on. */
 export async function setsOf(
@@ -41,15 +43,18 @@ export async function setsOf(
   return { inputs, outputs };
 }
 
-/** Notices when the names or contents of some files change. Events only tell it when to look. */
+/**
+ * Notices when the names or contents of some files change, by looking again and again.
+ *
+ * `Deno.watchFs` is no use here. For each event it opens the file once for every watched folder,
+ * which takes seconds in a large tree and never returns for a named pipe. Looking also works on
+ * network drives and in containers, where no events arrive.
+ */
 export class Watcher {
   readonly #watched: Watched;
-  readonly #watchers = new Map<string, Deno.FsWatcher>();
   #snapshot?: Snapshot;
-  #lastEvent = 0;
-  #wake = (): void => {};
-  /** The system would watch no more folders. */
-  #polling = false;
+  #pause = SHORTEST_PAUSE_MS;
+  #close = (): void => {};
   #closed = false;
 
   private constructor(watched: Watched) {
@@ -60,86 +65,54 @@ export class Watcher {
   static async open(watched: Watched): Promise<Watcher> {
     const watcher = new Watcher(watched);
     await watcher.#look();
+    // The first look hashes every file, so it says little about the next.
+    watcher.#pause = SHORTEST_PAUSE_MS;
     return watcher;
   }
 
   /** Waits for a change and describes it. Returns nothing once closed. */
   async change(): Promise<string | undefined> {
-    while (!this.#closed) {
-      if (this.#polling) await delay(POLL_MS);
-      else if (this.#lastEvent === 0) await new Promise<void>((resolve) => this.#wake = resolve);
-      const limit = Date.now() + LONGEST_WAIT_MS;
-      while (Date.now() < Math.min(this.#lastEvent + QUIET_MS, limit)) await delay(QUIET_MS / 2);
-      const change = !this.#closed && await this.#look();
+    const start = this.#snapshot!;
+    while (await this.#wait(this.#pause)) {
+      let looks = 0;
+      while (await this.#look() && ++looks < SETTLING_LOOKS) {
+        await this.#wait(SHORTEST_PAUSE_MS / 2);
+      }
+      const change = looks > 0 && !this.#closed && difference(start, this.#snapshot!);
       if (change) return change;
     }
   }
 
   close(): void {
     this.#closed = true;
-    this.#watch(new Set());
-    this.#wake();
+    this.#close();
   }
 
-  async #look(): Promise<string | undefined> {
+  /** Says whether the watch goes on. */
+  async #wait(milliseconds: number): Promise<boolean> {
+    if (this.#closed) return false;
+    await new Promise<void>((resolve) => setTimeout(this.#close = resolve, milliseconds));
+    return !this.#closed;
+  }
+
+  /** Says whether anything differs from the look before. */
+  async #look(): Promise<boolean> {
     const { base, inputs, outputs, files: named } = this.#watched;
-    this.#lastEvent = 0;
     const listedAt = Date.now();
-    const { files, folders } = matchFiles(base, inputs);
+    const { files } = matchFiles(base, inputs);
     // The same file may have different names in the sets of two scripts.
     const fullPath = ({ path }: Found): string => resolve(base, path);
     const made = new Set([...matchFiles(base, outputs).files.values()].map(fullPath));
-    for (const [name, found] of files) if (made.has(fullPath(found))) files.delete(name);
+    for (const [name, found] of made.size > 0 ? files : []) {
+      if (made.has(fullPath(found))) files.delete(name);
+    }
     for (const path of named) {
       const info = stat(path);
       if (info?.isFile) files.set(displayPath(path), { path, info });
-      folders.add(dirname(path)).add(dirname(realPath(path)));
     }
-    // A file may have come into a folder between the listing and the start of its watch.
-    if (this.#watch(folders)) this.#lastEvent = Date.now();
     const before = this.#snapshot;
     this.#snapshot = await takeSnapshot(files, listedAt, before);
-    return before && difference(before, this.#snapshot);
-  }
-
-  /**
-   * Watches these folders and no others, and says whether any is new. Each is watched alone: a
-   * recursive watch would walk into node_modules and round loops of links.
-   */
-  #watch(folders: Set<string>): boolean {
-    // A folder that was removed and made again needs a new watch.
-    const wanted = new Map([...folders].flatMap((path) => {
-      const info = stat(path);
-      return info ? [[`${info.ino} ${info.birthtime?.getTime()} ${realPath(path)}`, path]] : [];
-    }));
-    for (const [key, watcher] of this.#watchers) {
-      if (wanted.has(key)) continue;
-      this.#watchers.delete(key);
-      watcher.close();
-    }
-    const before = this.#watchers.size;
-    for (const [key, path] of wanted) {
-      if (this.#watchers.has(key) || this.#polling) continue;
-      try {
-        const watcher = Deno.watchFs(realPath(path), { recursive: false });
-        this.#watchers.set(key, watcher);
-        this.#listen(watcher).catch(() => {
-          this.#polling = true;
-          this.#wake();
-        });
-      } catch {
-        this.#polling = true;
-      }
-    }
-    return this.#watchers.size > before;
-  }
-
-  async #listen(watcher: Deno.FsWatcher): Promise<void> {
-    for await (const { kind } of watcher) {
-      // Hashing reads the files, which would otherwise set off the next look.
-      if (kind === "access") continue;
-      this.#lastEvent = Date.now();
-      this.#wake();
-    }
+    this.#pause = Math.max(SHORTEST_PAUSE_MS, (Date.now() - listedAt) * PAUSE_RATIO);
+    return before !== undefined && difference(before, this.#snapshot) !== undefined;
   }
 }

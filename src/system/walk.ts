@@ -1,6 +1,5 @@
 import type { Glob, Segment } from "../model/glob.ts";
 import { realPath } from "./files.ts";
-import { dirname } from "./path.ts";
 
 /** A file that a glob matched. */
 export interface Found {
@@ -12,8 +11,6 @@ export interface Found {
 export interface Listing {
   /** By their names from the starting folder, with `/` between folders. */
   files: Map<string, Found>;
-  /** Every folder in which a change could alter the listing. */
-  folders: Set<string>;
   /** The indexes of the globs that matched a file. */
   matched: Set<number>;
   /** A place that could not be read, so that the listing may be incomplete. */
@@ -32,7 +29,7 @@ const PASSED_OVER = [".git", ".xeq"];
 
 /** Lists the files under `root` that the globs match. The last glob that matches a file decides. */
 export function listFiles(root: string, globs: readonly Glob[]): Listing {
-  const listing: Listing = { files: new Map(), folders: new Set(), matched: new Set() };
+  const listing: Listing = { files: new Map(), matched: new Set() };
   const ancestors = new Set<string>();
 
   function attempt<T>(name: string, action: () => T): T | undefined {
@@ -46,7 +43,6 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
   }
 
   function visitFolder(path: string, prefix: string, cursors: Cursor[]): void {
-    listing.folders.add(path);
     const wanted = cursors.filter(({ glob }) => !globs[glob].exclude);
     const spelt = new Set<string>();
     let wild = false;
@@ -56,14 +52,14 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
       else wild = true;
     }
     // A spelt name may be `..`, a link, or differ in case, so the file system has the last word.
-    for (const name of spelt) visit(path, prefix, name, step(cursors, name), true);
+    for (const name of spelt) visit(path, prefix, name, step(cursors, name));
     if (!wild) return;
     const settled = cursors.every(({ segments, at }) => at === segments.length);
     for (const entry of attempt(prefix, () => [...Deno.readDirSync(path)]) ?? []) {
       const { name } = entry;
       if (spelt.has(name) || PASSED_OVER.includes(name)) continue;
       const next = settled ? cursors : step(cursors, name);
-      if (!entry.isFile || decider(next) >= 0) visit(path, prefix, name, next, entry.isSymlink);
+      if (!entry.isFile || decider(next) >= 0) visit(path, prefix, name, next);
     }
   }
 
@@ -74,7 +70,7 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
     return last >= 0 && !globs[last].exclude ? last : -1;
   }
 
-  function visit(parent: string, prefix: string, name: string, all: Cursor[], link: boolean): void {
+  function visit(parent: string, prefix: string, name: string, all: Cursor[]): void {
     // Nothing that comes before a glob which excludes this whole folder can matter beneath it.
     const cut = all.findLastIndex((it) => globs[it.glob].exclude && it.at === it.segments.length);
     const cursors = cut < 0 ? all : all.slice(cut + 1);
@@ -94,7 +90,6 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
     } else if (info?.isFile && decider(cursors) >= 0) {
       listing.files.set(shown, { path, info });
       for (const it of cursors) if (it.at === it.segments.length) listing.matched.add(it.glob);
-      if (link) listing.folders.add(dirname(realPath(path)));
     }
   }
 
