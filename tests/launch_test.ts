@@ -26,13 +26,14 @@ Deno.test("cmd gets its line whole, so that a quoted program name works", () => 
 
 Deno.test("under cmd, a value travels in a variable, quoted for its place", () => {
   const cases = [
-    ["tool V", "a b & c %PATH%", '"tool %XEQ_VALUE_1%"', '"a b & c %PATH%"'],
+    ["tool V", "a b & c%20d%C3%A9", '"tool %XEQ_VALUE_1%"', '"a b & c%20d%C3%A9"'],
     ["tool V", "plain.txt", '"tool %XEQ_VALUE_1%"', "plain.txt"],
     ["tool V", "", '"tool %XEQ_VALUE_1%"', '""'],
     ["tool V", "C:\\a b\\", '"tool %XEQ_VALUE_1%"', '"C:\\a b\\\\"'],
     ['tool "x V"', "a|b\\", '"tool "x %XEQ_VALUE_1%""', "a|b\\\\"],
-    ["echo V", 'a&b "c"', '"echo %XEQ_VALUE_1%"', 'a^&b ^"c^"'],
-    ["echo V", "off", '"echo(%XEQ_VALUE_1%"', "off"],
+    ["echo V", 'a&b "c"', '"echo a^&b ^"c^""'],
+    ["echo V>x", "5% & 2", '"echo %XEQ_VALUE_1%>x"', "5% ^& ^2"],
+    ["echo V", "off", '"echo:off"'],
   ];
   for (const [line, value, code, carried] of cases) {
     const { args, env } = launch("cmd", line, value);
@@ -62,7 +63,8 @@ Deno.test("a value that a Windows shell cannot carry is refused by name", () => 
   const cases: [Shell, string, string][] = [
     ["cmd", "tool V", "a\nb"],
     ["cmd", "tool V", 'a" & evil'],
-    ["cmd", "tool V | more", "%PATH%"],
+    ["cmd", "tool V", "%PATH%"],
+    ["cmd", "tool V | more", "5%"],
     ["cmd", "call tool V", "a^b"],
     ["powershell", "tool V", 'a"b'],
     ["powershell", "tool V", ""],

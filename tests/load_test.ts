@@ -62,6 +62,8 @@ Deno.test("YAML scalars stay as typed, merges apply and repeats are refused", ()
     a: { x: "1", y: "1" },
     b: { x: "1", y: "2" },
   });
+  assertEquals(read(parseYaml, "a:\n  b:\n    c: [1]\n\td: 2\n  e: 3"), "f:4:1");
+  assertEquals(read(parseYaml, "a:\n  b: [1]\n  c:\u00a02\n  d: 3"), "f:3:5");
   assertEquals(read(parseYaml, "a: 1\nb: {c: 1, c: 2}\n'a': 2"), "f:2:11,f:3:1");
 });
 

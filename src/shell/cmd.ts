@@ -18,15 +18,21 @@ export function spliceCmd({ code, holes }: Skeleton, carrier: Carrier): string {
     const refuse = (what: string): never => carrier.refuse(hole, `cmd cannot carry ${what}`);
     if (/[\r\n]/.test(text)) refuse("a line end");
     if (text.length > 8000) refuse("over 8,000 characters");
+    // A batch file that hands its arguments to `call` would expand this. `%2F` in a URL is no name.
+    if (/%(?![\da-f]{2})[a-z_][\w()]*[%:]/i.test(text)) refuse("what looks like a %VARIABLE%");
     if (reparsed && /[%^]/.test(text)) refuse("% or ^ through a pipe, call or for");
     if (delayed && /[!^]/.test(text)) refuse("! or ^ under delayed expansion");
     if (code[at - 1] === "%") return isPlainText(text) ? text : refuse("such text after a %");
     // These two read the rest of the line as it is, and would keep the quotes.
     if (!quoted && !reparsed && /^[\s@]*(?:echo|set)\s/i.test(code.slice(commandStart, at))) {
       const bareEcho = /^[\s@]*echo\s+$/i.test(code.slice(commandStart, at));
-      // `echo off`, `echo /?` and an empty `echo` are commands of their own; `echo(` is not.
-      if (bareEcho && /^\s*(?:on|off|\/\?.*|)\s*$/i.test(text)) result = `${result.trimEnd()}(`;
-      return variable(text.replace(/["&()<>^|]|\d$/g, "^$&"));
+      // `echo off`, `echo /?` and an empty `echo` are commands of their own; `echo:` is not.
+      if (bareEcho && /^\s*(?:on|off|\/\?.*|)\s*$/i.test(text)) result = `${result.trimEnd()}:`;
+      const escaped = text.replace(/["&()<>^|]/g, "^$&");
+      // A last digit would join a `>` after it.
+      const whole = /[<>]/.test(code.charAt(at + 1)) ? escaped.replace(/\d$/, "^$&") : escaped;
+      // Only a % needs the variable. In the line itself, the carets work under Wine's cmd too.
+      return text.includes("%") ? variable(whole) : whole;
     }
     if (text.includes('"')) refuse('a " in an argument');
     // A program reads `\"` as a quote inside its argument, so backslashes keep away from quotes.

@@ -46,14 +46,30 @@ function read(source: Source, allowDuplicateKeys: boolean): unknown {
     const start = Math.max(0, Math.min(offset, source.text.trimEnd().length));
     const span = { source, start, end: start + 1 };
     if (thrown instanceof RangeError) throw fault(TOO_NESTED, span);
-    throw fault(message.replace(/ at line \d+, column \d+[^]*/, ""), span, hintFor(span));
+    const reason = message.replace(/ at line \d+, column \d+[^]*/, "");
+    throw oddSpace(span) ?? fault(reason, span, hintFor(span));
   }
+}
+
+/** A tab or a special space throws the library off only a line or so later. */
+function oddSpace(span: Span): Error | undefined {
+  const { source } = span;
+  const { lineStart, lineEnd } = positionOf(span);
+  const from = source.text.lastIndexOf("\n", lineStart - 2) + 1;
+  const found = /^(?: *\t| *(?:[\w-]+:)?[^\S\n \t])/m.exec(source.text.slice(from, lineEnd));
+  if (!found) return undefined;
+  const end = from + found.index + found[0].length;
+  const what = found[0].endsWith("\t") ? "a tab in an indent" : "a special space";
+  return fault(
+    `YAML cannot have ${what} here`,
+    { source, start: end - 1, end },
+    "Use plain spaces.",
+  );
 }
 
 function hintFor(span: Span): string | undefined {
   const { lineStart, lineEnd } = positionOf(span);
   const line = span.source.text.slice(lineStart, Math.min(lineEnd, lineStart + 500));
-  if (/^ *\t/.test(line)) return "Indent YAML with spaces, not tabs.";
   if (/: +"[^"]*\\/.test(line)) return "Use a '...' string for a Windows path.";
   if (/: .*: |: +["'{[*&@`%]/.test(line)) {
     return "To keep a command as it is, write `run: |` and put the command on the next line.";
