@@ -19,7 +19,7 @@ const BROKEN_PIPE = 141;
 /** Runs a prepared job with a reporter, and returns its exit status. */
 export async function start(prepared: Prepared, supervisor: Supervisor): Promise<number> {
   const { job, own, planner, flags, jobs, output } = prepared;
-  const reporter = new Reporter(output);
+  const reporter = new Reporter(output, job);
   const emit = (event: RunEvent): void => {
     try {
       reporter.handle(event);

@@ -7,8 +7,10 @@ export function placeInScript({ job, phase, index, count }: Attempt): string {
   return `${visible(job.script.name)}${phase === "run" ? "" : ` ${phase}`} [${index}/${count}]`;
 }
 
+export type Labelled = Pick<Attempt, "job" | "phase" | "index">;
+
 /** The short name of a command among others that run at the same time. */
-export function labelOf({ job, phase, index }: Attempt): string {
+export function labelOf({ job, phase, index }: Labelled): string {
   return oneLine(job.script.name) + (job.parallel && phase === "run" ? `[${index}]` : "");
 }
 

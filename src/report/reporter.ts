@@ -6,7 +6,7 @@ import { render } from "./diagnostics.ts";
 import type { OutputMode } from "./relay.ts";
 import { SharedOutput } from "./shared_output.ts";
 import { jobOf, renderSummary, type Row } from "./summary.ts";
-import { isTerminal, log, paletteFor, writeText } from "./terminal.ts";
+import { isTerminal, log, paletteFor, terminalWidth, writeText } from "./terminal.ts";
 import { counted, duration, truncate, visible } from "./text.ts";
 
 type End = RunEvent & { kind: "end" };
@@ -14,6 +14,7 @@ type End = RunEvent & { kind: "end" };
 /** Turns the events of one run into log lines, output and a summary. */
 export class Reporter {
   readonly #mode: OutputMode;
+  readonly #root: Job;
   readonly #startedAt = Date.now();
   readonly #rows: Row[] = [];
   readonly #failures: End[] = [];
@@ -21,7 +22,8 @@ export class Reporter {
   /** A failure is the last thing in the log, so it need not be named again. */
   #failureInView = false;
 
-  constructor(mode: OutputMode) {
+  constructor(mode: OutputMode, root: Job) {
+    this.#root = root;
     this.#mode = mode;
   }
 
@@ -55,7 +57,8 @@ export class Reporter {
   finish(): void {
     const paint = paletteFor("stderr");
     if (this.#rows.length > 0) {
-      this.#log(renderSummary(this.#rows, Date.now() - this.#startedAt, paint));
+      const columns = isTerminal("stderr") ? terminalWidth() : undefined;
+      this.#log(renderSummary(this.#rows, Date.now() - this.#startedAt, paint, columns));
     }
     const failures = this.#failures;
     const buried = failures.length > 1 || !this.#failureInView ||
@@ -74,7 +77,7 @@ export class Reporter {
   #start(attempt: Attempt): void {
     this.#failureInView = false;
     if (attempt.shared && this.#mode !== "raw") {
-      (this.#shared ??= new SharedOutput(this.#mode)).start(attempt);
+      (this.#shared ??= new SharedOutput(this.#mode, this.#root)).start(attempt);
       if (this.#mode === "group") return;
     } else if (!attempt.shared && attempt.job.options.has("clear") && isTerminal("stdout")) {
       writeText("stdout", "\x1b[H\x1b[2J");

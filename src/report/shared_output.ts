@@ -1,11 +1,13 @@
+import { type Job, reachable } from "../plan/job.ts";
 import type { Attempt, Stream } from "../run/events.ts";
-import { labelOf } from "./describe.ts";
+import { type Labelled, labelOf } from "./describe.ts";
 import { type OutputMode, Relay } from "./relay.ts";
 import { StatusLine } from "./status_line.ts";
 import { isTerminal, paletteFor, write } from "./terminal.ts";
-import { pad, truncate, widthOf } from "./text.ts";
+import { pad, truncate, widest, widthOf } from "./text.ts";
 
 const COLOURS = ["cyan", "magenta", "yellow", "blue", "green"] as const;
+const USUAL_WIDTH = 24;
 
 /** Shows the output of commands that run at the same time, above a live status line. */
 export class SharedOutput {
@@ -15,8 +17,15 @@ export class SharedOutput {
   readonly #colours = new Map<string, typeof COLOURS[number]>();
   #width = 0;
 
-  constructor(mode: OutputMode) {
+  constructor(mode: OutputMode, root: Job) {
     this.#mode = mode;
+    if (mode !== "prefix") return;
+    // Labels line up from the first line on. Only a name that is longer than all these widens them.
+    const jobs = [...reachable(root)].filter((job) =>
+      job.parallel || (job !== root && job.steps[0])
+    );
+    const labels = jobs.map((job) => this.#name({ job, phase: "run", index: job.steps.length }));
+    this.#width = Math.min(USUAL_WIDTH, widest(labels));
   }
 
   start(attempt: Attempt): void {
@@ -47,7 +56,7 @@ export class SharedOutput {
     this.#status?.erase();
   }
 
-  #name(attempt: Attempt): string {
+  #name(attempt: Labelled): string {
     return truncate(labelOf(attempt), 40);
   }
 

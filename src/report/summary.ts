@@ -12,13 +12,24 @@ export function jobOf(row: Row): Job {
   return row.kind === "end" ? row.attempt.job : row.job;
 }
 
-/** Draws the table of `--summary`. */
-export function renderSummary(rows: Row[], milliseconds: number, paint: Palette): string {
+/** The columns that the time, the status and the gaps usually take. */
+const FIXED_WIDTH = 23;
+
+/** Draws the table of `--summary`, with names and commands cut to fit the width. */
+export function renderSummary(
+  rows: Row[],
+  milliseconds: number,
+  paint: Palette,
+  columns = 120,
+): string {
+  const room = Math.max(16, columns - FIXED_WIDTH);
+  const names = rows.map((row) => truncate(oneLine(jobOf(row).script.name), room >> 1));
+  const commandWidth = room - Math.max("script".length, widest(names));
   const table = [
     ["script", "command", "time", "status"],
-    ...rows.map((row) => [
-      truncate(oneLine(jobOf(row).script.name), 30),
-      row.kind === "end" ? truncate(commandOf(row.attempt), 50) : "",
+    ...rows.map((row, at) => [
+      names[at],
+      row.kind === "end" ? truncate(commandOf(row.attempt), commandWidth) : "",
       row.kind === "end" ? duration(row.milliseconds) : "",
       statusOf(row, paint),
     ]),
