@@ -1,0 +1,124 @@
+/** The same work, written for each tool. The first contender is the one that is compared. */
+export interface Work {
+  title: string;
+  files(): Record<string, string>;
+  /** Command lines by name. */
+  contenders: Record<string, string>;
+  rounds: number;
+  measure?: "memory";
+  /** Each contender adds a line to its own `NAME.ran` when it does the work, which must be once. */
+  upToDate?: boolean;
+}
+
+/** A real program, so that no tool gains by having `true` built in. */
+const TRIVIAL = "/bin/true";
+const EMPTY_DENO = "deno run -A --no-config empty.js";
+
+const range = (count: number): number[] => Array.from({ length: count }, (_, n) => n);
+const json = (value: unknown): string => JSON.stringify(value);
+
+function sequence(count: number): Record<string, string> {
+  const commands = range(count).map(() => TRIVIAL);
+  return {
+    "xeq.toml": `[a]\nrun = ${json(commands)}\n`,
+    "mise.toml": `[tasks.a]\nrun = ${json(commands)}\n`,
+    justfile: `a:\n${commands.map((it) => `    ${it}\n`).join("")}`,
+    Makefile: `.PHONY: a\na:\n${commands.map((it) => `\t${it}\n`).join("")}`,
+    "package.json": json({ scripts: { a: commands.join(" && ") } }),
+    "deno.json": json({ tasks: { a: commands.join(" && ") } }),
+    "empty.js": "",
+  };
+}
+
+function sources(): Record<string, string> {
+  const command = (name: string): string => `echo x >> ${name}.ran; touch ${name}.out`;
+  const wireit = { command: command("wireit"), files: ["src/**"], output: ["wireit.out"] };
+  const script = (name: string): string =>
+    `sources = ["src/**/*"]\noutputs = ["${name}.out"]\nrun = "${command(name)}"\n`;
+  return {
+    ...Object.fromEntries(
+      range(10_000).map((n) => [`src/d${n % 100}/f${n}.ts`, `// ${n}\n`.repeat(50)]),
+    ),
+    "xeq.toml": `[a]\n${script("xeq")}`,
+    "mise.toml": `[tasks.a]\n${script("mise")}`,
+    "package.json": json({ scripts: { a: "wireit" }, wireit: { a: wireit } }),
+    Makefile: `make.out: $(shell find src -type f)\n\t${command("make")}\n`,
+  };
+}
+
+/** Script n depends on 2n+1 and 2n+2, and neighbours share a dep. */
+function graph(count: number): { toml: string; make: string } {
+  const deps = (n: number): string[] =>
+    [1, 2, 3].map((it) => 2 * n + it).filter((it) => it < count).map((it) => `s${it}`);
+  return {
+    toml: range(count).map((n) => `[s${n}]\ndeps = ${json(deps(n))}\nrun = ["${TRIVIAL}"]\n`).join(
+      "",
+    ),
+    make: range(count).map((n) => `.PHONY: s${n}\ns${n}: ${deps(n).join(" ")}\n\t${TRIVIAL}\n`)
+      .join(""),
+  };
+}
+
+const SEQUENCE_PEERS = { just: "just a", make: "make a", mise: "mise run a" };
+
+export const WORKS: Work[] = [
+  {
+    title: "one trivial command",
+    files: () => sequence(1),
+    contenders: {
+      xeq: "xeq a",
+      "empty Deno": EMPTY_DENO,
+      ...SEQUENCE_PEERS,
+      "deno task": "deno task a",
+      "npm run": "npm run a",
+    },
+    rounds: 61,
+  },
+  {
+    title: "200 trivial commands in sequence",
+    files: () => sequence(200),
+    contenders: { xeq: "xeq a", ...SEQUENCE_PEERS },
+    rounds: 15,
+  },
+  {
+    title: "nothing to do, 10,000 source files",
+    files: sources,
+    contenders: { xeq: "xeq a", mise: "mise run a", wireit: "npm run a", make: "make make.out" },
+    rounds: 11,
+    upToDate: true,
+  },
+  {
+    title: "a graph of 1,000 trivial scripts, 2 jobs",
+    files: () => ({ "xeq.toml": graph(1000).toml, Makefile: graph(1000).make }),
+    contenders: { xeq: "xeq s0 -j 2", "make -j2": "make -j2 s0" },
+    rounds: 11,
+  },
+  {
+    title: "validate, 10,000 scripts",
+    files: () => ({ "large.toml": graph(10_000).toml, "small.toml": graph(1000).toml }),
+    contenders: {
+      xeq: "xeq validate -f large.toml",
+      "1,000 scripts": "xeq validate -f small.toml",
+    },
+    rounds: 11,
+  },
+  {
+    title: "peak memory, one command",
+    files: () => sequence(1),
+    contenders: { xeq: "xeq a", "empty Deno": EMPTY_DENO },
+    rounds: 5,
+    measure: "memory",
+  },
+  {
+    title: "peak memory, 1 GB through prefixed output",
+    files: () => ({
+      "xeq.toml": `[a]\nparallel_threads = 2\nrun = ["yes ${
+        "x".repeat(79)
+      } | head -c 1000000000", "${TRIVIAL}"]\n`,
+      "empty.js": "",
+    }),
+    contenders: { xeq: "xeq a --output prefix", "empty Deno": EMPTY_DENO },
+    rounds: 3,
+    measure: "memory",
+  },
+];
