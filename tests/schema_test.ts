@@ -7,7 +7,12 @@ import { type Project, ROOT, test } from "./support/project.ts";
 
 /** Compiling is strict, so a keyword that the schema misspells or misplaces fails here. */
 async function compile(p: Project, command: string): Promise<ValidateFunction> {
-  const ajv = new Ajv({ strict: true, strictRequired: false, allowUnionTypes: true, allErrors: true });
+  const ajv = new Ajv({
+    strict: true,
+    strictRequired: false,
+    allowUnionTypes: true,
+    allErrors: true,
+  });
   return ajv.compile(JSON.parse(await p.out(command)));
 }
 
