@@ -104,7 +104,7 @@ param([string]$Prefix, [string]$From)
       $path = Join-Path $stage "bin\$program.exe"
       if (-not (Test-Path -LiteralPath $path)) { throw "The archive has no bin\$program.exe." }
       $version = & $path --version
-      if ("$version" -notmatch "^$program \d") {
+      if ("$version" -notmatch "^$program .*\d") {
         throw "This build of $program does not run here. Nothing was installed."
       }
     }

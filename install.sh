@@ -164,7 +164,7 @@ END
       chmod 755 "$stage/bin/$program"
       version=$("$stage/bin/$program" --version) || version=''
       case $version in
-        "$program "[0-9]*) ;;
+        "$program "*[0-9]*) ;;
         *) fail "this build of $program does not run here. Nothing was installed." ;;
       esac
     done

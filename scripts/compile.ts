@@ -36,7 +36,7 @@ async function compile(work: string, target: string, program: string): Promise<v
   // With a wrong DENORT_BIN, `deno compile` succeeds and writes some other program.
   if (target !== Deno.build.target) return;
   const [version] = (await run(binary, ["--version"])).split("\n");
-  if (version !== `${program} ${manifest.version}`) {
+  if (!version.startsWith(`${program} `) || !version.endsWith(` ${manifest.version}`)) {
     throw new Error(`The binary for ${target} calls itself "${version}", not ${program}`);
   }
 }
