@@ -14,5 +14,10 @@ case $xeq_launcher in
 esac
 # shellcheck source=scripts/deno_settings
 . @SETTINGS@
-exec "$xeq_launcher/deno" run -A -q --no-config --no-lock --no-npm --no-remote \
+# With --no-lazy, V8 caches the code of every function, so a start compiles nothing. Code cached
+# under other flags is thrown away, so xeq must not share Deno's own cache.
+[ -z "${DENO_DIR+set}" ] || export XEQ_LAUNCHER_DENO_DIR="$DENO_DIR"
+export DENO_DIR="${DENO_DIR:-${XDG_CACHE_HOME:-${HOME-}/.cache}}/xeq"
+XEQ_LAUNCHER_SET="$XEQ_LAUNCHER_SET DENO_DIR XEQ_LAUNCHER_DENO_DIR"
+exec "$xeq_launcher/deno" run -A -q --no-config --no-lock --no-npm --no-remote --v8-flags=--no-lazy \
   "$xeq_launcher/xeq.js" @PROGRAM@ "$@"

@@ -148,5 +148,6 @@ test("commands get the user's environment and none of the launcher's", {
     ),
     ["XEQ_RUN"],
   );
-  assertHas(ours.join("\n"), "DENO_NO_UPDATE_CHECK=mine");
+  assertHas(ours.join("\n"), "DENO_NO_UPDATE_CHECK=mine", `DENO_DIR=${p.env.DENO_DIR}`);
+  assertLacks((await p.sh("unset DENO_DIR; xeq a", { env })).out, "DENO_DIR");
 }, { on: Deno.env.has("XEQ_TEST_BIN") ? undefined : [] });

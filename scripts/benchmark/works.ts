@@ -24,9 +24,12 @@ function sequence(count: number): Record<string, string> {
     "mise.toml": `[tasks.a]\nrun = ${json(commands)}\n`,
     justfile: `a:\n${commands.map((it) => `    ${it}\n`).join("")}`,
     Makefile: `.PHONY: a\na:\n${commands.map((it) => `\t${it}\n`).join("")}`,
-    "package.json": json({ scripts: { a: commands.join(" && ") } }),
-    "deno.json": json({ tasks: { a: commands.join(" && ") } }),
+    // In a folder of their own, because Deno would read them at every start.
+    "js/package.json": json({ scripts: { a: commands.join(" && ") } }),
+    "js/deno.json": json({ tasks: { a: commands.join(" && ") } }),
     "empty.js": "",
+    "spawn.js": `Deno.addSignalListener("SIGINT", () => {});
+      Deno.exit((await new Deno.Command("${TRIVIAL}").spawn().status).code);`,
   };
 }
 
@@ -42,7 +45,6 @@ function sources(): Record<string, string> {
     "xeq.toml": `[a]\n${script("xeq")}`,
     "mise.toml": `[tasks.a]\n${script("mise")}`,
     "package.json": json({ scripts: { a: "wireit" }, wireit: { a: wireit } }),
-    Makefile: `make.out: $(shell find src -type f)\n\t${command("make")}\n`,
   };
 }
 
@@ -68,9 +70,10 @@ export const WORKS: Work[] = [
     contenders: {
       xeq: "xeq a",
       "empty Deno": EMPTY_DENO,
+      "Deno that only starts it": "deno run -A --no-config spawn.js",
       ...SEQUENCE_PEERS,
-      "deno task": "deno task a",
-      "npm run": "npm run a",
+      "deno task": "deno task --config js/deno.json a",
+      "npm run": "npm --prefix js run a",
     },
     rounds: 61,
   },
@@ -83,7 +86,7 @@ export const WORKS: Work[] = [
   {
     title: "nothing to do, 10,000 source files",
     files: sources,
-    contenders: { xeq: "xeq a", mise: "mise run a", wireit: "npm run a", make: "make make.out" },
+    contenders: { xeq: "xeq a", mise: "mise run a", wireit: "npm run a" },
     rounds: 11,
     upToDate: true,
   },

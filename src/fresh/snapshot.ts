@@ -25,29 +25,40 @@ export async function takeSnapshot(
   listedAt: number,
   previous?: Snapshot,
 ): Promise<Snapshot> {
+  if (previous && isCurrent(previous, files, listedAt)) return previous;
   const names = [...files.keys()].sort();
   const snapshot: Snapshot = { names, hashes: [], stamps: [] };
-  let same = names.length === previous?.names.length;
   let old = 0;
   for (const name of names) {
-    const { path, info } = files.get(name)!;
-    const modified = info.mtime?.getTime() ?? Infinity;
-    const changed = info.ctime?.getTime() ?? modified;
-    const settled = Math.max(changed, modified) < listedAt - SETTLED_MS;
-    const stamp = settled ? `${info.size} ${modified} ${changed} ${info.ino}` : "";
+    const found = files.get(name)!;
+    const stamp = stampOf(found, listedAt);
     while (previous && previous.names[old] < name) old++;
-    const unchanged = settled && previous?.names[old] === name && previous.stamps[old] === stamp;
-    same &&= unchanged;
-    const content = unchanged ? previous.hashes[old] : await contentOf(path, info);
+    const unchanged = stamp && previous?.names[old] === name && previous.stamps[old] === stamp;
+    const content = unchanged ? previous.hashes[old] : await contentOf(found);
     snapshot.hashes.push(content ?? "");
     snapshot.stamps.push(content ? stamp : "");
   }
-  return same ? previous! : snapshot;
+  return snapshot;
 }
 
-async function contentOf(path: string, { mode }: Deno.FileInfo): Promise<string | undefined> {
+/** The usual case, which needs neither a sort nor a new snapshot. */
+function isCurrent({ names, stamps }: Snapshot, files: Map<string, Found>, time: number): boolean {
+  return names.length === files.size && names.every((name, at) => {
+    const found = files.get(name);
+    // In a damaged record, a name given twice could stand in for a file that is new.
+    const inOrder = at === 0 || names[at - 1] < name;
+    return found && inOrder && stamps[at] !== "" && stamps[at] === stampOf(found, time);
+  });
+}
+
+function stampOf({ size, modified, changed, inode }: Found, listedAt: number): string {
+  const settled = Math.max(changed, modified) < listedAt - SETTLED_MS;
+  return settled ? `${size} ${modified} ${changed} ${inode}` : "";
+}
+
+async function contentOf({ path, executable }: Found): Promise<string | undefined> {
   try {
-    return await hashFile(path) + ((mode ?? 0) & 0o100 ? " x" : "");
+    return await hashFile(path) + (executable ? " x" : "");
   } catch {
     return undefined;
   }

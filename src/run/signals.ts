@@ -1,4 +1,5 @@
 import { WINDOWS } from "../system/path.ts";
+import { delay } from "../system/time.ts";
 
 const NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
 
@@ -42,21 +43,23 @@ function ignoresHangUp(): boolean {
   }
 }
 
-let waiting: (() => void)[] | undefined;
+/** How many of its own signals xeq has received. */
+let probes: number | undefined;
+
+/** A parent may have blocked the signal, so that it never arrives. */
+const PROBE_MS = 100;
 
 /**
  * Waits until the signals sent so far have been handled. Ctrl-C reaches xeq and its command at the
  * same moment, but the command's exit may be seen first, and the next command must not start. So
  * xeq sends itself a harmless signal, which queues behind the others.
  */
-export function signalsHandled(): Promise<void> {
-  return new Promise((resolve) => {
-    if (WINDOWS) return void setTimeout(resolve, 1);
-    if (!waiting) Deno.addSignalListener("SIGURG", () => waiting!.splice(0).forEach((it) => it()));
-    (waiting ??= []).push(resolve);
-    // Signal listeners do not keep Deno alive, and a parent may have blocked this one.
-    const timer = setTimeout(resolve, 100);
-    waiting.push(() => clearTimeout(timer));
-    Deno.kill(Deno.pid, "SIGURG");
-  });
+export async function signalsHandled(): Promise<void> {
+  if (WINDOWS) return await delay(1);
+  if (probes === undefined) Deno.addSignalListener("SIGURG", () => probes!++);
+  const before = probes ??= 0;
+  Deno.kill(Deno.pid, "SIGURG");
+  // Signal listeners do not keep Deno alive. A timer would, but loading the first takes 5 ms.
+  const deadline = Date.now() + PROBE_MS;
+  while (probes === before && Date.now() < deadline) await Deno.stat("/").catch(() => {});
 }

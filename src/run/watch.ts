@@ -6,7 +6,7 @@ import { startFolder } from "../plan/folder.ts";
 import type { Values } from "../plan/values.ts";
 import { stat } from "../system/files.ts";
 import { displayPath, resolve } from "../system/path.ts";
-import type { Found } from "../system/walk.ts";
+import { type Found, foundAt } from "../system/walk.ts";
 import { Scope } from "./scope.ts";
 import { Snippets } from "./snippets.ts";
 import type { Supervisor } from "./supervisor.ts";
@@ -108,7 +108,7 @@ export class Watcher {
     }
     for (const path of named) {
       const info = stat(path);
-      if (info?.isFile) files.set(displayPath(path), { path, info });
+      if (info?.isFile) files.set(displayPath(path), foundAt(path, info));
     }
     const before = this.#snapshot;
     this.#snapshot = await takeSnapshot(files, listedAt, before);

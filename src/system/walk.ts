@@ -1,10 +1,22 @@
 import type { Glob, Segment } from "../model/glob.ts";
 import { realPath } from "./files.ts";
 
-/** A file that a glob matched. */
+/** A file that a glob matched. Keeping each whole `FileInfo` would double the time of a large walk. */
 export interface Found {
   path: string;
-  info: Deno.FileInfo;
+  size: number;
+  /** The mtime and ctime, in milliseconds. An unknown time is infinitely recent. */
+  modified: number;
+  changed: number;
+  inode: number | null;
+  executable: boolean;
+}
+
+/** What a listing keeps of a file. */
+export function foundAt(path: string, { size, mtime, ctime, ino, mode }: Deno.FileInfo): Found {
+  const modified = mtime?.getTime() ?? Infinity;
+  const changed = ctime?.getTime() ?? modified;
+  return { path, size, modified, changed, inode: ino, executable: ((mode ?? 0) & 0o100) !== 0 };
 }
 
 /** What a set of globs matched. */
@@ -59,7 +71,8 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
       const { name } = entry;
       if (spelt.has(name) || PASSED_OVER.includes(name)) continue;
       const next = settled ? cursors : step(cursors, name);
-      if (!entry.isFile || decider(next) >= 0) visit(path, prefix, name, next);
+      if (!entry.isFile) visit(path, prefix, name, next);
+      else if (decider(next) >= 0) visitPath(`${path}/${name}`, prefix + name, next, false);
     }
   }
 
@@ -77,25 +90,30 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
     if (cursors.every(({ glob }) => globs[glob].exclude)) return;
     const rooted = prefix === "" && (name === "/" || /^[A-Za-z]:$/.test(name));
     const path = rooted ? name.replace(":", ":/") : `${parent}/${name}`;
-    const shown = name === "/" ? "" : prefix + name;
+    const spelt = all.some((it) => isSpelt(it, name));
+    visitPath(path, name === "/" ? "" : prefix + name, cursors, spelt);
+  }
+
+  function visitPath(path: string, shown: string, cursors: Cursor[], spelt: boolean): void {
     const info = attempt(shown, () => Deno.statSync(path));
     if (info?.isDirectory) {
       // Only `**` or a whole folder can go round a loop of links, and neither spells a name.
       const real = realPath(path);
-      if (ancestors.has(real) && !all.some((it) => isSpelt(it, name))) return;
+      if (ancestors.has(real) && !spelt) return;
       const first = !ancestors.has(real);
       ancestors.add(real);
       visitFolder(path, `${shown}/`, cursors);
       if (first) ancestors.delete(real);
     } else if (info?.isFile && decider(cursors) >= 0) {
-      listing.files.set(shown, { path, info });
+      listing.files.set(shown, foundAt(path, info));
       for (const it of cursors) if (it.at === it.segments.length) listing.matched.add(it.glob);
     }
   }
 
-  const start = globs.flatMap(({ alternatives }, glob) =>
-    alternatives.flatMap((segments) => spread({ glob, segments, at: 0 }))
-  );
+  const start: Cursor[] = [];
+  globs.forEach(({ alternatives }, glob) => {
+    for (const segments of alternatives) advance(start, { glob, segments, at: 0 }, 0);
+  });
   ancestors.add(realPath(root));
   visitFolder(root, "", start);
   return listing;
@@ -109,11 +127,12 @@ function isSpelt({ segments, at }: Cursor, name: string): boolean {
       at < segments.length && !segments.slice(0, at).includes("**"));
 }
 
-/** A cursor at `**` also stands just past it, since that may match no folder at all. */
-function spread(cursor: Cursor): Cursor[] {
-  return cursor.segments[cursor.at] === "**"
-    ? [cursor, { ...cursor, at: cursor.at + 1 }]
-    : [cursor];
+/** Adds a cursor once. One at `**` also stands just past it, since that may match no folder. */
+function advance(into: Cursor[], cursor: Cursor, at: number): void {
+  const { glob, segments } = cursor;
+  for (const other of into) if (other.segments === segments && other.at === at) return;
+  into.push(at === cursor.at ? cursor : { glob, segments, at });
+  if (segments[at] === "**") advance(into, cursor, at + 1);
 }
 
 function step(cursors: Cursor[], name: string): Cursor[] {
@@ -121,13 +140,10 @@ function step(cursors: Cursor[], name: string): Cursor[] {
   const beyond = name === ".." || name === "/";
   for (const cursor of cursors) {
     const segment = cursor.segments[cursor.at];
-    let moved: Cursor[] = [];
-    if (typeof segment !== "object") moved = beyond ? [] : spread(cursor);
-    else if ("name" in segment ? segment.name === name : !beyond && segment.matches(name)) {
-      moved = spread({ ...cursor, at: cursor.at + 1 });
-    }
-    for (const it of moved) {
-      if (!next.some(({ segments, at }) => segments === it.segments && at === it.at)) next.push(it);
+    if (typeof segment !== "object") {
+      if (!beyond) advance(next, cursor, cursor.at);
+    } else if ("name" in segment ? segment.name === name : !beyond && segment.matches(name)) {
+      advance(next, cursor, cursor.at + 1);
     }
   }
   return next;
