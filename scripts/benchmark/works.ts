@@ -17,6 +17,20 @@ const EMPTY_DENO = "deno run -A --no-config empty.js";
 const range = (count: number): number[] => Array.from({ length: count }, (_, n) => n);
 const json = (value: unknown): string => JSON.stringify(value);
 
+/** The least that any runner written for Deno must do: start the commands, and pipe concurrent ones. */
+function bareDeno(count: number, jobs: number): string {
+  return `Deno.addSignalListener("SIGINT", () => {});
+    const output = "${jobs > 1 ? "piped" : "inherit"}";
+    let left = ${count};
+    await Promise.all(Array.from({ length: ${jobs} }, async () => {
+      while (left-- > 0) {
+        const command = new Deno.Command("${TRIVIAL}", { stdout: output, stderr: output });
+        await command.spawn().output();
+      }
+    }));
+    Deno.exit();`;
+}
+
 function sequence(count: number): Record<string, string> {
   const commands = range(count).map(() => TRIVIAL);
   return {
@@ -28,8 +42,7 @@ function sequence(count: number): Record<string, string> {
     "js/package.json": json({ scripts: { a: commands.join(" && ") } }),
     "js/deno.json": json({ tasks: { a: commands.join(" && ") } }),
     "empty.js": "",
-    "spawn.js": `Deno.addSignalListener("SIGINT", () => {});
-      Deno.exit((await new Deno.Command("${TRIVIAL}").spawn().status).code);`,
+    "bare.js": bareDeno(count, 1),
   };
 }
 
@@ -61,7 +74,8 @@ function graph(count: number): { toml: string; make: string } {
   };
 }
 
-const SEQUENCE_PEERS = { just: "just a", make: "make a", mise: "mise run a" };
+const BARE_DENO = { "bare Deno": "deno run -A --no-config bare.js" };
+const SEQUENCE_PEERS = { ...BARE_DENO, just: "just a", make: "make a", mise: "mise run a" };
 
 export const WORKS: Work[] = [
   {
@@ -70,7 +84,6 @@ export const WORKS: Work[] = [
     contenders: {
       xeq: "xeq a",
       "empty Deno": EMPTY_DENO,
-      "Deno that only starts it": "deno run -A --no-config spawn.js",
       ...SEQUENCE_PEERS,
       "deno task": "deno task --config js/deno.json a",
       "npm run": "npm --prefix js run a",
@@ -81,20 +94,24 @@ export const WORKS: Work[] = [
     title: "200 trivial commands in sequence",
     files: () => sequence(200),
     contenders: { xeq: "xeq a", ...SEQUENCE_PEERS },
-    rounds: 15,
+    rounds: 31,
   },
   {
     title: "nothing to do, 10,000 source files",
     files: sources,
     contenders: { xeq: "xeq a", mise: "mise run a", wireit: "npm run a" },
-    rounds: 11,
+    rounds: 21,
     upToDate: true,
   },
   {
     title: "a graph of 1,000 trivial scripts, 2 jobs",
-    files: () => ({ "xeq.toml": graph(1000).toml, Makefile: graph(1000).make }),
-    contenders: { xeq: "xeq s0 -j 2", "make -j2": "make -j2 s0" },
-    rounds: 11,
+    files: () => ({
+      "xeq.toml": graph(1000).toml,
+      Makefile: graph(1000).make,
+      "bare.js": bareDeno(1000, 2),
+    }),
+    contenders: { xeq: "xeq s0 -j 2", ...BARE_DENO, "make -j2": "make -j2 s0" },
+    rounds: 21,
   },
   {
     title: "validate, 10,000 scripts",
@@ -103,7 +120,7 @@ export const WORKS: Work[] = [
       xeq: "xeq validate -f large.toml",
       "1,000 scripts": "xeq validate -f small.toml",
     },
-    rounds: 11,
+    rounds: 21,
   },
   {
     title: "peak memory, one command",
