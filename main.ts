@@ -2,7 +2,7 @@
  * The `xeq` command, which runs the scripts of `xeq.toml` or `rxe.yaml`.
  *
  * ```sh
- * deno run -A jsr:@x/xeq run build
+ * deno run -A main.ts run build
  * ```
  *
  * @module
