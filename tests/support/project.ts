@@ -11,6 +11,17 @@ export const ROOT = resolve(fromFileUrl(import.meta.url), "../../..");
 /** The folder with the `xeq` and `rxe` under test. Without it, the source is run. */
 const BUILT = Deno.env.get("XEQ_TEST_BIN");
 
+/** A cache for each test would compile xeq again and again, and lack the imports of the source. */
+const CACHE = {
+  DENO_DIR: BUILT ? resolve(ROOT, ".tools/cache") : ownCache(),
+  ...Deno.env.has("JSR_URL") && { JSR_URL: Deno.env.get("JSR_URL")! },
+};
+
+function ownCache(): string {
+  const { stdout } = new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync();
+  return JSON.parse(new TextDecoder().decode(stdout)).denoDir;
+}
+
 export type Files = Record<string, string | Uint8Array>;
 
 export interface Options {
@@ -50,8 +61,7 @@ export class Project {
       TERM: "xterm",
       NO_COLOR: "1",
       CI: "",
-      // A cache for each test would compile xeq, or fetch its imports, again and again.
-      DENO_DIR: Deno.env.get("DENO_DIR") ?? resolve(ROOT, ".tools/cache"),
+      ...CACHE,
     };
     for (const name of BUILT || WINDOWS ? [] : ["xeq", "rxe"]) {
       this.program(name, `exec ${commandLine(name).map((word) => `'${word}'`).join(" ")} "$@"`);
@@ -153,7 +163,8 @@ export class Project {
 function commandLine(name: string): string[] {
   if (BUILT) return [resolve(BUILT, name)];
   const entry = resolve(ROOT, name === "xeq" ? "main.ts" : "src/rxe.ts");
-  return [Deno.execPath(), "run", "-A", "-q", "--config", resolve(ROOT, "deno.json"), entry];
+  const flags = ["-A", "-q", "--cached-only", "--config", resolve(ROOT, "deno.json")];
+  return [Deno.execPath(), "run", ...flags, entry];
 }
 
 export interface Needs {
