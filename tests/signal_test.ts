@@ -59,10 +59,11 @@ test("a second Ctrl-C kills", `a = { run = "listener", finally = ["echo tidied"]
   assertEquals([code, await alive(p), out.includes("tidied")], [130, false, false]);
 }, PYTHON);
 
+// One program both speaks and waits, because sh can lose a Ctrl-C that comes as it starts another.
 test(
   "Ctrl-C ends a background job, which the terminal's signal does not",
   `
-a.run = ["nohup cat never >/dev/null 2>&1 & echo $! > pid", "echo ready; cat never"]`,
+a.run = ["nohup cat never >/dev/null 2>&1 & echo $! > pid", "echo ready | cat - never"]`,
   async (p) => {
     await p.pipes("never");
     const running = p.start("xeq a -q", { terminal: 80 });
