@@ -146,6 +146,7 @@ END
         if [ -f "$from/scripts/build" ]; then
           stage_source "$from"
         elif [ -d "$from" ]; then
+          [ -f "$from/HEAD" ] || fail "$from holds neither the source of xeq nor a bare repository."
           stage_clone "file://$(CDPATH='' cd -- "$from" && pwd)"
         elif [ ! -e "$from" ] && [ "${from#*:}" != "$from" ]; then
           stage_clone "$from"

@@ -25,6 +25,8 @@ const CASES = {
   "xeq deploy --output gr": "xeq deploy --output group",
   "xeq -f oth": "xeq -f other.toml",
   "xeq -f other.toml el": "xeq -f other.toml elsewhere",
+  'xeq -f "other.toml" el': "xeq -f other.toml elsewhere",
+  "xeq deploy -qs p": "xeq deploy -qs production",
   "xeq list --js": "xeq list --json",
   "xeq init start": "xeq init starter",
   "rxe gr": "rxe greet",

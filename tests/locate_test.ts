@@ -97,3 +97,16 @@ Deno.test("the settings file has a place on each system", () => {
     "/h/Library/Application Support/rs.xeq/path.toml",
   ]);
 });
+
+test(
+  "a broken link is an error, and no other file stands in",
+  'a.run = "echo outer"',
+  async (p) => {
+    await p.out(["sh", "-c", "mkdir inner && ln -s gone.toml inner/xeq.toml"]);
+    assertHas(await p.refused("xeq a", 1, { cwd: "inner" }), "xeq.toml is a link to a file that");
+  },
+);
+
+test("rxe refuses a TOML file, even by name", 'a.run = "true"', async (p) => {
+  assertHas(await p.refused("rxe -f xeq.toml a"), "not an rxe file");
+});

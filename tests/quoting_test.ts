@@ -53,6 +53,7 @@ const CONTEXTS = {
 for (const [shell, contexts] of Object.entries(CONTEXTS)) {
   test(`random text arrives byte for byte in every quoting context of ${shell}`, {}, async (p) => {
     const random = new Random(shell.length);
+    // Without the launcher, Deno drops a carriage return at the end of an argument.
     const values = [
       "",
       "-n",
@@ -61,7 +62,8 @@ for (const [shell, contexts] of Object.entries(CONTEXTS)) {
         () => Array.from({ length: 1 + random.below(14) }, () => random.pick(PIECES)).join(""),
       ),
       PIECES.join(""),
-    ];
+      "ends in\r",
+    ].map((value) => Deno.env.has("XEQ_TEST_BIN") ? value : value.replace(/\r+$/, ""));
     const run = values.flatMap((_, at) =>
       contexts.map((line) => line.replaceAll("V", `{{${at + 1}}}`))
     );

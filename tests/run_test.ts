@@ -307,3 +307,15 @@ b = { confirm = "Wipe {{1}}?", run = "echo wiped" }`,
   },
   { programs: ["python3"] },
 );
+
+test(
+  "a call with a second line is refused, since that line would not run",
+  String.raw`
+bad.run = "xeq://say\necho after"
+good.run = "xeq://say 'two\nlines'\n"
+say.run = 'echo "{{*}}"'`,
+  async (p) => {
+    assertHas(await p.refused("xeq bad"), "cannot hold a second line");
+    assertEquals(await p.out("xeq good"), lines("two", "lines"));
+  },
+);

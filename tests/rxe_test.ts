@@ -84,3 +84,18 @@ test("a flag needs a text to fill in, and a property needs an argument", {
 }, async (p) => {
   assertHas(await p.refused("rxe a"), "rxe.yaml:4:15", "rxe.yaml:4:19");
 });
+
+test("a bad placeholder stops only the command that has it", {
+  "rxe.yaml": `
+cmd:
+  bad: {args: {f: {flag: }}, run: "echo {f}"}
+  good: {args: {f: {flag: }, n: {text: , default: x}}, run: "echo {f|true=a|flase=b}{n}"}`,
+}, async (p) => {
+  const { code, out, err } = await p.run("rxe good --f");
+  assertEquals([code, out], [0, "ax\n"]);
+  assertHas(err, 'Unknown property "flase"');
+  assertHas(await p.refused("rxe good y"), "--NAME VALUE");
+  assertHas(await p.refused("rxe good -q", 2), "before the command's name");
+  assertHas(await p.refused("xeq validate"), "needs a text to fill in");
+  assertHas((await p.run("xeq init --from rxe.yaml")).err, '"bad" is left out');
+});

@@ -156,3 +156,23 @@ test(
     ]);
   },
 );
+
+test(
+  "a folder that an earlier step may make is only a warning",
+  `
+top.run = ["mkdir -p a/b", "cd a", "xeq://inner"]
+inner = { dir = "b", run = "true" }`,
+  async (p) => {
+    const { code, err } = await p.run("xeq validate");
+    assertEquals(code, 0);
+    assertHas(err, 'warning: The folder "b" does not exist');
+    await p.out("xeq top");
+  },
+);
+
+test("a script that a subcommand hides is pointed out", {
+  "package.json": '{ "scripts": { "validate": "exit 1", "l": "true" } }',
+}, async (p) => {
+  assertHas((await p.run("xeq init --from package.json")).err, "xeq run validate", "xeq run l");
+  assertHas((await p.run("xeq validate")).err, "xeq run validate");
+});

@@ -233,3 +233,48 @@ test(
     assertEquals(await p.out("xeq u -h"), "Usage: xeq run u VALUE1 [VALUE2] to=VALUE\n");
   },
 );
+
+test(
+  "a default acts as if it had been typed, in the script and in its callees",
+  `
+say = { args.m = { default = "it's $HOME" }, args.e = { default = "" }, run = "show {{@m}} {{@e}}" }
+each = { args.m = { multi = true, default = ["x", "y z"] }, run = "show {{@m}}" }
+build = { args.to = { default = "dev" }, args.fast = { type = "flag", default = true }, run = "echo {{@to}} {{@fast}}" }
+ship = { args.to = { default = "prod" }, args.fast = "flag", deps = ["build"], run = "xeq://build" }`,
+  async (p) => {
+    assertEquals(await p.out("xeq say"), await p.out(["show", "it's $HOME"]));
+    assertEquals(await p.out("xeq each"), await p.out(["show", "x", "y z"]));
+    assertEquals(await p.out("xeq ship"), lines("prod true", "prod true"));
+  },
+);
+
+test(
+  "a mistyped property of a flag is refused, and stops no other script",
+  `
+vars.shared = "{{@dry | no}}"
+a = { args.dry = "flag", run = "echo {{@dry|ture=-n}}" }
+b = { args.dry = "flag", run = "echo {{@dry|true=a|flase=b}}" }
+c = { args.dry = "flag", run = "echo {{@shared}} {{@dry|true=x|false=y|cat}}" }`,
+  async (p) => {
+    assertHas(await p.refused("xeq a --dry"), "cannot have a fallback", "{{@dry|true=");
+    assertHas(await p.refused("xeq b --dry"), '"flase"', 'Did you mean "false"');
+    assertEquals(await p.out("xeq c"), "false y\n");
+    assertHas(await p.refused("xeq validate"), "2 errors");
+  },
+);
+
+test(
+  "help and hints name values in a form that works",
+  `
+gap.run = "echo {{2}} {{4 | x}}"
+outer.run = "xeq://inner"
+inner = { args.suite = "text", run = "echo {{@suite}}" }
+"web:dev".run = "true"`,
+  async (p) => {
+    assertHas(await p.out("xeq gap --help"), "gap VALUE1 VALUE2 [VALUE3] [VALUE4]");
+    assertHas(await p.refused("xeq outer"), "Pass suite=VALUE");
+    assertEquals(await p.out("xeq outer suite=a"), "a\n");
+    assertHas(await p.refused("xeq run dev"), '"web:dev"');
+    assertHas(await p.refused("xeq --list", 2), "`xeq list`");
+  },
+);

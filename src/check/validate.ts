@@ -4,7 +4,7 @@ import { allFiles, type Script, type TaskFile } from "../model/task_file.ts";
 import { isKnown, shownOf } from "../plan/filled.ts";
 import { Filler } from "../plan/filler.ts";
 import { type Caller, startFolder } from "../plan/folder.ts";
-import { callsOf, type Job } from "../plan/job.ts";
+import { callsOf, type Job, stepsOf } from "../plan/job.ts";
 import { unknownScript } from "../plan/read_call.ts";
 import { missingValue } from "../plan/value_faults.ts";
 import { NO_VALUES } from "../plan/values.ts";
@@ -37,6 +37,7 @@ function checkDefinitions(file: TaskFile): Diagnostic[] {
   const check = (script: Script, table: Script["vars"]): void => {
     const filler = new Filler(script, NO_VALUES, { getEnv, snippets: new Map(), snippetCount: 0 });
     for (const name of table.keys()) collecting(diagnostics, () => filler.define(table, name));
+    for (const problem of filler.problems) diagnostics.push(problem);
   };
   for (const script of scripts) if (script.vars.size > 0) check(script, script.vars);
   for (const table of scripts[0] ? [file.vars, file.snippets] : []) {
@@ -67,6 +68,14 @@ function checkVariables(jobs: Job[]): Diagnostic[] {
 function checkFolders(jobs: Job[]): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   const callers = new Map<Script | undefined, Caller[]>();
+  /** Something runs before these, which may make their folder or move to it. */
+  const preceded = new Set<Script | undefined>();
+  for (const job of jobs) {
+    if (job.deps.length > 0) preceded.add(job.script);
+    stepsOf(job).forEach((step, at) => {
+      if (at > 0 && step.kind === "call" && !step.dep) preceded.add(step.script);
+    });
+  }
   const settled = jobs.filter(({ dir }) => !dir || isKnown(dir));
   for (const job of settled) {
     for (const { script, dep } of callsOf(job)) {
@@ -81,7 +90,12 @@ function checkFolders(jobs: Job[]): Diagnostic[] {
     const starts = [undefined, ...callers.get(script) ?? []].map((it) => startFolder(job, dir, it));
     const folder = dir ? starts.find(isFolder) : starts[0];
     if (folder === undefined) {
-      diagnostics.push(error(`The folder "${shownOf(dir!)}" does not exist`, script.dir!.span));
+      const message = `The folder "${shownOf(dir!)}" does not exist`;
+      const excuse = "That is fine if what runs before this script makes it, or moves to it.";
+      const { span } = script.dir!;
+      diagnostics.push(
+        preceded.has(script) ? warning(message, span, excuse) : error(message, span),
+      );
     } else if (sources?.every(({ text }) => isKnown(text))) {
       // The planner has reported any bad glob.
       const matches = collecting([], () => matchFiles(folder, [{ folder, patterns: sources }]));

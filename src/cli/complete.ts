@@ -5,6 +5,7 @@ import { type Flag, readWords } from "../plan/read_words.ts";
 import { OUTPUT_MODES } from "../report/relay.ts";
 import { print } from "../report/terminal.ts";
 import { oneLine } from "../report/text.ts";
+import { getEnv } from "../system/environment.ts";
 import { COMPLETIONS } from "./completions.ts";
 import { HELP_FLAG, type Program, RUN_FLAGS } from "./flags.ts";
 import { readInvocation } from "./invocation.ts";
@@ -16,12 +17,17 @@ type Candidate = [value: string, help?: string];
 /** Prints what may stand in place of the last word, for the scripts of `xeq completions`. */
 export async function complete([typed = "", ...words]: string[]): Promise<number> {
   const program = /(?:^|[/\\])rxe(?:\.exe)?$/i.test(typed) ? "rxe" : "xeq";
-  const word = words.pop()?.slice(1) ?? "";
-  const lines = (await candidates(program, words, word))
+  const word = unquoted(words.pop()?.slice(1) ?? "");
+  const lines = (await candidates(program, words.map(unquoted), word))
     .filter(([value]) => value.startsWith(word) && !/[\0-\x1f]/.test(value))
     .map(([value, help = ""]) => `${value}\t${oneLine(help)}`);
   if (lines.length > 0) print(lines.join("\n"));
   return 0;
+}
+
+/** Shells hand over the words as they were typed, so do the little that a path or a value needs. */
+function unquoted(word: string): string {
+  return word.replace(/^(["'])(.*?)\1?$/, "$2").replace(/^~(?=\/)/, () => getEnv("HOME") ?? "~");
 }
 
 async function candidates(program: Program, all: string[], word: string): Promise<Candidate[]> {
@@ -52,8 +58,10 @@ function forFlags(
 ): Candidate[] | undefined {
   const [, lead, inline] = /^((?:--)?([^=]+)=)/.exec(word) ?? [];
   const last = words.at(-1);
+  // In a cluster such as `-qs`, the last letter takes the value.
+  const letter = /^-[^-=]+$/.test(last ?? "") && last!.at(-1);
   const flag = flags.find(({ name, short }) =>
-    inline ? name === inline : last === `--${name}` || (short && last === `-${short}`)
+    inline ? name === inline : last === `--${name}` || short === letter
   );
   const valued = flag &&
     ("type" in flag ? flag.type !== "flag" : /^[A-Z]+$/.test(flag.value ?? ""));

@@ -31,7 +31,7 @@ _xeq() {
   for line in $@{(f)"$(command xeq __complete "$@{(@Q)words[1,CURRENT-1]}" ":$@{(Q)PREFIX}" 2>/dev/null)"}; do
     items+=("$@{$@{line%%$'\t'*}//:/\\:}$@{$@{line#*$'\t'}:+:$@{line#*$'\t'}}")
   done
-  if (( $#items )); then _describe xeq items; else _files; fi
+  if (( $#items )); then _describe xeq items; else compset -P '--*='; _files; fi
 }
 if [[ $funcstack[1] == _xeq ]]; then _xeq "$@"; else compdef _xeq xeq rxe; fi`;
 

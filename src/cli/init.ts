@@ -7,6 +7,7 @@ import { log, paletteFor, print } from "../report/terminal.ts";
 import { twoColumns } from "../report/text.ts";
 import { reasonOf, removeIfThere } from "../system/files.ts";
 import { type Flags, textFlag } from "./flags.ts";
+import { hiddenNames } from "./subcommands.ts";
 
 const NAME = "xeq.toml";
 
@@ -24,11 +25,11 @@ export async function init(flags: Flags, template?: string): Promise<number> {
   if (from !== undefined && template !== undefined) {
     throw fault("Choose either a template or --from");
   }
-  const { text, warnings } = from === undefined
-    ? { text: textOf(template), warnings: [] }
+  const { text, warnings, names } = from === undefined
+    ? { text: textOf(template), warnings: [], names: [] }
     : await convert(from);
   create(text);
-  logDiagnostics(warnings);
+  logDiagnostics([...warnings, ...hiddenNames(names)]);
   log(`${paletteFor("stderr").green("✓")} Created ${NAME}. \`xeq list\` shows its scripts.`);
   return 0;
 }

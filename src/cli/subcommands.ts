@@ -1,3 +1,4 @@
+import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import type { Flag } from "../plan/read_words.ts";
 import { FILE_FLAGS, type Flags, HELP_FLAG, NO_ENV_FLAG, RUN_FLAGS } from "./flags.ts";
 
@@ -100,4 +101,11 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
 /** The subcommand that a word names. */
 export function findSubcommand(word: string | undefined): Subcommand | undefined {
   return word ? SUBCOMMANDS.find(({ name, alias }) => name === word || alias === word) : undefined;
+}
+
+/** Warnings for those of some scripts' names that `xeq NAME` would take for a subcommand. */
+export function hiddenNames(names: Iterable<string>): Diagnostic[] {
+  return [...names].filter((name) => findSubcommand(name)).map((name) =>
+    warning(`\`xeq ${name}\` is a subcommand, so run the script "${name}" with \`xeq run ${name}\``)
+  );
 }

@@ -5,6 +5,7 @@ import { log, paletteFor, printJson } from "../report/terminal.ts";
 import { counted, visible } from "../report/text.ts";
 import type { Flags } from "./flags.ts";
 import { loadChosen, noteLastResort } from "./open_file.ts";
+import { hiddenNames } from "./subcommands.ts";
 
 /** `xeq validate`. */
 export async function validate(flags: Flags): Promise<number> {
@@ -18,6 +19,8 @@ export async function validate(flags: Flags): Promise<number> {
   const found = file && collecting(limits, () => findFaults(file, flags.has("runtime"))) || limits;
   const diagnostics = tidy([
     ...loaded.diagnostics,
+    // Whoever meant the script would otherwise take this check's success for the script's.
+    ...hiddenNames(file?.scripts.has("validate") ? ["validate"] : []),
     ...found.filter((it) => !(partial && it.absence)),
   ]);
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;

@@ -52,7 +52,8 @@ export function fromPackageJson(source: Source, path: string): Converted {
     const run = [...hook("pre"), entryOf(command, isHook(name) ? "" : " {{*}}"), ...hook("post")];
     blocks.push([`[${keyText(name)}]`, ...pairs({ dir, run })]);
   }
-  return { text: `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`, warnings };
+  const text = `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+  return { text, names: [...scripts.keys()], warnings };
 }
 
 function scriptsOf(source: Source): object {

@@ -44,6 +44,7 @@ export async function fromRxe(source: Source, path: string): Promise<Converted> 
   }
   return {
     text: `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`,
+    names: [...file.scripts.keys()],
     warnings: diagnostics,
   };
 }
@@ -112,6 +113,7 @@ function argumentOf(
 function textOf({ parts, span }: Template): string {
   const text = parts.map((part) => {
     if (typeof part === "string") return escapeBraces(part);
+    if (part.problem) throw new Fault([part.problem]);
     const branches = Object.entries(part.branches ?? {}).filter(([, [it]]) => it !== "")
       .map(([state, [it]]) => `|${state}=${escapeBraces(String(it))}`);
     return `{{${part.raw ? "raw " : ""}@${part.name}${

@@ -1,7 +1,7 @@
 import { fault } from "../model/diagnostic.ts";
 import { getEnv } from "../system/environment.ts";
-import { stat } from "../system/files.ts";
-import { dirname, resolve } from "../system/path.ts";
+import { linkStat, stat } from "../system/files.ts";
+import { dirname, displayPath, resolve } from "../system/path.ts";
 import { readSavedPath } from "./saved_path.ts";
 
 const RXE_NAMES = ["rxe.yaml", "rxe.yml", ".rxe.yaml", ".rxe.yml"];
@@ -31,7 +31,11 @@ export interface Location {
 export function taskFileIn(folder: string, rxeOnly = false): string | undefined {
   for (const name of rxeOnly ? RXE_NAMES : NAMES) {
     const path = resolve(folder, name);
-    if (stat(path)?.isDirectory === false) return path;
+    const entry = linkStat(path);
+    const info = entry?.isSymlink ? stat(path) : entry;
+    // Passing over it would run a script of the same name from some other file.
+    if (entry && !info) throw fault(`${displayPath(path)} is a link to a file that does not exist`);
+    if (info?.isDirectory === false) return path;
   }
 }
 
@@ -47,6 +51,9 @@ export function locate({ file, namedBy = "--file", global, rxeOnly }: Choice): L
     const full = resolve(here, path);
     const info = stat(full);
     const found = info?.isDirectory ? taskFileIn(full, rxeOnly) : info && full;
+    if (found && rxeOnly && /\.toml$/i.test(found)) {
+      throw fault(`${path} is not an rxe file (named by ${by})`, undefined, "Run it with xeq.");
+    }
     if (found) return { path: found, base: here, rxe };
     const problem = info ? "is a folder with no task file" : "does not exist";
     throw fault(`${path} ${problem} (named by ${by})`, undefined, hint);

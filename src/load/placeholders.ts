@@ -1,5 +1,6 @@
 import { type Diagnostic, error, narrow, type Span, warning } from "../model/diagnostic.ts";
 import { MAX_NESTING, TOO_NESTED } from "../model/limits.ts";
+import { didYouMean } from "../model/suggest.ts";
 import type { Argument } from "../model/task_file.ts";
 import { isVariableName, type Part, type Placeholder } from "../model/template.ts";
 
@@ -58,6 +59,7 @@ export function parseXeqParts(
     if (piped && /^\s*(?:true|false)=/.test(rest)) {
       const properties = rest.split(/\|(?=\s*(?:true|false)=)/).map((it) => it.trim());
       placeholder.branches = branchesOf(properties, inner);
+      placeholder.problem = misspeltBranch(rest, narrow(span, placeholder.written));
     } else if (piped) placeholder.fallback = inner(rest.trim());
     parts.push(text.slice(from, at), placeholder);
     from = at = close + 2;
@@ -79,6 +81,14 @@ function fromHead(
     ? "position"
     : "all";
   return { kind, name: variable ?? env ?? snippet ?? position ?? "*", written, raw: Boolean(raw) };
+}
+
+/** In `{{@a|true=x|flase=y}}`, the second bar would become a pipe. */
+function misspeltBranch(properties: string, span: Span): Diagnostic | undefined {
+  for (const [, word] of properties.matchAll(/\|(\w+)=/g)) {
+    const hint = word !== "true" && word !== "false" && didYouMean(word, ["true", "false"]);
+    if (hint) return error(`Unknown property "${word}"`, span, hint);
+  }
 }
 
 function branchesOf(
@@ -118,13 +128,18 @@ export function parseRxeParts(
     const written = text.slice(at, close + 1);
     const properties = rest > close ? [] : text.slice(rest, close).split("|");
     const problem = rxeProblem(name, argument, properties);
-    if (problem) diagnostics.push(error(problem[0], narrow(span, written), problem[1]));
+    const unknown = properties.find((it) => !/^(?:true|false|raw)=/.test(it))?.split("=")[0];
+    if (unknown !== undefined && !problem) {
+      const hint = didYouMean(unknown, ["true", "false", "raw"]);
+      diagnostics.push(warning(`Unknown property "${unknown}"`, narrow(span, written), hint));
+    }
     parts.push(text.slice(from, escaped ? at - 1 : at), {
       kind: "variable",
       name,
       written,
       raw: properties.includes("raw=true"),
       branches: argument?.type === "flag" ? branchesOf(properties, (it) => [it]) : undefined,
+      problem: problem && error(problem[0], narrow(span, written), problem[1]),
     });
     at = close;
     from = close + 1;

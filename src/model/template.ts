@@ -1,4 +1,4 @@
-import type { Span } from "./diagnostic.ts";
+import type { Diagnostic, Span } from "./diagnostic.ts";
 
 /** One hole in a template. */
 export interface Placeholder {
@@ -11,6 +11,8 @@ export interface Placeholder {
   fallback?: Part[];
   /** What a flag turns into. */
   branches?: { true: Part[]; false: Part[] };
+  /** What is wrong with it. That stops only a run that reaches it. */
+  problem?: Diagnostic;
 }
 
 /** Text that the author wrote, or a hole in it. */

@@ -1,4 +1,4 @@
-import { fault, narrow, type Span } from "../model/diagnostic.ts";
+import { type Diagnostic, error, fault, narrow, type Span } from "../model/diagnostic.ts";
 import { MAX_DEPTH, MAX_SIZE } from "../model/limits.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
@@ -38,6 +38,8 @@ export class Filler {
   /** The given values that were used: `@name`, a position, or `*`. */
   readonly reads: Set<string> = new Set();
   readonly missing: Missing[] = [];
+  /** Faults in the placeholders that were filled. */
+  readonly problems: Diagnostic[] = [];
   readonly #script: Script;
   readonly #values: Values;
   readonly #shared: Shared;
@@ -83,6 +85,9 @@ export class Filler {
 
   #fillPlaceholder(placeholder: Placeholder, span: Span): Filled {
     const { written, fallback, branches, raw } = placeholder;
+    const problem = placeholder.problem ?? this.#fallbackOnFlag(placeholder, span);
+    if (problem) this.problems.push(problem);
+    if (problem) return [{ text: written, code: true, unknown: true }];
     const value = this.#lookUp(placeholder, span) ?? (fallback && this.#fillParts(fallback, span));
     if (!value) {
       this.missing.push({ placeholder, span: narrow(span, written) });
@@ -98,6 +103,20 @@ export class Filler {
     return value.map((piece) =>
       piece.code ? piece : { ...piece, code: raw, origin: piece.origin ?? written }
     );
+  }
+
+  /** A flag always has a value, so `{{@dry|ture=-n}}` would fill in `true` and lose the `-n`. */
+  #fallbackOnFlag(
+    { kind, name, written, fallback }: Placeholder,
+    span: Span,
+  ): Diagnostic | undefined {
+    if (!fallback || kind !== "variable") return undefined;
+    // What the file defines may be meant for other scripts, which do not declare the flag.
+    const { vars, env } = this.#script;
+    if (this.#open.some(({ table }) => table !== vars && table !== env)) return undefined;
+    if (!this.#script.args.some((it) => it.name === name && it.type === "flag")) return undefined;
+    const hint = `Write {{@${name}|true=...|false=...}}.`;
+    return error(`The flag "${name}" cannot have a fallback`, narrow(span, written), hint);
   }
 
   #lookUp(placeholder: Placeholder, span: Span): Filled | undefined {

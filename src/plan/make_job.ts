@@ -76,6 +76,7 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
   // An rxe script is one shell process, in which a failed `cd` stops nothing.
   const [only, second] = job.steps;
   if (script.file.format === "rxe" && !second && only?.kind === "command") only.cd = undefined;
+  for (const problem of filler.problems) diagnostics.push(problem);
   checkJob(job, context, diagnostics);
   return job;
 }

@@ -64,7 +64,7 @@ export class Planner {
     for (const option of toggles) if (!options.delete(option)) options.add(option);
     this.#rootOptions = options;
     const values = bind(script, own, undefined, this.#diagnostics);
-    const job = this.#follow({ script, values, options, parallel });
+    const job = this.#follow({ script, values, options, parallel }, false);
     this.#diagnostics.push(...unusedValues(job, own));
     return job;
   }
@@ -73,7 +73,7 @@ export class Planner {
   planLate(caller: Job, call: Call, line: Filled): Call {
     const late: Call = { kind: "call", line, span: call.span, dep: call.dep };
     const request = this.#request(caller, late);
-    if (request) late.job = this.#follow(request);
+    if (request) late.job = this.#follow(request, true);
     return late;
   }
 
@@ -91,14 +91,14 @@ export class Planner {
   }
 
   /** The job for a request, and whether it is new, so that its calls are still to be followed. */
-  #jobFor(request: Request): [job: Job, fresh: boolean] {
+  #jobFor(request: Request, called: boolean): [job: Job, fresh: boolean] {
     const { script, values, options, parallel } = request;
     const pieces = valuesKey(
       values,
       (word) => word.map((it) => ({ ...it, snippet: it.snippet?.id })),
     );
-    const defaults = [...values.named].filter(([, it]) => it.byDefault).map(([name]) => name);
-    const key = `${script.name}\0${[...options].sort()}\0${parallel}\0${defaults}\0${pieces}`;
+    const implied = [...values.named].filter(([, it]) => it.implied).map(([name]) => name);
+    const key = `${script.name}\0${[...options].sort()}\0${parallel}\0${implied}\0${pieces}`;
     const known = this.#jobs.get(key);
     if (known) return [known, false];
     if (this.#jobs.size >= MAX_JOBS) {
@@ -106,13 +106,13 @@ export class Planner {
     }
     const job = makeJob(request, this.#context, this.#diagnostics);
     this.#jobs.set(key, job);
-    if (!this.#survey) { for (const it of missingValues(job)) this.#diagnostics.push(it); }
+    if (!this.#survey) { for (const it of missingValues(job, called)) this.#diagnostics.push(it); }
     return [job, true];
   }
 
   /** Goes depth first with its own stack, since a chain of deps may be of any length. */
-  #follow(request: Request): Job {
-    const [root, fresh] = this.#jobFor(request);
+  #follow(request: Request, called: boolean): Job {
+    const [root, fresh] = this.#jobFor(request, called);
     const path: Visit[] = [];
     const depths = new Map<Script, number>();
     const enter = (job: Job): void => {
@@ -134,7 +134,7 @@ export class Planner {
         this.#checkCycle(path.slice(start), call);
         continue;
       }
-      const [job, fresh] = this.#jobFor(request);
+      const [job, fresh] = this.#jobFor(request, true);
       call.job = job;
       if (fresh) enter(job);
     }

@@ -1,7 +1,7 @@
 import { type Diagnostic, error, narrow, type Span } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
-import { isKnown, leadOf, shownOf, textOf } from "./filled.ts";
+import { type Filled, isKnown, leadOf, shownOf, textOf } from "./filled.ts";
 import type { Call } from "./job.ts";
 import { readWords } from "./read_words.ts";
 import { splitWords } from "./split_words.ts";
@@ -9,9 +9,20 @@ import { NO_VALUES, type Values } from "./values.ts";
 
 /** The error for a name that no script has. */
 export function unknownScript(name: string, file: TaskFile, span?: Span): Diagnostic {
-  const hint = didYouMean(name, file.scripts.keys()) ?? "`xeq list` shows the scripts.";
+  const hint = didYouMean(name, file.scripts.keys()) ?? relatives(name, file) ??
+    "`xeq list` shows the scripts.";
   const message = `There is no script named "${name}"${span ? "" : ` in ${file.source.name}`}`;
   return { ...error(message, span && narrow(span, name), hint), absence: true };
+}
+
+/** Names the scripts that have `name` before or after a colon, as those of an include do. */
+function relatives(name: string, { scripts }: TaskFile): string | undefined {
+  // Thousands of unknown names must not each cost a pass over thousands of scripts.
+  if (scripts.size > 1000) return undefined;
+  const found = [...scripts.keys()]
+    .filter((it) => it.startsWith(`${name}:`) || it.endsWith(`:${name}`));
+  if (found.length === 0) return undefined;
+  return `Did you mean ${found.slice(0, 4).map((it) => `"${it}"`).join(" or ")}?`;
 }
 
 /** Finds a call's script and values. Returns nothing for a bad call or a name not known yet. */
@@ -40,11 +51,18 @@ export function readCall(
     return void diagnostics.push(problem);
   }
   const operator = rest.find((word) => /^(?:&&?|\|\|?|;|\d?>>?|<)$/.test(leadOf(word)));
-  if (operator) {
-    const hint = "Give each call and each command an entry of its own.";
-    return fail(`A call is not a shell line, so it cannot hold ${leadOf(operator)}`, hint);
+  if (operator || spansLines(line)) {
+    const hint = "Give each call and each command an entry of its own, in an array.";
+    const held = operator ? leadOf(operator) : "a second line";
+    return fail(`A call is not a shell line, so it cannot hold ${held}`, hint);
   }
   const { values, problems } = readWords(rest, { script, span });
   diagnostics.push(...problems);
   return { script, own: values };
+}
+
+/** Whether a line end stands between two words, outside quotes. */
+function spansLines(line: Filled): boolean {
+  const text = line.map((piece) => piece.code && !piece.snippet ? piece.text : "x").join("");
+  return text.replace(/"(?:\\"|[^"])*"|'[^']*'/g, "x").trim().includes("\n");
 }

@@ -94,7 +94,10 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
     const lead = leadOf(word);
     const name = lead.slice(0, Math.max(0, lead.indexOf("=")));
     if (grammar.declaredOnly) {
-      fail(`"${shownOf(word)}" is not the value of any argument`, "A flag takes no value.");
+      const before = words[result.count - 2];
+      const afterFlag = before && flagsIn(before)?.targets.every((it) => !wants(it, ""));
+      const hint = afterFlag ? "A flag takes no value." : "Give each value as --NAME VALUE.";
+      fail(`"${shownOf(word)}" is not the value of any argument`, hint);
     } else if (positionalOnly || !isVariableName(name)) positional.push(asText(word));
     else addNamed(name, asText(skip(word, name.length + 1)));
   }
@@ -135,8 +138,12 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
     } else if (grammar.flags && isFlagLike(word)) {
       const written = leadOf(word).split("=")[0];
       const known = [...args, ...runnerFlags].map(({ name }) => `--${name}`);
-      const escape = grammar.declaredOnly ? undefined : "To pass it as a value, put it after --.";
-      fail(`Unknown flag ${written}`, (written[1] === "-" && didYouMean(written, known)) || escape);
+      const advice = grammar.declaredOnly
+        ? "The flags of rxe itself go before the command's name."
+        : script
+        ? "To pass it as a value, put it after --."
+        : "`xeq --help` shows the flags, and `xeq list` the scripts.";
+      fail(`Unknown flag ${written}`, (written[1] === "-" && didYouMean(written, known)) || advice);
       result.unknownFlag = true;
       // What follows may be the unknown flag's value, and would only add a misleading error.
       if (grammar.declaredOnly) break;

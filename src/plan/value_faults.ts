@@ -9,7 +9,9 @@ import type { Values } from "./values.ts";
 export function missingValue({ script, values }: Job, { placeholder, span }: Missing): Diagnostic {
   const { kind, name, written } = placeholder;
   if (kind === "env") {
-    const hint = `Export it, put it in .env, or give a fallback: {{$${name} | value}}.`;
+    // A name in lower case is more likely to be a variable of a Go template.
+    const hint = `Export it, put it in .env, or give a fallback: {{$${name} | value}}.` +
+      (/[a-z]/.test(name) ? ` To pass it on as it is, write {{${written}.` : "");
     return error(`The environment variable ${name} is not set`, span, hint);
   }
   const known = [...values.named.keys(), ...script.vars.keys(), ...script.file.vars.keys()];
@@ -19,13 +21,16 @@ export function missingValue({ script, values }: Job, { placeholder, span }: Mis
   return error(`${written} has no value`, span, hint);
 }
 
-/** Errors for all that a job needs and was not given. */
-export function missingValues(job: Job): Diagnostic[] {
+/** Errors for all that a job needs and was not given. The flags of a `called` job cannot be typed. */
+export function missingValues(job: Job, called: boolean): Diagnostic[] {
   const { script, values } = job;
   const required = script.args.filter(({ name }) => !values.named.has(name));
   const faults = required.map(({ name, type, choices, span }) => {
     const what = type === "choice" ? `one of ${choices.join(", ")}` : `a ${type} value`;
-    return error(`"${script.name}" needs --${name}`, span, `Pass --${name} with ${what}.`);
+    const hint = called
+      ? `Pass ${name}=VALUE with ${what}, in the call or to the script that you run.`
+      : `Pass --${name} with ${what}.`;
+    return error(`"${script.name}" needs --${name}`, span, hint);
   });
   for (const missing of job.options.has("allow_empty_vars") ? [] : job.missing) {
     const { kind, name } = missing.placeholder;

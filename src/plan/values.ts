@@ -1,13 +1,13 @@
 import { checkValue } from "../model/argument_value.ts";
 import { type Diagnostic, error, type Span } from "../model/diagnostic.ts";
 import type { Argument, Script } from "../model/task_file.ts";
-import { code, type Filled, isKnown, keyOf, shownOf, textOf } from "./filled.ts";
+import { asText, code, type Filled, isKnown, keyOf, shownOf, textOf } from "./filled.ts";
 
 /** A named value. Only a `multi` argument has other than one word. */
 export interface Value {
   words: Filled[];
-  /** It is some script's default, so it gives way to the default of a script that inherits it. */
-  byDefault?: boolean;
+  /** It is the `false` of a flag that was not given, which gives way to a callee's default. */
+  implied?: boolean;
 }
 
 /** What a script is given on the command line or by its caller. */
@@ -51,9 +51,10 @@ export function bind(
   const named = new Map(values.named);
   for (const argument of script.args) {
     const given = named.get(argument.name);
-    const fallback = argument.default ?? (argument.type === "flag" ? ["false"] : undefined);
-    if (fallback && (!given || (given.byDefault && argument.default))) {
-      named.set(argument.name, { words: fallback.map(code), byDefault: true });
+    if (argument.default && (!given || given.implied)) {
+      named.set(argument.name, { words: argument.default.map((it) => defaultWord(argument, it)) });
+    } else if (!given && argument.type === "flag") {
+      named.set(argument.name, { words: [code("false")], implied: true });
     } else if (given) {
       if (given.words.length > 1 && !argument.multi) {
         diagnostics.push(error(`--${argument.name} of "${script.name}" takes one value`, span));
@@ -63,6 +64,11 @@ export function bind(
     }
   }
   return { named, positional: values.positional };
+}
+
+/** A default acts as if it had been typed, except that an empty one fills no word. */
+function defaultWord({ type }: Argument, text: string): Filled {
+  return type === "text" && text !== "" ? asText(code(text)) : code(text);
 }
 
 /** A choice is the author's text and a number is only digits, so both come back as code. */

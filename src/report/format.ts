@@ -5,7 +5,7 @@ import { twoColumns } from "./text.ts";
 
 const PLACEHOLDERS: [string, string][] = [
   ["{{@name}}", "From the command line, the script's vars, or the file's [vars]"],
-  ["{{@name | text}}", "The same, else text; works for the others too"],
+  ["{{@name | text}}", "The same, else text; works for {{1}} and {{$NAME}} too"],
   ["{{@flag|true=a|false=b}}", "a or b, for a flag argument"],
   ["{{1}} {{2}} {{*}}", "A positional value, or all of them"],
   ["{{$NAME}}", "An environment variable; never shown in logs"],

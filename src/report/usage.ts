@@ -23,8 +23,28 @@ function undeclared(script: Script): Placeholder[] {
   const open = templates.flatMap(({ parts }) => placeholdersOf(parts)).filter(({ kind, name }) =>
     kind !== "env" && kind !== "snippet" && !args.some((it) => it.name === name)
   );
-  return [...new Map(open.map((it) => [it.name, it])).values()]
-    .sort((a, b) => (Number(a.name) || 1e9) - (Number(b.name) || 1e9));
+  return [...new Map(open.map((it) => [it.name, it])).values()];
+}
+
+/** The most positions that a usage line spells out. */
+const MAX_POSITIONS = 20;
+
+/** How the undeclared values are typed. `{{3}}` needs two values before it, used or not. */
+function valueWords(script: Script): string[] {
+  const open = undeclared(script);
+  const last = (among: Placeholder[]): number =>
+    among.reduce((most, it) => it.kind === "position" ? Math.max(most, Number(it.name)) : most, 0);
+  const needed = last(open.filter(({ fallback }) => !fallback));
+  const positions = Array.from(
+    { length: Math.min(last(open), MAX_POSITIONS) },
+    (_, at) => at < needed ? `VALUE${at + 1}` : `[VALUE${at + 1}]`,
+  );
+  const others = open.filter(({ kind }) => kind !== "position").map(({ kind, name, fallback }) => {
+    if (kind === "all") return "[VALUE...]";
+    const optional = fallback || script.vars.has(name) || script.file.vars.has(name);
+    return optional ? `[${name}=VALUE]` : `${name}=VALUE`;
+  });
+  return [...positions, ...others];
 }
 
 /** Draws the help of one script. `command` is what is typed before its name. */
@@ -39,12 +59,8 @@ export function renderUsage(script: Script, command: string, paint: Palette): st
     ]
       .filter(Boolean).join(" "),
   ]);
-  const words = undeclared(script).map(({ kind, name, fallback }) => {
-    if (kind === "all") return "[VALUE...]";
-    const word = kind === "position" ? `VALUE${name}` : `${name}=VALUE`;
-    return fallback || script.vars.has(name) || script.file.vars.has(name) ? `[${word}]` : word;
-  });
-  const line = [command, script.name, synopsisOf(script), ...words].filter(Boolean).join(" ");
+  const line = [command, script.name, synopsisOf(script), ...valueWords(script)].filter(Boolean)
+    .join(" ");
   const shown = rows.map(([term, help]): [string, string] => [visible(term), visible(help)]);
   return [
     script.description && visible(script.description.trim()),

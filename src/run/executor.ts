@@ -54,7 +54,11 @@ class Executor {
       const folder = startFolder(job, dir, caller);
       if (dir && !isFolder(folder)) {
         if (!passed(before)) return before;
-        throw fault(`The folder "${shownOf(dir)}" does not exist`, job.script.dir!.span);
+        const hint = caller &&
+          `It is relative to the folder that "${caller.job.script.name}" is in.`;
+        const moved = folder !== startFolder(job, dir);
+        const message = `The folder "${shownOf(dir)}" does not exist`;
+        throw fault(message, job.script.dir!.span, moved ? hint : undefined);
       }
       const ready = passed(before) ? halted(frame) : before;
       if (ready) return await this.#finish(frame, folder, ready);

@@ -9,6 +9,15 @@ export function stat(path: string): Deno.FileInfo | undefined {
   }
 }
 
+/** As {@link stat}, but a link stands for itself. */
+export function linkStat(path: string): Deno.FileInfo | undefined {
+  try {
+    return Deno.lstatSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Whether there is a folder at a path. */
 export function isFolder(path: string): boolean {
   return stat(path)?.isDirectory ?? false;
