@@ -258,7 +258,7 @@ c = { args.dry = "flag", run = "echo {{@shared}} {{@dry|true=x|false=y|cat}}" }`
   async (p) => {
     assertHas(await p.refused("xeq a --dry"), "cannot have a fallback", "{{@dry|true=");
     assertHas(await p.refused("xeq b --dry"), '"flase"', 'Did you mean "false"');
-    assertEquals(await p.out("xeq c"), "false y\n");
+    assertEquals(await p.out("xeq run c"), "false y\n");
     assertHas(await p.refused("xeq validate"), "2 errors");
   },
 );
