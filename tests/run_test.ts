@@ -312,10 +312,13 @@ test(
   "a call with a second line is refused, since that line would not run",
   String.raw`
 bad.run = "xeq://say\necho after"
+inches.run = 'xeq://say 5\"{{@br}}echo "after"'
+vars.br = "\n"
 good.run = "xeq://say 'two\nlines'\n"
 say.run = 'echo "{{*}}"'`,
   async (p) => {
     assertHas(await p.refused("xeq bad"), "cannot hold a second line");
+    assertHas(await p.refused("xeq inches"), "cannot hold a second line");
     assertEquals(await p.out("xeq good"), lines("two", "lines"));
   },
 );

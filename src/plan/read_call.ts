@@ -1,7 +1,7 @@
 import { type Diagnostic, error, narrow, type Span } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
-import { type Filled, isKnown, leadOf, shownOf, textOf } from "./filled.ts";
+import { isKnown, leadOf, shownOf, textOf } from "./filled.ts";
 import type { Call } from "./job.ts";
 import { readWords } from "./read_words.ts";
 import { splitWords } from "./split_words.ts";
@@ -37,9 +37,9 @@ export function readCall(
   const whole = isKnown(line) && file.scripts.get(textOf(line).trim());
   if (whole) return { script: whole, own: NO_VALUES };
 
-  const words = splitWords(line);
-  if (!words) return fail("A quote in this call is never closed");
-  const [name, ...rest] = words;
+  const lines = splitWords(line);
+  if (!lines) return fail("A quote in this call is never closed");
+  const [name, ...rest] = lines.flat();
   if (!name) return fail("This call names no script");
   if (!isKnown(name)) return undefined;
   const script = file.scripts.get(textOf(name));
@@ -51,7 +51,7 @@ export function readCall(
     return void diagnostics.push(problem);
   }
   const operator = rest.find((word) => /^(?:&&?|\|\|?|;|\d?>>?|<)$/.test(leadOf(word)));
-  if (operator || spansLines(line)) {
+  if (operator || lines.length > 1) {
     const hint = "Give each call and each command an entry of its own, in an array.";
     const held = operator ? leadOf(operator) : "a second line";
     return fail(`A call is not a shell line, so it cannot hold ${held}`, hint);
@@ -59,10 +59,4 @@ export function readCall(
   const { values, problems } = readWords(rest, { script, span });
   diagnostics.push(...problems);
   return { script, own: values };
-}
-
-/** Whether a line end stands between two words, outside quotes. */
-function spansLines(line: Filled): boolean {
-  const text = line.map((piece) => piece.code && !piece.snippet ? piece.text : "x").join("");
-  return text.replace(/"(?:\\"|[^"])*"|'[^']*'/g, "x").trim().includes("\n");
 }

@@ -1,15 +1,23 @@
 import type { Filled, Piece } from "./filled.ts";
 
 /**
- * Splits a line into words at the white space of its code. Quotes group, `\"` is a quote inside
- * `"..."`, and any other backslash stands for itself, so Windows paths need no care. What was
- * quoted comes back as text. Returns nothing if a quote is left open.
+ * Splits text into lines of words at the white space of its code. Quotes group, `\"` is a quote
+ * inside `"..."`, and any other backslash stands for itself, so Windows paths need no care. What
+ * was quoted comes back as text. Empty lines are left out. Returns nothing if a quote is left open.
  */
-export function splitWords(line: Filled): Filled[] | undefined {
-  const words: Filled[] = [];
+export function splitWords(text: Filled): Filled[][] | undefined {
+  const lines: Filled[][] = [];
+  let words: Filled[] = [];
   let word: Piece[] = [];
   let quote = "";
-  for (const piece of line) {
+  const end = (lineToo: boolean): void => {
+    if (word.length > 0) words.push(word);
+    word = [];
+    if (!lineToo || words.length === 0) return;
+    lines.push(words);
+    words = [];
+  };
+  for (const piece of text) {
     if (!piece.code || piece.snippet || piece.unknown) {
       word.push(piece);
       continue;
@@ -22,12 +30,10 @@ export function splitWords(line: Filled): Filled[] | undefined {
         quote = token;
         word.push({ text: "", code: false });
       } else if (!/^[ \t\n]/.test(token)) word.push({ ...piece, text: token.replace('\\"', '"') });
-      else if (word.length > 0) {
-        words.push(word);
-        word = [];
-      }
+      else end(token.includes("\n"));
     }
   }
   if (quote) return undefined;
-  return word.length > 0 ? [...words, word] : words;
+  end(true);
+  return lines;
 }

@@ -21,7 +21,7 @@ export function simpleWords(line: Filled): string[] | undefined {
   const simple = line.every(({ code, text }) =>
     code ? !/[^\w@%+=:,./ \t"'\u00a1-\uffff-]/.test(text) : !text.includes("\0")
   );
-  return simple ? splitWords(line)?.map(textOf) : undefined;
+  return simple ? splitWords(line)?.flat().map(textOf) : undefined;
 }
 
 /** The program and arguments of a line that `sh` would only split into words and start. */
