@@ -56,3 +56,18 @@ test("dir takes placeholders, and a missing one is named", {
   assertEquals(await p.out("xeq home"), "home\n");
   assertHas(await p.refused("xeq a gone"), 'The folder "gone" does not exist', "xeq.toml:1:13");
 });
+
+test(
+  "a callee's missing dir says whose folder it is relative to",
+  {
+    "xeq.toml": 'outer.run = ["cd sub", "xeq://inner"]\ninner = { dir = "sub", run = "true" }',
+    "sub/keep": "",
+  },
+  async (p) => {
+    assertHas(
+      await p.refused("xeq outer"),
+      '"sub" does not exist',
+      'the folder that "outer" is in',
+    );
+  },
+);

@@ -1,9 +1,9 @@
 import { matchFiles, noMatch } from "../fresh/file_set.ts";
-import { collecting, type Diagnostic, error, warning } from "../model/diagnostic.ts";
+import { collecting, type Diagnostic, warning } from "../model/diagnostic.ts";
 import { allFiles, type Script, type TaskFile } from "../model/task_file.ts";
-import { isKnown, shownOf } from "../plan/filled.ts";
+import { isKnown } from "../plan/filled.ts";
 import { Filler } from "../plan/filler.ts";
-import { type Caller, startFolder } from "../plan/folder.ts";
+import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
 import { callsOf, type Job, stepsOf } from "../plan/job.ts";
 import { unknownScript } from "../plan/read_call.ts";
 import { missingValue } from "../plan/value_faults.ts";
@@ -90,12 +90,9 @@ function checkFolders(jobs: Job[]): Diagnostic[] {
     const starts = [undefined, ...callers.get(script) ?? []].map((it) => startFolder(job, dir, it));
     const folder = dir ? starts.find(isFolder) : starts[0];
     if (folder === undefined) {
-      const message = `The folder "${shownOf(dir!)}" does not exist`;
-      const excuse = "That is fine if what runs before this script makes it, or moves to it.";
-      const { span } = script.dir!;
-      diagnostics.push(
-        preceded.has(script) ? warning(message, span, excuse) : error(message, span),
-      );
+      const problem = missingFolder(job, dir!);
+      const hint = "That is fine if what runs before this script makes it, or moves to it.";
+      diagnostics.push(preceded.has(script) ? { ...problem, severity: "warning", hint } : problem);
     } else if (sources?.every(({ text }) => isKnown(text))) {
       // The planner has reported any bad glob.
       const matches = collecting([], () => matchFiles(folder, [{ folder, patterns: sources }]));

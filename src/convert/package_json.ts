@@ -2,7 +2,7 @@ import { type Diagnostic, fault, narrow, type Source, warning } from "../model/d
 import { stat } from "../system/files.ts";
 import { dirname, relative, resolve } from "../system/path.ts";
 import type { Converted } from "./mod.ts";
-import { escapeBraces, keyText, pairs } from "./toml_text.ts";
+import { escapeBraces, fileText, keyText, pairs } from "./toml_text.ts";
 
 /** Top-level names that the new file needs for itself. */
 const TAKEN = ["vars", "path", "env_file"];
@@ -52,8 +52,7 @@ export function fromPackageJson(source: Source, path: string): Converted {
     const run = [...hook("pre"), entryOf(command, isHook(name) ? "" : " {{*}}"), ...hook("post")];
     blocks.push([`[${keyText(name)}]`, ...pairs({ dir, run })]);
   }
-  const text = `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
-  return { text, names: [...scripts.keys()], warnings };
+  return { text: fileText(blocks), names: [...scripts.keys()], warnings };
 }
 
 function scriptsOf(source: Source): object {

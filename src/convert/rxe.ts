@@ -5,7 +5,7 @@ import { collecting, Fault, fault, hasErrors, type Source, warning } from "../mo
 import type { Argument, Entry, Script } from "../model/task_file.ts";
 import { isVariableName, type Part, type Template } from "../model/template.ts";
 import type { Converted } from "./mod.ts";
-import { escapeBraces, keyText, pairs, type Value } from "./toml_text.ts";
+import { escapeBraces, fileText, keyText, pairs, type Value } from "./toml_text.ts";
 
 /** Converts rxe.yaml. A command that xeq.toml cannot express is left out and named. */
 export async function fromRxe(source: Source, path: string): Promise<Converted> {
@@ -42,11 +42,7 @@ export async function fromRxe(source: Source, path: string): Promise<Converted> 
       );
     }
   }
-  return {
-    text: `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`,
-    names: [...file.scripts.keys()],
-    warnings: diagnostics,
-  };
+  return { text: fileText(blocks), names: [...file.scripts.keys()], warnings: diagnostics };
 }
 
 function listed<T extends Value>(items: readonly T[] | undefined): T[] | undefined {

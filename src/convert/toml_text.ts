@@ -33,6 +33,11 @@ export function pairs(table: Record<string, Value>, prefix = ""): string[] {
     .map(([key, value]) => `${prefix}${keyText(key)} = ${valueText(value)}`);
 }
 
+/** Writes blocks of lines, with an empty line between them. */
+export function fileText(blocks: string[][]): string {
+  return `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+}
+
 /** Makes text stand for itself in xeq.toml. */
 export function escapeBraces(text: string): string {
   return text.replaceAll("{{", "{{{{");

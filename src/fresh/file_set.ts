@@ -28,12 +28,15 @@ export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
     const listing = listFiles(folder, globs);
     const prefix = folder === base ? "" : `${relative(base, folder).replaceAll("\\", "/")}/`;
     const secrets = patterns.flatMap(({ text }) => text.filter((it) => it.shown && it.text));
-    const asListed = matches.files.size === 0 && prefix === "" && secrets.length === 0;
-    if (asListed) matches.files = listing.files;
-    for (const [listed, found] of asListed ? [] : listing.files) {
-      // Names end up in logs and in `.xeq/`.
-      const name = secrets.reduce((it, { text, shown }) => it.replaceAll(text, shown!), listed);
-      matches.files.set(prefix + name, found);
+    if (matches.files.size === 0 && prefix === "" && secrets.length === 0) {
+      // No name changes, so a large listing need not be copied.
+      matches.files = listing.files;
+    } else {
+      for (const [listed, found] of listing.files) {
+        // Names end up in logs and in `.xeq/`.
+        const name = secrets.reduce((it, { text, shown }) => it.replaceAll(text, shown!), listed);
+        matches.files.set(prefix + name, found);
+      }
     }
     matches.unmatched.push(
       ...patterns.filter((_, at) => !globs[at].exclude && !listing.matched.has(at)),

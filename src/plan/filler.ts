@@ -86,8 +86,10 @@ export class Filler {
   #fillPlaceholder(placeholder: Placeholder, span: Span): Filled {
     const { written, fallback, branches, raw } = placeholder;
     const problem = placeholder.problem ?? this.#fallbackOnFlag(placeholder, span);
-    if (problem) this.problems.push(problem);
-    if (problem) return [{ text: written, code: true, unknown: true }];
+    if (problem) {
+      this.problems.push(problem);
+      return [{ text: written, code: true, unknown: true }];
+    }
     const value = this.#lookUp(placeholder, span) ?? (fallback && this.#fillParts(fallback, span));
     if (!value) {
       this.missing.push({ placeholder, span: narrow(span, written) });

@@ -1,6 +1,7 @@
+import { type Diagnostic, error } from "../model/diagnostic.ts";
 import { getEnv } from "../system/environment.ts";
 import { resolve } from "../system/path.ts";
-import { type Filled, leadOf, textOf } from "./filled.ts";
+import { type Filled, leadOf, shownOf, textOf } from "./filled.ts";
 import type { Job } from "./job.ts";
 
 /** A job that calls another, and the folder that it is in at the time. */
@@ -18,4 +19,12 @@ export function startFolder({ script }: Job, dir: Filled | undefined, caller?: C
   if (!dir) return from;
   const home = /^~(?:[/\\]|$)/.test(leadOf(dir)) && (getEnv("HOME") ?? getEnv("USERPROFILE"));
   return resolve(from, home ? home + textOf(dir).slice(1) : textOf(dir) || ".");
+}
+
+/** The error for a `dir` that is not there. */
+export function missingFolder(job: Job, dir: Filled, caller?: Caller): Diagnostic {
+  const hint = caller && startFolder(job, dir, caller) !== startFolder(job, dir)
+    ? `It is relative to the folder that "${caller.job.script.name}" is in.`
+    : undefined;
+  return error(`The folder "${shownOf(dir)}" does not exist`, job.script.dir!.span, hint);
 }

@@ -15,6 +15,8 @@ export interface Request {
   options: ReadonlySet<Option>;
   /** From `-p`: a limit, or true to toggle. */
   parallel?: number | true;
+  /** It comes from another script, not from the command line. */
+  called: boolean;
 }
 
 /** What holds for every job of a plan. */

@@ -64,7 +64,7 @@ export class Planner {
     for (const option of toggles) if (!options.delete(option)) options.add(option);
     this.#rootOptions = options;
     const values = bind(script, own, undefined, this.#diagnostics);
-    const job = this.#follow({ script, values, options, parallel }, false);
+    const job = this.#follow({ script, values, options, parallel, called: false });
     this.#diagnostics.push(...unusedValues(job, own));
     return job;
   }
@@ -73,7 +73,7 @@ export class Planner {
   planLate(caller: Job, call: Call, line: Filled): Call {
     const late: Call = { kind: "call", line, span: call.span, dep: call.dep };
     const request = this.#request(caller, late);
-    if (request) late.job = this.#follow(request, true);
+    if (request) late.job = this.#follow(request);
     return late;
   }
 
@@ -87,12 +87,13 @@ export class Planner {
     if (script.onError.length + script.onSuccess.length > 0) options.delete("continue_on_err");
     for (const option of script.options) options.add(option);
     const given = this.#survey ? own : inherit(caller.values, own);
-    return { script, values: bind(script, given, call.span, this.#diagnostics), options };
+    const values = bind(script, given, call.span, this.#diagnostics);
+    return { script, values, options, called: true };
   }
 
   /** The job for a request, and whether it is new, so that its calls are still to be followed. */
-  #jobFor(request: Request, called: boolean): [job: Job, fresh: boolean] {
-    const { script, values, options, parallel } = request;
+  #jobFor(request: Request): [job: Job, fresh: boolean] {
+    const { script, values, options, parallel, called } = request;
     const pieces = valuesKey(
       values,
       (word) => word.map((it) => ({ ...it, snippet: it.snippet?.id })),
@@ -111,8 +112,8 @@ export class Planner {
   }
 
   /** Goes depth first with its own stack, since a chain of deps may be of any length. */
-  #follow(request: Request, called: boolean): Job {
-    const [root, fresh] = this.#jobFor(request, called);
+  #follow(request: Request): Job {
+    const [root, fresh] = this.#jobFor(request);
     const path: Visit[] = [];
     const depths = new Map<Script, number>();
     const enter = (job: Job): void => {
@@ -134,7 +135,7 @@ export class Planner {
         this.#checkCycle(path.slice(start), call);
         continue;
       }
-      const [job, fresh] = this.#jobFor(request, true);
+      const [job, fresh] = this.#jobFor(request);
       call.job = job;
       if (fresh) enter(job);
     }

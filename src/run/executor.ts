@@ -1,7 +1,6 @@
-import { error, fault } from "../model/diagnostic.ts";
+import { error, Fault } from "../model/diagnostic.ts";
 import { MAX_DEPTH, TOO_DEEP } from "../model/limits.ts";
-import { shownOf } from "../plan/filled.ts";
-import { type Caller, startFolder } from "../plan/folder.ts";
+import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
 import type { Call, Job, Step } from "../plan/job.ts";
 import { NO_VALUES, type Values } from "../plan/values.ts";
 import { isFolder } from "../system/files.ts";
@@ -54,11 +53,7 @@ class Executor {
       const folder = startFolder(job, dir, caller);
       if (dir && !isFolder(folder)) {
         if (!passed(before)) return before;
-        const hint = caller &&
-          `It is relative to the folder that "${caller.job.script.name}" is in.`;
-        const moved = folder !== startFolder(job, dir);
-        const message = `The folder "${shownOf(dir)}" does not exist`;
-        throw fault(message, job.script.dir!.span, moved ? hint : undefined);
+        throw new Fault([missingFolder(job, dir, caller)]);
       }
       const ready = passed(before) ? halted(frame) : before;
       if (ready) return await this.#finish(frame, folder, ready);
