@@ -1,6 +1,6 @@
 import { type Option, OPTIONS } from "../model/task_file.ts";
 import type { Flag } from "../plan/read_words.ts";
-import { OUTPUT_MODES } from "../report/relay.ts";
+import { OUTPUT_MODES } from "../report/live/relay.ts";
 
 /** The two commands that this program is installed as. */
 export type Program = "xeq" | "rxe";

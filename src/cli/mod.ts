@@ -1,12 +1,10 @@
 import { error, Fault } from "../model/diagnostic.ts";
-import { code } from "../plan/filled.ts";
-import { readWords } from "../plan/read_words.ts";
 import { logDiagnostics } from "../report/diagnostics.ts";
 import { OutputClosed } from "../report/terminal.ts";
 import { reasonOf } from "../system/files.ts";
-import { type Program, RUN_FLAGS } from "./flags.ts";
-import { run } from "./run.ts";
-import { findSubcommand } from "./subcommands.ts";
+import type { Program } from "./flags.ts";
+import { readRequest } from "./request.ts";
+import { run } from "./run/mod.ts";
 
 /** Runs a command line and returns its exit status. */
 export async function main(program: Program, args: string[]): Promise<number> {
@@ -20,16 +18,13 @@ export async function main(program: Program, args: string[]): Promise<number> {
 }
 
 async function dispatch(program: Program, args: string[]): Promise<number> {
-  if (program === "rxe") return await run(program, args);
-  if (args[0] === "__complete") {
-    return await (await import("./complete.ts")).complete(args.slice(1));
+  if (program === "xeq" && args[0] === "__complete") {
+    return await (await import("./commands/complete.ts")).complete(args.slice(1));
   }
-  const { count } = readWords(args.map(code), { flags: RUN_FLAGS, flagsOnly: true });
-  const subcommand = findSubcommand(args[count]);
-  if (!subcommand) return await run(program, args);
-  const rest = args.toSpliced(count, 1);
-  if (!subcommand.load) return await run(program, rest, true);
-  return await (await import("./parse.ts")).runSubcommand(subcommand, rest);
+  const request = readRequest(program, args);
+  const { subcommand } = request;
+  if (!subcommand || subcommand.name === "run") return await run(request);
+  return await (await import("./commands/mod.ts")).runSubcommand(subcommand, request.args);
 }
 
 function explain(thrown: unknown): string {

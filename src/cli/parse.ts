@@ -2,26 +2,10 @@ import { parseArgs } from "@std/cli/parse-args";
 import { error, Fault, fault } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Flags } from "./flags.ts";
-import { printSubcommandHelp } from "./help.ts";
 import type { Subcommand } from "./subcommands.ts";
 
-/** Reads the words of a subcommand other than `run`, and does its work. */
-export async function runSubcommand(subcommand: Subcommand, args: string[]): Promise<number> {
-  const { flags, operands } = parse(subcommand, args);
-  if (flags.has("help")) return printSubcommandHelp(subcommand);
-  const extra = operands[subcommand.operand ? 1 : 0];
-  if (extra !== undefined) {
-    const { name } = subcommand;
-    throw fault(
-      `xeq ${name} does not take "${extra}"`,
-      undefined,
-      `For a script called ${name}, use \`xeq run ${name}\`.`,
-    );
-  }
-  return await (await subcommand.load!())(flags, operands[0]);
-}
-
-function parse(
+/** Reads the words of a subcommand other than `run`. */
+export function parseFlags(
   { name: command, flags: known }: Subcommand,
   args: string[],
 ): { flags: Flags; operands: string[] } {

@@ -1,9 +1,6 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import type { Flag } from "../plan/read_words.ts";
-import { FILE_FLAGS, type Flags, HELP_FLAG, NO_ENV_FLAG, RUN_FLAGS } from "./flags.ts";
-
-/** The work of a subcommand. It returns the exit status. */
-export type Action = (flags: Flags, operand?: string) => Promise<number> | number;
+import { FILE_FLAGS, HELP_FLAG, NO_ENV_FLAG, RUN_FLAGS } from "./flags.ts";
 
 /** What help, completions and the parser know about a subcommand. */
 export interface Subcommand {
@@ -13,8 +10,6 @@ export interface Subcommand {
   operand?: string;
   help: string;
   flags: readonly Flag[];
-  /** Loaded only when it is used, to keep `run` quick to start. `run` itself has none. */
-  load?: () => Promise<Action>;
 }
 
 const JSON_FLAG: Flag = { name: "json", help: "Print JSON" };
@@ -26,7 +21,6 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
     alias: "l",
     help: "Show the scripts",
     flags: [JSON_FLAG, ...FILE_FLAGS, HELP_FLAG],
-    load: async () => (await import("./list.ts")).list,
   },
   {
     name: "validate",
@@ -43,7 +37,6 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
       ...FILE_FLAGS,
       HELP_FLAG,
     ],
-    load: async () => (await import("./validate.ts")).validate,
   },
   {
     name: "graph",
@@ -55,7 +48,6 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
       ...FILE_FLAGS,
       HELP_FLAG,
     ],
-    load: async () => (await import("./graph.ts")).graph,
   },
   {
     name: "init",
@@ -67,7 +59,6 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
       { name: "from", value: "PATH", help: "Convert package.json or rxe.yaml" },
       HELP_FLAG,
     ],
-    load: async () => (await import("./init.ts")).init,
   },
   {
     name: "config",
@@ -75,26 +66,22 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
     operand: "[PATH]",
     help: "Save the path of your global file, or open that file",
     flags: [HELP_FLAG],
-    load: async () => (await import("./config.ts")).config,
   },
   {
     name: "toml",
     help: "Show the format of xeq.toml",
     flags: [HELP_FLAG],
-    load: async () => (await import("./format.ts")).toml,
   },
   {
     name: "schema",
     help: "Print the JSON Schema of xeq.toml",
     flags: [{ name: "rxe", help: "Print the schema of rxe.yaml instead" }, HELP_FLAG],
-    load: async () => (await import("./format.ts")).schema,
   },
   {
     name: "completions",
     operand: "SHELL",
     help: "Print completions for bash, zsh, fish or powershell",
     flags: [HELP_FLAG],
-    load: async () => (await import("./completions.ts")).completions,
   },
 ];
 

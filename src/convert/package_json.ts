@@ -1,7 +1,7 @@
 import { type Diagnostic, fault, narrow, type Source, warning } from "../model/diagnostic.ts";
 import { stat } from "../system/files.ts";
 import { dirname, relative, resolve } from "../system/path.ts";
-import type { Converted } from "./mod.ts";
+import type { Converted } from "./converted.ts";
 import { escapeBraces, fileText, keyText, pairs } from "./toml_text.ts";
 
 /** Top-level names that the new file needs for itself. */

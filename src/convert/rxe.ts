@@ -4,7 +4,7 @@ import { parseXeqParts } from "../load/placeholders.ts";
 import { collecting, Fault, fault, hasErrors, type Source, warning } from "../model/diagnostic.ts";
 import type { Argument, Entry, Script } from "../model/task_file.ts";
 import { isVariableName, type Part, type Template } from "../model/template.ts";
-import type { Converted } from "./mod.ts";
+import type { Converted } from "./converted.ts";
 import { escapeBraces, fileText, keyText, pairs, type Value } from "./toml_text.ts";
 
 /** Converts rxe.yaml. A command that xeq.toml cannot express is left out and named. */

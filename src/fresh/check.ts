@@ -2,7 +2,7 @@ import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import type { Job } from "../plan/job.ts";
 import { type Matches, matchFiles, noMatch } from "./file_set.ts";
 import { hash } from "./hash.ts";
-import { type Kitchen, PARTS, type Recipe } from "./recipe.ts";
+import { type Inputs, PARTS, type RunFacts } from "./inputs.ts";
 import { difference, type Snapshot, takeSnapshot, unreadableIn } from "./snapshot.ts";
 import type { RunRecord, Store } from "./store.ts";
 
@@ -10,33 +10,33 @@ import type { RunRecord, Store } from "./store.ts";
 export class FreshnessCheck {
   readonly warnings: Diagnostic[] = [];
   readonly #job: Job;
-  readonly #recipe: Recipe;
+  readonly #inputs: Inputs;
   readonly #store: Store;
-  readonly #kitchen: Kitchen;
+  readonly #facts: RunFacts;
   #record!: RunRecord;
   #doubt?: string;
   #vouched = false;
 
-  constructor(job: Job, recipe: Recipe, store: Store, kitchen: Kitchen) {
+  constructor(job: Job, inputs: Inputs, store: Store, facts: RunFacts) {
     this.#job = job;
-    this.#recipe = recipe;
+    this.#inputs = inputs;
     this.#store = store;
-    this.#kitchen = kitchen;
+    this.#facts = facts;
   }
 
   /** Says why the job must run, after removing its record. Returns nothing if it is up to date. */
   async reasonToRun(force: boolean): Promise<string | undefined> {
     const last = this.#store.read();
     const listedAt = Date.now();
-    const [inputs, outputs] = [this.#match("inputs"), this.#match("outputs")];
+    const [matches, outputs] = [this.#match("sources"), this.#match("outputs")];
     // Under `sources = ["**"]`, what the job writes would otherwise make it stale for ever.
-    for (const name of outputs.files.keys()) inputs.files.delete(name);
+    for (const name of outputs.files.keys()) matches.files.delete(name);
     const parts: RunRecord["parts"] = {};
-    for (const [name, part] of Object.entries(this.#recipe.parts)) {
+    for (const [name, part] of Object.entries(this.#inputs.parts)) {
       parts[name] = await hash(JSON.stringify(part));
     }
-    const sources = await takeSnapshot(inputs.files, listedAt, last?.sources);
-    this.#doubt = this.#doubtOf(inputs, sources) ?? this.#recipe.doubt;
+    const sources = await takeSnapshot(matches.files, listedAt, last?.sources);
+    this.#doubt = this.#doubtOf(matches, sources) ?? this.#inputs.doubt;
     const empty: Snapshot = { names: [], hashes: [], stamps: [] };
     this.#record = { parts, sources, outputs: last?.outputs ?? empty };
 
@@ -78,8 +78,8 @@ export class FreshnessCheck {
     return await hash(JSON.stringify([parts, files]));
   }
 
-  #match(sets: "inputs" | "outputs"): Matches {
-    return matchFiles(this.#job.script.file.base, this.#recipe[sets]);
+  #match(sets: "sources" | "outputs"): Matches {
+    return matchFiles(this.#job.script.file.base, this.#inputs[sets]);
   }
 
   #doubtOf({ unmatched, unreadable, files }: Matches, sources: Snapshot): string | undefined {
@@ -107,7 +107,7 @@ export class FreshnessCheck {
   }
 
   async #hashSnippets(): Promise<string | undefined> {
-    const settled = await this.#kitchen.settle(this.#recipe.snippets).catch(() => undefined);
+    const settled = await this.#facts.settle(this.#inputs.snippets).catch(() => undefined);
     return settled && await hash(JSON.stringify(settled.map(({ text }) => text)));
   }
 }

@@ -1,7 +1,7 @@
 /** One step of a glob: a name, a pattern for names, or any number of folders. */
 export type Segment = { name: string } | { matches: (name: string) => boolean } | "**";
 
-/** A glob with its `{a,b}` groups spelt out. A match of a folder takes all that is beneath it. */
+/** A glob with its `{a,b}` groups expanded. A match of a folder takes all that is beneath it. */
 export interface Glob {
   exclude: boolean;
   alternatives: Segment[][];
@@ -15,10 +15,10 @@ export function parseGlob(pattern: string): Glob | string {
   const text = pattern.slice(exclude ? 1 : 0).replaceAll("\\", "/");
   if (text.trim() === "") return "it is empty";
   if (text.length > 4096) return "it is longer than 4,096 characters";
-  const spelt = expandBraces(text);
-  if (typeof spelt === "string") return spelt;
+  const expanded = expandBraces(text);
+  if (typeof expanded === "string") return expanded;
   const alternatives: Segment[][] = [];
-  for (const path of spelt) {
+  for (const path of expanded) {
     const segments: Segment[] = path.startsWith("/") ? [{ name: "/" }] : [];
     for (const name of path.split("/")) {
       if (name === "" || name === "." || (name === "**" && segments.at(-1) === "**")) continue;

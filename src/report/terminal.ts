@@ -9,7 +9,7 @@ import {
   setColorEnabled,
   yellow,
 } from "@std/fmt/colors";
-import type { Stream } from "../run/events.ts";
+import type { Stream } from "../process/pipes.ts";
 import { getEnv } from "../system/environment.ts";
 import { writeAll } from "../system/files.ts";
 

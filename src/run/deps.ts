@@ -1,17 +1,8 @@
 import { fault } from "../model/diagnostic.ts";
 import { type Job, runKey } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
-import { type Frame, halted } from "./frame.ts";
+import { type DepRun, halted, type JobRun } from "./job_run.ts";
 import type { Outcome } from "./outcome.ts";
-
-/** The one run of a script with some values, which all its dependants wait for. */
-export interface DepRun {
-  outcome?: Promise<Outcome>;
-  /** The deps that it, or something it calls, is waiting for. */
-  waitsFor: Set<DepRun>;
-  /** For a dep with `sources`, a hash of all that went in and came out. */
-  fingerprint?: () => Promise<string | undefined>;
-}
 
 /** Runs each dep once. */
 export class Deps {
@@ -28,25 +19,26 @@ export class Deps {
   async need(
     job: Job,
     own: Values,
-    frame: Frame,
+    dependant: JobRun,
     start: (dep: DepRun) => Promise<Outcome>,
   ): Promise<Outcome> {
     const key = runKey(job, own);
     while (true) {
       const known = this.#runs.get(key);
-      if (known && this.mayCycle && frame.dep && reaches(known, frame.dep)) {
-        const message = `"${job.script.name}" and "${frame.job.script.name}" wait for each other`;
-        throw fault(message, frame.job.script.span, "Remove one link of the cycle.");
+      if (known && this.mayCycle && dependant.dep && reaches(known, dependant.dep)) {
+        const message =
+          `"${job.script.name}" and "${dependant.job.script.name}" wait for each other`;
+        throw fault(message, dependant.job.script.span, "Remove one link of the cycle.");
       }
       const dep = known ?? { waitsFor: new Set() };
       this.#runs.set(key, dep);
-      frame.dep?.waitsFor.add(dep);
+      dependant.dep?.waitsFor.add(dep);
       const outcome = await (dep.outcome ??= start(dep));
-      frame.dep?.waitsFor.delete(dep);
+      dependant.dep?.waitsFor.delete(dep);
       if (outcome.kind !== "cancelled") return outcome;
       // It was stopped along with the script that started it. A handler may still need it.
       if (this.#runs.get(key) === dep) this.#runs.delete(key);
-      if (!known || halted(frame)) return outcome;
+      if (!known || halted(dependant)) return outcome;
     }
   }
 }

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../model/diagnostic.ts";
 import type { Command, Job } from "../plan/job.ts";
+import type { Stream } from "../process/pipes.ts";
 
 /** The part of a script that a command belongs to, by the key that lists it. */
 export type Phase = "run" | "on_success" | "on_error" | "finally";
@@ -20,8 +21,6 @@ export interface Attempt {
 
 /** How an attempt ended. */
 export type Result = "succeeded" | "failed" | "retried" | "tolerated" | "stopped";
-
-export type Stream = "stdout" | "stderr";
 
 /** What a run tells its reporter. The bytes of `output` are valid only during the call. */
 export type RunEvent =

@@ -1,214 +1,145 @@
 import { error, Fault } from "../model/diagnostic.ts";
 import { MAX_DEPTH, TOO_DEEP } from "../model/limits.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
-import type { Call, Job, Step } from "../plan/job.ts";
+import type { Call, Job } from "../plan/job.ts";
 import { NO_VALUES, type Values } from "../plan/values.ts";
+import { StopSwitch } from "../process/stop.ts";
+import type { Supervisor } from "../process/supervisor.ts";
 import { isFolder } from "../system/files.ts";
-import { runCommand } from "./command.ts";
+import { Commands } from "./commands.ts";
 import { Deps } from "./deps.ts";
-import type { Phase } from "./events.ts";
-import { closeGate, type Cursor, type Frame, guarded, halted, type Settings } from "./frame.ts";
-import { planLate } from "./late_call.ts";
-import { cancelled, failed, OK, type Outcome, passed, tolerate, worse } from "./outcome.ts";
-import { Pool } from "./pool.ts";
-import { Scope } from "./scope.ts";
+import { Failures } from "./failures.ts";
+import type { Incremental } from "./incremental.ts";
+import { halted, type JobRun } from "./job_run.ts";
+import { type LatePlanning, planLate } from "./late_calls.ts";
+import { cancelled, OK, type Outcome, passed, worse } from "./outcome.ts";
+import { Pool, processors } from "./pool.ts";
 import { Snippets } from "./snippets.ts";
-import type { Supervisor } from "./supervisor.ts";
+import { Steps } from "./steps.ts";
 
-const TIMED_OUT = 124;
-
-/** Runs a planned job with all that it calls and depends on, and returns the exit status. */
-export async function execute(
-  job: Job,
-  own: Values,
-  settings: Settings,
-  supervisor: Supervisor,
-): Promise<number> {
-  const pool = new Pool(settings.jobs ?? Math.max(4, processors()));
-  const run = { ...settings, supervisor, pool, snippets: new Snippets(supervisor) };
-  const frame = { run, job, scope: supervisor.root, gate: new Scope(), depth: 0, shared: false };
-  const outcome = await pool.hold(() => new Executor().job(frame, own));
-  await supervisor.idle();
-  const strict = settings.keepGoing && job.options.has("continue_on_err");
-  return supervisor.interrupted ?? (passed(outcome) && !strict ? 0 : outcome.status);
+/** What the command line says about a run. */
+export interface Settings extends LatePlanning {
+  /** From `--jobs`. */
+  jobs?: number;
+  keepGoing: boolean;
+  force: boolean;
+  /** Pass the output of commands that run at the same time to `emit`. */
+  capture: boolean;
 }
 
-function processors(): number {
-  return navigator.hardwareConcurrency;
-}
-
-/** Walks the graph. Each of its methods is entered, and left, with one slot of the pool held. */
-class Executor {
+/** Walks the graph of one run. Each job is entered, and left, with one slot of the pool held. */
+export class Executor {
+  readonly #settings: Settings;
+  readonly #supervisor: Supervisor;
+  readonly #pool: Pool;
+  readonly #snippets: Snippets;
+  readonly #failures: Failures;
+  readonly #steps: Steps;
   readonly #deps = new Deps();
+  #incremental?: Promise<Incremental>;
 
-  async job(frame: Frame, own: Values, caller?: Caller): Promise<Outcome> {
-    const stopped = halted(frame);
+  constructor(settings: Settings, supervisor: Supervisor) {
+    const { jobs, keepGoing, capture, emit } = this.#settings = settings;
+    this.#supervisor = supervisor;
+    const pool = this.#pool = new Pool(jobs ?? Math.max(4, processors()));
+    const snippets = this.#snippets = new Snippets(supervisor);
+    const failures = this.#failures = new Failures(keepGoing, supervisor, emit);
+    const commands = new Commands({ supervisor, snippets, failures, emit, capture });
+    const call = this.#call.bind(this);
+    this.#steps = new Steps({ commands, failures, supervisor, pool, emit, jobs, call });
+  }
+
+  /** Runs a planned job with all that it calls and depends on, and returns the exit status. */
+  async execute(job: Job, own: Values): Promise<number> {
+    const supervisor = this.#supervisor;
+    const stops = { onSignal: supervisor.root, onFailure: new StopSwitch() };
+    const run = { job, ...stops, depth: 0, shared: false };
+    const outcome = await this.#pool.hold(() => this.#job(run, own));
+    await supervisor.idle();
+    const strict = this.#settings.keepGoing && job.options.has("continue_on_err");
+    return supervisor.interrupted ?? (passed(outcome) && !strict ? 0 : outcome.status);
+  }
+
+  /** The life of a job, from top to bottom. */
+  async #job(run: JobRun, own: Values, caller?: Caller): Promise<Outcome> {
+    const stopped = halted(run);
     if (stopped) return stopped;
-    const { job } = frame;
-    const before = job.deps.length > 0 ? await this.#allDeps(frame) : OK;
-    const after = await guarded(frame, async () => {
-      // After a stop, a snippet in `dir` must still run, for `finally` to have a folder.
-      const place = { scope: frame.run.supervisor.root, gate: frame.gate };
-      const dir = job.dir && await frame.run.snippets.settle(job.dir, place);
-      const folder = startFolder(job, dir, caller);
-      if (dir && !isFolder(folder)) {
-        if (!passed(before)) return before;
-        throw new Fault([missingFolder(job, dir, caller)]);
-      }
-      const ready = passed(before) ? halted(frame) : before;
-      if (ready) return await this.#finish(frame, folder, ready);
+    const before = run.job.deps.length > 0 ? await this.#allDeps(run) : OK;
+    const after = await this.#failures.catching(run, async () => {
+      const folder = await this.#folder(run, caller, before);
+      if (folder === undefined) return before;
+      const blocked = passed(before) ? halted(run) : before;
+      if (blocked) return await this.#steps.finish(run, folder, blocked);
       const work = async (): Promise<Outcome> =>
-        await this.#finish(frame, folder, worse(before, await this.#timed(frame, folder)));
-      if (!job.sources) return await work();
-      const { unlessFresh } = await import("./incremental.ts");
-      return await unlessFresh(frame, own, folder, this.#deps, work);
+        await this.#steps.finish(run, folder, worse(before, await this.#steps.main(run, folder)));
+      if (!run.job.sources) return await work();
+      return await (await this.#skipping()).unlessFresh(run, own, folder, work);
     });
     return worse(before, after);
   }
 
-  async #allDeps(frame: Frame): Promise<Outcome> {
-    const { job, run: { pool } } = frame;
-    const shared = frame.shared || (job.deps.length > 1 && pool.limit > 1);
+  /** Where a job starts. A folder that a failed dep did not make is no second failure. */
+  async #folder(
+    { job, onFailure }: JobRun,
+    caller: Caller | undefined,
+    deps: Outcome,
+  ): Promise<string | undefined> {
+    // After a stop, a snippet in `dir` must still run, for `finally` to have a folder.
+    const stops = { onSignal: this.#supervisor.root, onFailure };
+    const dir = job.dir && await this.#snippets.settle(job.dir, stops);
+    const folder = startFolder(job, dir, caller);
+    if (!dir || isFolder(folder)) return folder;
+    if (passed(deps)) throw new Fault([missingFolder(job, dir, caller)]);
+  }
+
+  #skipping(): Promise<Incremental> {
+    const { force, emit } = this.#settings;
+    const tools = { force, emit, deps: this.#deps, pool: this.#pool, snippets: this.#snippets };
+    return this.#incremental ??= import("./incremental.ts").then((it) => new it.Incremental(tools));
+  }
+
+  async #allDeps(outer: JobRun): Promise<Outcome> {
+    const { deps } = outer.job;
+    const pool = this.#pool;
+    const run = { ...outer, shared: outer.shared || (deps.length > 1 && pool.limit > 1) };
     const one = (call: Call): Promise<Outcome> =>
-      this.#tolerating({ ...frame, shared }, (it) => this.#dep(call, it));
+      this.#failures.tolerating(run, (it) => this.#dep(call, it));
     return await pool.lend(async () => {
-      if (pool.limit > 1) return (await Promise.all(job.deps.map(one))).reduce(worse);
+      if (pool.limit > 1) return (await Promise.all(deps.map(one))).reduce(worse);
       // With one slot, deps run in the order in which they are written, each with its own first.
       let outcome = OK;
-      for (const call of job.deps) outcome = worse(outcome, await one(call));
+      for (const call of deps) outcome = worse(outcome, await one(call));
       return outcome;
     });
   }
 
-  async #dep(call: Call, frame: Frame): Promise<Outcome> {
-    const { job, own = NO_VALUES } = await this.#planned(call, frame);
+  async #dep(call: Call, parent: JobRun): Promise<Outcome> {
+    const { job, own = NO_VALUES } = await this.#planned(call, parent);
     const outcome = await this.#deps.need(
       job,
       own,
-      frame,
-      (dep) => frame.run.pool.hold(() => this.job({ ...frame, job, parent: frame, dep }, own)),
+      parent,
+      (dep) => this.#pool.hold(() => this.#job({ ...parent, job, parent, dep }, own)),
     );
-    return closeGate(frame, outcome);
+    return this.#failures.stopOthers(parent, outcome);
   }
 
-  async #planned(call: Call, frame: Frame): Promise<Call & { job: Job }> {
-    if (call.job) return call as Call & { job: Job };
-    this.#deps.mayCycle = true;
-    return await planLate(call, frame);
-  }
-
-  /** Under `continue_on_err`, a failure in `action` stops only what belongs to `action`. */
-  async #tolerating(frame: Frame, action: (frame: Frame) => Promise<Outcome>): Promise<Outcome> {
-    if (!frame.job.options.has("continue_on_err")) return await guarded(frame, () => action(frame));
-    const inner = { ...frame, gate: new Scope(frame.gate) };
-    return tolerate(await guarded(inner, () => action(inner)));
-  }
-
-  /** Runs the `run` entries within the script's `timeout`. */
-  async #timed(outer: Frame, folder: string): Promise<Outcome> {
-    const { job, run } = outer;
-    const { timeout, name } = job.script;
-    const steps = (frame: Frame): Promise<Outcome> =>
-      job.parallel
-        ? this.#parallel(frame, folder)
-        : this.#sequence(frame, folder, "run", job.steps);
-    if (!timeout) return await steps(outer);
-    const scope = new Scope(outer.scope);
-    let outcome: Outcome | undefined;
-    const timer = setTimeout(() => {
-      if (scope.stopped) return;
-      run.emit({
-        kind: "diagnostic",
-        diagnostic: error(`"${name}" timed out after ${timeout.written}`),
-      });
-      run.supervisor.end(scope, TIMED_OUT);
-      outcome = closeGate(outer, failed(TIMED_OUT));
-    }, timeout.milliseconds);
-    const result = await steps({ ...outer, scope });
-    clearTimeout(timer);
-    await scope.stop?.ended;
-    return worse(outcome ?? OK, result);
-  }
-
-  async #sequence(frame: Frame, folder: string, phase: Phase, steps: Step[]): Promise<Outcome> {
-    const cursor: Cursor = { folder };
-    let outcome = OK;
-    for (let at = 0; at < steps.length; at++) {
-      const next = await this.#tolerating(frame, (it) => this.#step(it, cursor, phase, steps, at));
-      if (cursor.lost) return closeGate(frame, worse(outcome, { ...next, kind: "failed" }));
-      outcome = worse(outcome, next);
-      if (next.kind === "cancelled" || (next.kind === "failed" && !frame.run.keepGoing)) break;
-    }
-    return outcome;
-  }
-
-  async #parallel(outer: Frame, folder: string): Promise<Outcome> {
-    const { job: { steps, parallel }, run: { pool, jobs } } = outer;
-    const own = new Pool(parallel?.limit ?? Math.max(2, processors()));
-    const shared = outer.shared || (steps.length > 1 && jobs !== 1);
-    const all = async (
-      around: (it: () => Promise<Outcome>) => Promise<Outcome>,
-    ): Promise<Outcome> => {
-      const one = (at: number): Promise<Outcome> =>
-        this.#tolerating(
-          { ...outer, shared },
-          (it) => this.#step(it, { folder }, "run", steps, at),
-        );
-      const outcomes = await Promise.all(
-        steps.map((_, at) => own.hold(() => around(() => one(at)))),
-      );
-      return outcomes.reduce(worse, OK);
-    };
-    // A script that asks for eight at once gets them, unless `--jobs` says otherwise.
-    return await (jobs ? pool.lend(() => all((it) => pool.hold(it))) : all((it) => it()));
-  }
-
-  async #step(
-    frame: Frame,
-    cursor: Cursor,
-    phase: Phase,
-    steps: Step[],
-    at: number,
-  ): Promise<Outcome> {
-    const step = steps[at];
-    const stopped = halted(frame);
-    if (stopped) return stopped;
-    if (step.kind === "command") {
-      return await runCommand(
-        { command: step, phase, index: at + 1, count: steps.length },
-        frame,
-        cursor,
-      );
-    }
-    if (frame.depth >= MAX_DEPTH) {
+  async #call(call: Call, parent: JobRun, folder: string): Promise<Outcome> {
+    if (parent.depth >= MAX_DEPTH) {
       // Failing only this call would let a script that goes on after failures recurse for ever.
-      frame.run.emit({ kind: "diagnostic", diagnostic: error(TOO_DEEP, step.span) });
-      frame.run.supervisor.interrupt(1);
+      this.#settings.emit({ kind: "diagnostic", diagnostic: error(TOO_DEEP, call.span) });
+      this.#supervisor.interrupt(1);
       return cancelled(1);
     }
-    const { job, own = NO_VALUES } = await this.#planned(step, frame);
-    const callee = { ...frame, job, parent: frame, depth: frame.depth + 1 };
-    return closeGate(frame, await this.job(callee, own, { job: frame.job, folder: cursor.folder }));
+    const { job, own = NO_VALUES } = await this.#planned(call, parent);
+    const callee = { ...parent, job, parent, depth: parent.depth + 1 };
+    const outcome = await this.#job(callee, own, { job: parent.job, folder });
+    return this.#failures.stopOthers(parent, outcome);
   }
 
-  /** Runs the handlers and `finally`. Their failures come later, so the script's own is kept. */
-  async #finish(frame: Frame, folder: string, outcome: Outcome): Promise<Outcome> {
-    const { job, run } = frame;
-    if (outcome.kind === "failed" && job.onError.length > 0) {
-      await this.#sequence({ ...frame, gate: new Scope() }, folder, "on_error", job.onError);
-    } else if (passed(outcome) && job.onSuccess.length > 0) {
-      outcome = worse(outcome, await this.#sequence(frame, folder, "on_success", job.onSuccess));
-    }
-    const cursor: Cursor = { folder };
-    for (let at = 0; at < job.finally.length && !cursor.lost; at++) {
-      const scope = frame.scope.stopped ? run.supervisor.root : frame.scope;
-      const inner = { ...frame, scope, gate: new Scope() };
-      const next = await this.#tolerating(
-        inner,
-        (it) => this.#step(it, cursor, "finally", job.finally, at),
-      );
-      outcome = worse(outcome, closeGate(frame, next));
-    }
-    return outcome;
+  async #planned(call: Call, caller: JobRun): Promise<Call & { job: Job }> {
+    if (call.job) return call as Call & { job: Job };
+    this.#deps.mayCycle = true;
+    return await planLate(call, caller, this.#snippets, this.#settings);
   }
 }

@@ -11,6 +11,9 @@ export interface Outcome {
 
 export const OK: Outcome = { kind: "ok", status: 0, order: 0 };
 
+/** The exit status after a timeout. */
+export const TIMED_OUT = 124;
+
 let failures = 0;
 
 /** Makes the outcome of something that has just failed. */

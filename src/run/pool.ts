@@ -42,3 +42,8 @@ export class Pool {
     else this.#free++;
   }
 }
+
+/** The number of logical processors. */
+export function processors(): number {
+  return navigator.hardwareConcurrency;
+}

@@ -3,10 +3,10 @@ import { MAX_SIZE } from "../model/limits.ts";
 import { environmentOf } from "../plan/environment.ts";
 import { type Filled, isKnown, type Piece, type Snippet, textOf } from "../plan/filled.ts";
 import { fileShell } from "../plan/make_job.ts";
+import { type Stops, StopSwitch } from "../process/stop.ts";
+import type { Supervisor } from "../process/supervisor.ts";
 import { WINDOWS } from "../system/path.ts";
-import { runProcess } from "./process.ts";
-import { type Place, Scope } from "./scope.ts";
-import type { Supervisor } from "./supervisor.ts";
+import { runLine } from "./shell_line.ts";
 
 /** Runs each snippet of a run once, when its output is first needed. */
 export class Snippets {
@@ -18,38 +18,38 @@ export class Snippets {
   }
 
   /** Puts the output of snippets in their places. Throws a fault if one fails. */
-  async settle(filled: Filled, place: Place): Promise<Filled> {
+  async settle(filled: Filled, stops: Stops): Promise<Filled> {
     if (!filled.some(({ snippet }) => snippet)) return filled;
     const settled: Piece[] = [];
     for (const { snippet, ...piece } of filled) {
-      settled.push(snippet ? { ...piece, text: await this.#output(snippet, place) } : piece);
+      settled.push(snippet ? { ...piece, text: await this.#output(snippet, stops) } : piece);
     }
     return settled;
   }
 
-  #output(snippet: Snippet, place: Place): Promise<string> {
+  #output(snippet: Snippet, stops: Stops): Promise<string> {
     let output = this.#outputs.get(snippet);
     if (!output) {
-      this.#outputs.set(snippet, output = this.#run(snippet, place));
+      this.#outputs.set(snippet, output = this.#run(snippet, stops));
       // One that was only stopped may be needed again, by `finally`.
-      output.catch(() => place.scope.stopped && this.#outputs.delete(snippet));
+      output.catch(() => stops.onSignal.stopped && this.#outputs.delete(snippet));
     }
     return output;
   }
 
-  async #run({ name, line: unsettled, file, env, span }: Snippet, outer: Place): Promise<string> {
+  async #run({ name, line: unsettled, file, env, span }: Snippet, outer: Stops): Promise<string> {
     const line = await this.settle(unsettled, outer);
-    if (outer.scope.stopped) throw new Fault([], outer.scope.stopped.status);
+    if (outer.onSignal.stopped) throw new Fault([], outer.onSignal.stopped.status);
     // Others may be waiting for the same output, so a failure beside it does not stop it.
-    const place = { scope: new Scope(outer.scope), gate: new Scope() };
+    const stops = { onSignal: new StopSwitch(outer.onSignal), onFailure: new StopSwitch() };
     const known = [...env].filter(([, value]) => isKnown(value));
     const decoder = new TextDecoder();
     let output = "";
     const sink = (_: unknown, bytes: Uint8Array): void => {
-      if (output.length > MAX_SIZE) this.#supervisor.end(place.scope, 1);
+      if (output.length > MAX_SIZE) this.#supervisor.end(stops.onSignal, 1);
       else output += decoder.decode(bytes, { stream: true });
     };
-    const { status } = await runProcess({
+    const { status } = await runLine({
       line,
       span,
       shell: fileShell(file, WINDOWS),
@@ -59,8 +59,8 @@ export class Snippets {
       // Piped input is meant for the commands.
       stdin: "null",
       capture: { streams: ["stdout"], sink },
-    }, this.#supervisor.enrol(place));
-    await place.scope.stopped?.ended;
+    }, this.#supervisor.enrol(stops));
+    await stops.onSignal.stopped?.ended;
     if (output.length > MAX_SIZE) {
       throw fault(`The snippet "${name}" printed more than the limit of 8 MiB`, span);
     }

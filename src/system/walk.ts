@@ -56,20 +56,20 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
 
   function visitFolder(path: string, prefix: string, cursors: Cursor[]): void {
     const wanted = cursors.filter(({ glob }) => !globs[glob].exclude);
-    const spelt = new Set<string>();
+    const named = new Set<string>();
     let wild = false;
     for (const { segments, at } of wanted) {
       const segment = segments[at];
-      if (typeof segment === "object" && "name" in segment) spelt.add(segment.name);
+      if (typeof segment === "object" && "name" in segment) named.add(segment.name);
       else wild = true;
     }
-    // A spelt name may be `..`, a link, or differ in case, so the file system has the last word.
-    for (const name of spelt) visit(path, prefix, name, step(cursors, name));
+    // A named name may be `..`, a link, or differ in case, so the file system has the last word.
+    for (const name of named) visit(path, prefix, name, step(cursors, name));
     if (!wild) return;
     const settled = cursors.every(({ segments, at }) => at === segments.length);
     for (const entry of attempt(prefix, () => [...Deno.readDirSync(path)]) ?? []) {
       const { name } = entry;
-      if (spelt.has(name) || PASSED_OVER.includes(name)) continue;
+      if (named.has(name) || PASSED_OVER.includes(name)) continue;
       const next = settled ? cursors : step(cursors, name);
       if (!entry.isFile) visit(path, prefix, name, next);
       else if (decider(next) >= 0) visitPath(`${path}/${name}`, prefix + name, next, false);
@@ -90,16 +90,16 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
     if (cursors.every(({ glob }) => globs[glob].exclude)) return;
     const rooted = prefix === "" && (name === "/" || /^[A-Za-z]:$/.test(name));
     const path = rooted ? name.replace(":", ":/") : `${parent}/${name}`;
-    const spelt = all.some((it) => isSpelt(it, name));
-    visitPath(path, name === "/" ? "" : prefix + name, cursors, spelt);
+    const named = all.some((it) => isNamed(it, name));
+    visitPath(path, name === "/" ? "" : prefix + name, cursors, named);
   }
 
-  function visitPath(path: string, shown: string, cursors: Cursor[], spelt: boolean): void {
+  function visitPath(path: string, shown: string, cursors: Cursor[], named: boolean): void {
     const info = attempt(shown, () => Deno.statSync(path));
     if (info?.isDirectory) {
       // Only `**` or a whole folder can go round a loop of links, and neither spells a name.
       const real = realPath(path);
-      if (ancestors.has(real) && !spelt) return;
+      if (ancestors.has(real) && !named) return;
       const first = !ancestors.has(real);
       ancestors.add(real);
       visitFolder(path, `${shown}/`, cursors);
@@ -120,7 +120,7 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
 }
 
 /** Whether a cursor got here by a name that its pattern gives before any `**`. */
-function isSpelt({ segments, at }: Cursor, name: string): boolean {
+function isNamed({ segments, at }: Cursor, name: string): boolean {
   const segment = segments[at - 1];
   return name === ".." ||
     (typeof segment === "object" && "name" in segment && segment.name === name &&

@@ -10,7 +10,7 @@ import {
 import { MAX_NESTING, MAX_SIZE, TOO_NESTED } from "../../model/limits.ts";
 import { positionOf } from "../../model/position.ts";
 import type { Member, Node } from "../node.ts";
-import { type Place, scanPlaces } from "./places.ts";
+import { scanPlaces, type ValueRange } from "./places.ts";
 
 /** Reads a YAML document. Every scalar stays text, so that `3.10` is not `3.1`. */
 export function parseYaml(source: Source, diagnostics: Diagnostic[]): Node | undefined {
@@ -77,11 +77,11 @@ function hintFor(span: Span): string | undefined {
   return "Check the indentation of this line and the one before it.";
 }
 
-function toNode(source: Source, document: unknown, root: Place): Node {
+function toNode(source: Source, document: unknown, root: ValueRange): Node {
   // An alias is converted once, but counts its whole size each time that it is used.
   const converted = new Map<unknown, { node: Node; size: number; height: number }>();
 
-  function convert(value: unknown, place: Place, depth: number): [Node, number, number] {
+  function convert(value: unknown, place: ValueRange, depth: number): [Node, number, number] {
     const span = { source, start: place.start, end: place.end };
     if (value === null || value === undefined) return [{ ...span, kind: "null", text: "" }, 1, 0];
     if (typeof value !== "object") {

@@ -1,18 +1,18 @@
 import { MAX_NESTING } from "../../model/limits.ts";
 
 /** Where a YAML value is written, and where its children are. */
-export interface Place {
+export interface ValueRange {
   start: number;
   end: number;
   key?: { start: number; end: number };
-  children: Map<string | number, Place>;
+  children: Map<string | number, ValueRange>;
 }
 
 /** A key that its mapping already had. */
 export interface Repeat {
   name: string;
-  first: Place;
-  again: Place;
+  first: ValueRange;
+  again: ValueRange;
 }
 
 const QUOTED = String.raw`"(?:[^"\\]|\\[^])*"|'(?:[^']|'')*'`;
@@ -30,8 +30,8 @@ const PROPERTIES = /[ \t]*(?:[&!]\S*[ \t]*)*/y;
  * Finds the places of the keys and values in YAML that @std/yaml has accepted, since it reports
  * none. A form that this scan does not follow only makes a message point at the parent.
  */
-export function scanPlaces(text: string): { root: Place; repeats: Repeat[] } {
-  const root: Place = { start: 0, end: 0, children: new Map() };
+export function scanPlaces(text: string): { root: ValueRange; repeats: Repeat[] } {
+  const root: ValueRange = { start: 0, end: 0, children: new Map() };
   const repeats: Repeat[] = [];
   let at = 0;
 
@@ -42,9 +42,9 @@ export function scanPlaces(text: string): { root: Place; repeats: Repeat[] } {
     return found;
   }
 
-  function addChild(parent: Place, start: number, written?: string): Place {
+  function addChild(parent: ValueRange, start: number, written?: string): ValueRange {
     const end = start + (written?.length ?? 1);
-    const child: Place = { start, end, children: new Map() };
+    const child: ValueRange = { start, end, children: new Map() };
     const name = written === undefined ? parent.children.size : unquote(written);
     if (written !== undefined) child.key = { start, end };
     const first = parent.children.get(name);
@@ -53,10 +53,10 @@ export function scanPlaces(text: string): { root: Place; repeats: Repeat[] } {
     return child;
   }
 
-  function flow(place: Place, depth: number): void {
+  function flow(place: ValueRange, depth: number): void {
     const mapping = text[at] === "{";
     place.start = at++;
-    let child: Place | undefined;
+    let child: ValueRange | undefined;
     for (let token; (token = match(FLOW_TOKEN)) && token !== "]" && token !== "}";) {
       const start = at - token.length;
       if (token === ",") child = undefined;
@@ -82,7 +82,7 @@ export function scanPlaces(text: string): { root: Place; repeats: Repeat[] } {
   }
 
   /** A scalar goes on over every following line that is blank or indented past its parent. */
-  function scalar(place: Place, parentIndent: number): void {
+  function scalar(place: ValueRange, parentIndent: number): void {
     place.start = at;
     if (match(QUOTED_VALUE) === undefined) {
       for (match(/.*/y);; match(/.*/y)) {

@@ -1,0 +1,95 @@
+import { Fault } from "../../model/diagnostic.ts";
+import type { Argument, TaskFile } from "../../model/task_file.ts";
+import type { Flag } from "../../plan/read_words.ts";
+import { OUTPUT_MODES } from "../../report/live/relay.ts";
+import { print } from "../../report/terminal.ts";
+import { oneLine } from "../../report/text.ts";
+import { getEnv } from "../../system/environment.ts";
+import { COMPLETIONS } from "./completions.ts";
+import { HELP_FLAG, RUN_FLAGS } from "../flags.ts";
+import { invocationOf, readRequest, type Request } from "../request.ts";
+import { loadChosen } from "../open_file.ts";
+import { type Subcommand, SUBCOMMANDS } from "../subcommands.ts";
+
+type Candidate = [value: string, help?: string];
+
+/** Prints what may stand in place of the last word, for the scripts of `xeq completions`. */
+export async function complete([typed = "", ...words]: string[]): Promise<number> {
+  const program = /(?:^|[/\\])rxe(?:\.exe)?$/i.test(typed) ? "rxe" : "xeq";
+  const word = unquoted(words.pop()?.slice(1) ?? "");
+  const lines = (await candidates(readRequest(program, words.map(unquoted)), word))
+    .filter(([value]) => value.startsWith(word) && !/[\0-\x1f]/.test(value))
+    .map(([value, help = ""]) => `${value}\t${oneLine(help)}`);
+  if (lines.length > 0) print(lines.join("\n"));
+  return 0;
+}
+
+/** Shells hand over the words as they were typed, so do the little that a path or a value needs. */
+function unquoted(word: string): string {
+  return word.replace(/^(["'])(.*?)\1?$/, "$2").replace(/^~(?=\/)/, () => getEnv("HOME") ?? "~");
+}
+
+async function candidates(request: Request, word: string): Promise<Candidate[]> {
+  const { program, subcommand, args: words } = request;
+  const file = await fileFor(request);
+  if (subcommand && subcommand.name !== "run") {
+    return forFlags(subcommand.flags, words, word) ?? await operands(subcommand, file);
+  }
+  if (words.includes("--")) return [];
+  const { name, script } = invocationOf(request, file);
+  const own = name === undefined ? [] : script?.args ?? [];
+  const runner = program === "rxe" && name !== undefined ? [HELP_FLAG] : RUN_FLAGS;
+  const flags = [...own, ...runner.filter((flag) => !own.some((it) => it.name === flag.name))];
+  const found = forFlags(flags, words, word);
+  if (found) return found;
+  if (name !== undefined) return word === "" ? flagNames(own) : [];
+  const subcommands = program === "xeq" && !subcommand ? SUBCOMMANDS : [];
+  return [...scriptNames(file), ...subcommands.map(({ name, help }): Candidate => [name, help])];
+}
+
+/** Flag names or a flag's values, if the word can only be one of those. */
+function forFlags(
+  flags: readonly (Flag | Argument)[],
+  words: string[],
+  word: string,
+): Candidate[] | undefined {
+  const [, lead, inline] = /^((?:--)?([^=]+)=)/.exec(word) ?? [];
+  const last = words.at(-1);
+  // In a cluster such as `-qs`, the last letter takes the value.
+  const letter = /^-[^-=]+$/.test(last ?? "") && last!.at(-1);
+  const flag = flags.find(({ name, short }) =>
+    inline ? name === inline : last === `--${name}` || short === letter
+  );
+  const valued = flag &&
+    ("type" in flag ? flag.type !== "flag" : /^[A-Z]+$/.test(flag.value ?? ""));
+  if (!valued) return word.startsWith("-") ? flagNames(flags) : undefined;
+  const values = "type" in flag ? flag.choices : flag.name === "output" ? OUTPUT_MODES : [];
+  return values.map((value) => [(lead ?? "") + value]);
+}
+
+function flagNames(flags: readonly (Flag | Argument)[]): Candidate[] {
+  return flags.map(({ name, help }) => [`--${name}`, help]);
+}
+
+function scriptNames(file?: TaskFile): Candidate[] {
+  return [...file?.scripts ?? []].map(([name, { description }]) => [name, description]);
+}
+
+async function operands({ name }: Subcommand, file?: TaskFile): Promise<Candidate[]> {
+  if (name === "graph") return scriptNames(file);
+  if (name === "completions") return [...COMPLETIONS.keys()].map((it) => [it]);
+  if (name !== "init") return [];
+  return [...(await import("../../../templates/mod.ts")).TEMPLATES.keys()].map((it) => [it]);
+}
+
+/** A file with faults still offers the scripts that could be read. */
+async function fileFor(request: Request): Promise<TaskFile | undefined> {
+  const { flags } = invocationOf(request);
+  for (const choice of [flags, new Map()]) {
+    try {
+      return (await loadChosen(choice, request.program, false)).file;
+    } catch (thrown) {
+      if (!(thrown instanceof Fault)) throw thrown;
+    }
+  }
+}

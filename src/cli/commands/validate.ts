@@ -1,0 +1,49 @@
+import { validate as findFaults } from "../../check/validate.ts";
+import { collecting, type Diagnostic, Fault } from "../../model/diagnostic.ts";
+import { diagnosticJson, logDiagnostics, tidy } from "../../report/diagnostics.ts";
+import { log, paletteFor, printJson } from "../../report/terminal.ts";
+import { counted, visible } from "../../report/text.ts";
+import type { Flags } from "../flags.ts";
+import { loadChosen, noteLastResort } from "../open_file.ts";
+import { hiddenNames } from "../subcommands.ts";
+
+/** `xeq validate`. */
+export async function validate(flags: Flags): Promise<number> {
+  const loaded = await loadChosen(flags).catch((thrown) => {
+    if (!(thrown instanceof Fault && flags.has("json"))) throw thrown;
+    return { file: undefined, diagnostics: thrown.diagnostics, partial: true };
+  });
+  const { file, partial } = loaded;
+  noteLastResort(loaded);
+  const limits: Diagnostic[] = [];
+  const found = file && collecting(limits, () => findFaults(file, flags.has("runtime"))) || limits;
+  const diagnostics = tidy([
+    ...loaded.diagnostics,
+    // Whoever meant the script would otherwise take this check's success for the script's.
+    ...hiddenNames(file?.scripts.has("validate") ? ["validate"] : []),
+    ...found.filter((it) => !(partial && it.absence)),
+  ]);
+  const errors = diagnostics.filter(({ severity }) => severity === "error").length;
+  const warnings = diagnostics.length - errors;
+  if (flags.has("json")) {
+    printJson({
+      valid: errors === 0,
+      file: file?.path ?? null,
+      diagnostics: diagnostics.map(diagnosticJson),
+    });
+  } else {
+    logDiagnostics(diagnostics);
+    const { green, red } = paletteFor("stderr");
+    const verdict = file && errors === 0
+      ? `${green("✓")} ${visible(file.source.name)} is valid: ${
+        counted(file.scripts.size, "script")
+      }`
+      : `${red("✗")} ${counted(errors, "error")}`;
+    log(
+      `${diagnostics.length > 0 ? "\n" : ""}${verdict}${
+        warnings > 0 ? `, ${counted(warnings, "warning")}` : ""
+      }`,
+    );
+  }
+  return errors === 0 ? 0 : 1;
+}

@@ -1,0 +1,134 @@
+import { fault } from "../model/diagnostic.ts";
+import { environmentOf } from "../plan/environment.ts";
+import { type Filled, textOf } from "../plan/filled.ts";
+import type { Command } from "../plan/job.ts";
+import type { Sink } from "../process/pipes.ts";
+import { signalsHandled } from "../process/signals.ts";
+import { stopOf, type Stops } from "../process/stop.ts";
+import type { Supervisor } from "../process/supervisor.ts";
+import type { Attempt, Emit, Result } from "./events.ts";
+import type { Failures } from "./failures.ts";
+import { halted, type JobRun } from "./job_run.ts";
+import { cancelled, failed, OK, type Outcome } from "./outcome.ts";
+import { type Exit, runLine, type ShellLine } from "./shell_line.ts";
+import type { Snippets } from "./snippets.ts";
+
+/** A command and its place in its script. */
+export type Entry = Pick<Attempt, "command" | "phase" | "index" | "count">;
+
+/** Where a script's commands run. A `cd` changes it. */
+export interface Cursor {
+  folder: string;
+  previous?: string;
+  /** A `cd` failed, so later commands would run in the wrong folder. */
+  lost?: boolean;
+}
+
+interface Tools {
+  supervisor: Supervisor;
+  snippets: Snippets;
+  failures: Failures;
+  emit: Emit;
+  /** Pass the output of commands that run at the same time to `emit`. */
+  capture: boolean;
+}
+
+let atTerminal: boolean | undefined;
+
+/** Runs single commands. */
+export class Commands {
+  readonly #tools: Tools;
+
+  constructor(tools: Tools) {
+    this.#tools = tools;
+  }
+
+  /** Runs a command with its retries, and moves the cursor if it starts with `cd`. */
+  async run(entry: Entry, run: JobRun, cursor: Cursor): Promise<Outcome> {
+    const { job, shared } = run;
+    const { command } = entry;
+    const line = await this.#lineFor(command, run, cursor);
+    for (let number = 1;; number++) {
+      const stopped = halted(run);
+      if (stopped) return stopped;
+      const attempt: Attempt = { ...entry, job, number, shared };
+      const { status, folder, milliseconds } = await this.#attempt(attempt, line, run);
+
+      const stop = stopOf(run);
+      const moved = folder !== undefined && folder !== cursor.folder;
+      const lost = status !== 0 && command.cd !== undefined && !job.parallel && !moved;
+      let result: Result = "failed";
+      if (stop?.ended) result = "stopped";
+      else if (status === 0) result = "succeeded";
+      else if (number <= job.script.retries && !stop) result = "retried";
+      else if (job.options.has("continue_on_err") && !lost) result = "tolerated";
+      this.#tools.emit({ kind: "end", attempt, result, status, milliseconds });
+      if (stop?.ended) return await stop.ended.then(() => cancelled(stop.status));
+      if (result === "retried") continue;
+      if (moved) [cursor.previous, cursor.folder] = [cursor.folder, folder];
+      cursor.lost = lost;
+      return status === 0 ? OK : this.#tools.failures.stopOthers(run, failed(status));
+    }
+  }
+
+  async #attempt(
+    attempt: Attempt,
+    line: ShellLine,
+    stops: Stops,
+  ): Promise<Exit & { milliseconds: number }> {
+    const { emit, capture, supervisor, failures } = this.#tools;
+    const captured = attempt.shared && capture;
+    const sink: Sink = (stream, bytes) => emit({ kind: "output", attempt, stream, bytes });
+    emit({ kind: "start", attempt });
+    const start = Date.now();
+    let exit: Exit;
+    try {
+      exit = await runLine({
+        ...line,
+        stdin: captured ? "null" : "inherit",
+        capture: captured && !leavesJob(line.line)
+          ? { streams: ["stdout", "stderr"], sink }
+          : undefined,
+      }, supervisor.enrol(stops));
+    } catch (thrown) {
+      exit = { status: failures.report(thrown) };
+    }
+    const milliseconds = Date.now() - start;
+    atTerminal ??= [Deno.stdin, Deno.stdout, Deno.stderr].some((it) => it.isTerminal());
+    if (atTerminal || exit.status !== 0) await signalsHandled();
+    return { ...exit, milliseconds };
+  }
+
+  async #lineFor(command: Command, run: JobRun, cursor: Cursor): Promise<ShellLine> {
+    const { snippets } = this.#tools;
+    const { script, shell } = run.job;
+    const table: [string, string][] = [];
+    for (const [name, value] of run.job.env) {
+      const text = textOf(await snippets.settle(value, run));
+      if (text.includes("\0")) {
+        throw fault(`The value of ${name} holds a NUL character`, script.span);
+      }
+      table.push([name, text]);
+    }
+    const env = environmentOf(script.file, table);
+    if (cursor.previous) env.OLDPWD = cursor.previous;
+    return {
+      line: await snippets.settle(command.line, run),
+      span: command.span,
+      shell,
+      anyShell: !script.shell && !script.file.shell,
+      folder: cursor.folder,
+      env,
+      trackFolder: command.cd !== undefined,
+      stdin: "inherit",
+    };
+  }
+}
+
+/** `server &` outlives xeq, so it must not write to a pipe that ends with xeq. */
+function leavesJob(line: Filled): boolean {
+  const code = line.map((piece) => piece.code ? piece.text : "x").join("");
+  if (!code.includes("&")) return false;
+  const bare = code.replace(/\\.|"[^"]*"|'[^']*'|&&|[<>|]&|&>/g, "");
+  return /&[ \t]*(?:$|[\n)]|disown|echo \$!)/.test(bare) && !/\bwait\b/.test(bare);
+}

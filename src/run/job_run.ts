@@ -1,0 +1,29 @@
+import type { Job } from "../plan/job.ts";
+import { stopOf, type Stops } from "../process/stop.ts";
+import { cancelled, type Outcome } from "./outcome.ts";
+
+/** A job in progress: its place in the graph, and what can stop it. */
+export interface JobRun extends Stops {
+  job: Job;
+  /** The job that called it or depends on it. */
+  parent?: JobRun;
+  /** The nearest dep that it is part of. */
+  dep?: DepRun;
+  /** How many calls lead to it. */
+  depth: number;
+  /** Other commands may be running beside its own. */
+  shared: boolean;
+}
+
+/** The one run of a script with some values, which all its dependants wait for. */
+export interface DepRun {
+  outcome?: Promise<Outcome>;
+  /** The deps that it, or something it calls, is waiting for. */
+  waitsFor: Set<DepRun>;
+}
+
+/** The outcome for something that may no longer start, if that is so. */
+export function halted(stops: Stops): Outcome | undefined {
+  const stop = stopOf(stops);
+  return stop && cancelled(stop.status);
+}

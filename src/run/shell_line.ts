@@ -1,0 +1,71 @@
+import { error, Fault, fault, type Span } from "../model/diagnostic.ts";
+import type { Shell } from "../model/task_file.ts";
+import type { Filled } from "../plan/filled.ts";
+import type { Started } from "../process/end_trees.ts";
+import { Scratch } from "../process/scratch.ts";
+import { spawn, type Surroundings } from "../process/spawn.ts";
+import { type Launch, SCRIPT_PATH } from "../shell/launch.ts";
+import { isFolder, reasonOf } from "../system/files.ts";
+import { WINDOWS } from "../system/path.ts";
+import { directLaunch, shellLaunch } from "./choose_launch.ts";
+
+/** A line to run, with its snippets settled. */
+export interface ShellLine extends Surroundings {
+  line: Filled;
+  span?: Span;
+  shell: Shell;
+  /** The file names no shell, so a simple line may go without one. */
+  anyShell: boolean;
+  /** Report the folder that the shell ends in. */
+  trackFolder?: boolean;
+}
+
+/** How a line ended. */
+export interface Exit {
+  status: number;
+  folder?: string;
+}
+
+/** Runs one line to its end. Throws a fault if it cannot be started. */
+export async function runLine(line: ShellLine, started: Started): Promise<Exit> {
+  const scratch = new Scratch();
+  try {
+    const cdFile = line.trackFolder ? scratch.write("", "") : undefined;
+    const tracked = cdFile ? { ...line, env: { ...line.env, XEQ_CD: cdFile } } : line;
+    const status = await start(tracked, started, scratch);
+    return { status, folder: cdFile && readFolder(cdFile, line.shell) };
+  } finally {
+    scratch.remove();
+  }
+}
+
+function start(shellLine: ShellLine, started: Started, scratch: Scratch): Promise<number> {
+  const { line, span, shell, folder, env, trackFolder } = shellLine;
+  const go = (launch: Launch): Promise<number> => {
+    const path = launch.script && scratch.write(launch.script.text, launch.script.extension);
+    const args = path ? launch.args.map((it) => it.replace(SCRIPT_PATH, () => path)) : launch.args;
+    return spawn({ ...launch, args }, { ...shellLine, env: { ...env, ...launch.env } }, started);
+  };
+
+  const direct = shellLine.anyShell && !WINDOWS && directLaunch(line, env, folder);
+  try {
+    if (direct) return go(direct);
+  } catch {
+    // The shell says why in its own words, with its own status.
+  }
+  const launch = shellLaunch(line, { shell, windows: WINDOWS, span, trackFolder }, env, folder);
+  try {
+    return go(launch);
+  } catch (thrown) {
+    if (thrown instanceof Fault) throw thrown;
+    if (!isFolder(folder)) throw fault("The folder that this command runs in is gone", span);
+    throw new Fault([error(`Cannot start ${launch.program}: ${reasonOf(thrown)}`, span)], 126);
+  }
+}
+
+function readFolder(path: string, shell: Shell): string | undefined {
+  const text = new TextDecoder(shell === "cmd" ? "utf-16le" : "utf-8").decode(
+    Deno.readFileSync(path),
+  );
+  return text.replace(/\r?\n$/, "") || undefined;
+}

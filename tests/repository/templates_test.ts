@@ -1,0 +1,171 @@
+// `xeq init`, and the checks that hold for every task file that ships: templates and examples.
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { RUN_FLAGS } from "../../src/cli/flags.ts";
+import { TEMPLATES } from "../../templates/mod.ts";
+import { type Project, ROOT, test } from "../support/project.ts";
+import { assertHas, assertLacks } from "../support/text.ts";
+
+const NAMES = `starter android ansible astro aws bun deno django docker dotnet elixir expo fastapi
+flutter git go hugo java-gradle java-maven kubernetes laravel monorepo nestjs nextjs node python
+rails react rust svelte tauri`.split(/\s/);
+
+const SUBCOMMANDS = "run r list l validate v init i config c toml graph schema completions"
+  .split(" ");
+
+const SECRET = "a-secret-value";
+
+interface Argument {
+  name: string;
+  short: string | null;
+  choices: string[];
+  required: boolean;
+}
+
+interface Script {
+  name: string;
+  description: string | null;
+  run: string[];
+  args: Argument[];
+}
+
+function filesIn(folder: string): string[] {
+  return [...Deno.readDirSync(`${ROOT}/${folder}`)].map(({ name }) => name).sort();
+}
+
+async function assertValid(p: Project): Promise<void> {
+  const { valid, diagnostics } = JSON.parse(await p.out("xeq validate --json"));
+  const messages: string[] = diagnostics.map((it: { message: string }) => it.message);
+  assertEquals(messages.filter((it) => !/^The source ".*" matches no file$/.test(it)), []);
+  assertEquals(valid, true);
+}
+
+function assertEasyToUse({ name, description, args }: Script): void {
+  assert(description, `${name} has no description`);
+  assert(!SUBCOMMANDS.includes(name), `\`xeq ${name}\` would run a subcommand`);
+  // A script may take --watch for its tool's own watch mode.
+  for (const argument of args.filter((it) => it.name !== "watch")) {
+    const hidden = RUN_FLAGS.find((it) => it.name === argument.name || it.short === argument.short);
+    assertEquals(hidden, undefined, `--${argument.name} of ${name} hides a flag of xeq`);
+  }
+}
+
+/** The values that a script cannot run without. */
+function valuesFor({ args, run }: Script): string[] {
+  return [
+    ...args.filter((it) => it.required).map((it) => `${it.name}=${it.choices[0] ?? 1}`),
+    ...run.some((entry) => /\{\{(raw )?1\}\}/.test(entry)) ? ["first"] : [],
+  ];
+}
+
+/** Dry-runs every script. One caller reaches them all, because a process for each is too slow. */
+async function assertDryRuns(p: Project, file: string, scripts: Script[]): Promise<void> {
+  const calls = scripts.map((it) => [`xeq://it:${it.name}`, ...valuesFor(it)].join(" "));
+  p.write({ "caller.toml": `include.it = "${file}"\nall.run = ${JSON.stringify(calls)}` });
+  const needed = [...p.read(file).matchAll(/\{\{\$(\w+)\}\}/g)];
+  const env = Object.fromEntries(needed.map(([, name]) => [name, SECRET]));
+
+  const { code, out, err } = await p.run("xeq -f caller.toml all --dry-run", { env });
+  assertEquals(code, 0, err);
+  for (const { name, run } of scripts) {
+    if (run.every((entry) => entry.startsWith("xeq:"))) continue;
+    assertMatch(err, new RegExp(`^# it:${name}(,|$)`, "m"));
+  }
+  assertLacks(out + err, SECRET, "{{@", "{{*", "{{1", "{{raw");
+  assertEquals(await p.out("sh -n", { input: out }), "");
+}
+
+async function assertSound(p: Project, file: string): Promise<void> {
+  const [listing] = await Promise.all([p.out("xeq list --json"), assertValid(p)]);
+  const scripts: Script[] = JSON.parse(listing);
+  assert(scripts.length >= 4, `${file} has only ${scripts.length} scripts`);
+  scripts.forEach(assertEasyToUse);
+  await assertDryRuns(p, file, scripts);
+}
+
+for (const name of NAMES) {
+  test(`the ${name} template is valid, and each of its scripts dry-runs`, {}, async (p) => {
+    await p.out(["xeq", "init", name]);
+    assertEquals(p.read("xeq.toml"), Deno.readTextFileSync(`${ROOT}/templates/${name}.toml`));
+    await assertSound(p, "xeq.toml");
+  });
+}
+
+for (const name of filesIn("examples").filter((it) => it !== "README.md")) {
+  test(`the example ${name} is valid, and each of its scripts dry-runs`, {}, async (p) => {
+    const file = name.endsWith(".yaml") ? "rxe.yaml" : "xeq.toml";
+    const source = `${ROOT}/examples/${name}`;
+    if (Deno.statSync(source).isDirectory) await p.out(["cp", "-R", `${source}/.`, "."]);
+    else p.write({ [file]: Deno.readFileSync(source) });
+    await assertSound(p, file);
+  });
+}
+
+Deno.test("every file in templates/ is registered, the starter first", () => {
+  assertEquals([...TEMPLATES.keys()], NAMES);
+  assertEquals(filesIn("templates"), [...NAMES.map((it) => `${it}.toml`), "mod.ts"].sort());
+});
+
+test("init --list says what each template is for, and writes nothing", {}, async (p) => {
+  const rows = (await p.out("xeq init --list")).trimEnd().split("\n")
+    .map((line) => line.trim().split(/ {2,}/));
+  assertEquals(rows.map(([name]) => name), NAMES);
+  for (const [name, purpose] of rows) {
+    assertMatch(purpose, /^[A-Z].{8,56}$/);
+    assertEquals(TEMPLATES.get(name)!.split("\n")[0], `# ${purpose}`);
+  }
+  assertEquals(p.exists("xeq.toml"), false);
+});
+
+test("init alone writes the starter, which runs as it is", {}, async (p) => {
+  await p.out("xeq init");
+  assertEquals(p.read("xeq.toml"), TEMPLATES.get("starter"));
+  assertEquals(await p.out("xeq hello --name you"), "Hello, you\n");
+  assertMatch(await p.out("xeq all"), /^Hello, world\n.* builds my-project .*\n.* tests .*\n$/);
+});
+
+test("init never overwrites a file", "# mine", async (p) => {
+  for (const command of ["xeq init", "xeq init rust"]) {
+    assertHas(await p.refused(command, 1), "xeq.toml already exists");
+    assertEquals(p.read("xeq.toml"), "# mine");
+  }
+});
+
+test("an unknown template gets a suggestion, and nothing is written", {}, async (p) => {
+  assertHas(await p.refused("xeq init djnago"), 'no template named "djnago"', '"django"');
+  assertHas(await p.refused("xeq init zzzzzzzz"), "xeq init --list");
+  assertEquals([...Deno.readDirSync(p.dir)], []);
+});
+
+test(
+  "the laravel template keeps .env from overriding the settings of the tests",
+  { ".env": "DB_DATABASE=development" },
+  async (p) => {
+    p.program("php", 'echo "$2 ${DB_DATABASE-unset}"');
+    await p.out("xeq init laravel");
+    assertEquals(await p.out("xeq test"), "config:clear unset\ntest unset\n");
+  },
+);
+
+test(
+  "the node template installs again only when the packages change",
+  { "package.json": "{}" },
+  async (p) => {
+    p.program("npm", 'mkdir -p node_modules; : >node_modules/.package-lock.json; echo "npm $*"');
+    p.program("node", 'echo "node $*"');
+    await p.out("xeq init node");
+    assertEquals(await p.out("xeq test"), "npm install\nnode --test\n");
+    assertEquals(await p.out("xeq test --watch a.js"), "node --test --watch a.js\n");
+    p.write({ "package.json": '{ "type": "module" }' });
+    assertEquals(await p.out("xeq test"), "npm install\nnode --test\n");
+  },
+);
+
+test("the kubernetes template names the cluster before it deletes", {}, async (p) => {
+  p.program("kubectl", 'echo "$*"');
+  await p.out("xeq init kubernetes");
+  assertHas(await p.refused("xeq delete env=production"), "from the cluster production?");
+  assertEquals(
+    await p.out("xeq delete env=production --yes"),
+    "--context production --namespace my-app delete --kustomize k8s/overlays/production\n",
+  );
+});
