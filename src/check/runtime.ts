@@ -5,7 +5,7 @@ import { startFolder } from "../plan/folder.ts";
 import { type Command, type Job, stepsOf } from "../plan/job.ts";
 import { missingValue } from "../plan/value_faults.ts";
 import { programsOf } from "../shell/programs.ts";
-import { findProgram } from "../system/environment.ts";
+import { findProgram } from "../system/programs.ts";
 import { WINDOWS } from "../system/path.ts";
 
 /** Finds the environment variables and programs that the jobs need and this machine lacks. */

@@ -1,5 +1,6 @@
 import type { TaskFile } from "../model/task_file.ts";
-import { getEnv, PATH_DELIMITER } from "../system/environment.ts";
+import { getEnv } from "../system/environment.ts";
+import { PATH_DELIMITER } from "../system/programs.ts";
 import { resolve, WINDOWS } from "../system/path.ts";
 
 /** Variables to set on top of xeq's own environment. */

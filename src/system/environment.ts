@@ -1,26 +1,20 @@
-import { stat } from "./files.ts";
-import { resolve, WINDOWS } from "./path.ts";
+/** Stands for a value that is not UTF-8. A command inherits the real bytes, but xeq cannot read them. */
+export const UNREADABLE: unique symbol = Symbol("unreadable");
 
-/** Reads an environment variable. */
-export function getEnv(name: string): string | undefined {
+/** Reads an environment variable, and tells one that is unset from one that cannot be read. */
+export function readEnv(name: string): string | undefined | typeof UNREADABLE {
   // Deno throws on a name that no environment can hold.
-  return name === "" || name.includes("=") || name.includes("\0") ? undefined : Deno.env.get(name);
+  if (name === "" || name.includes("=") || name.includes("\0")) return undefined;
+  try {
+    return Deno.env.get(name);
+  } catch (thrown) {
+    if (thrown instanceof Deno.errors.NotCapable) throw thrown;
+    return UNREADABLE;
+  }
 }
 
-/** What separates the folders of PATH. */
-export const PATH_DELIMITER: string = WINDOWS ? ";" : ":";
-
-/** Finds a program as a shell in `folder` with this PATH would. */
-export function findProgram(name: string, path: string, folder: string): string | undefined {
-  const folders = name.includes("/") || (WINDOWS && name.includes("\\"))
-    ? [folder]
-    : [...(WINDOWS ? [folder] : []), ...path.split(PATH_DELIMITER)];
-  const endings = WINDOWS ? ["", ...(getEnv("PATHEXT") ?? ".EXE;.CMD;.BAT").split(";")] : [""];
-  for (const entry of folders) {
-    for (const ending of endings) {
-      const candidate = resolve(folder, entry || ".", name + ending);
-      const info = stat(candidate);
-      if (info?.isFile && (WINDOWS || (info.mode ?? 0) & 0o111)) return candidate;
-    }
-  }
+/** Reads an environment variable that only steers xeq. One that cannot be read counts as unset. */
+export function getEnv(name: string): string | undefined {
+  const value = readEnv(name);
+  return value === UNREADABLE ? undefined : value;
 }

@@ -2,7 +2,7 @@
 // PATH of its own.
 import { assertEquals } from "@std/assert";
 import { fromFileUrl } from "@std/path/from-file-url";
-import { findProgram, PATH_DELIMITER } from "../../src/system/environment.ts";
+import { findProgram, PATH_DELIMITER } from "../../src/system/programs.ts";
 import { dirname, resolve, WINDOWS } from "../../src/system/path.ts";
 import { Running } from "./running.ts";
 

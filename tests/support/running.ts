@@ -1,5 +1,5 @@
 import { assertNotMatch } from "@std/assert";
-import { findProgram } from "../../src/system/environment.ts";
+import { findProgram } from "../../src/system/programs.ts";
 
 /** Only a hang takes this long. Nothing waits for it when a test passes. */
 const HANG_MS = 60_000;
