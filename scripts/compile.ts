@@ -31,6 +31,9 @@ async function bundle(work: string): Promise<void> {
 async function compile(work: string, target: string, program: string): Promise<void> {
   const binary = `${work}/${target}/bin/${program}${target.includes("windows") ? ".exe" : ""}`;
   const flags = ["-A", "-q", "--no-config", "--no-lock", "--no-npm", "--no-check"];
+  // Otherwise the binary loads V8 bytecode from a file in the shared temporary folder without
+  // checking its owner, and another user of the machine could supply that file.
+  flags.push("--no-code-cache");
   const files = ["--target", target, "-o", binary, `${work}/${program}.js`];
   await run(Deno.execPath(), ["compile", ...flags, ...files]);
   // With a wrong DENORT_BIN, `deno compile` succeeds and writes some other program.

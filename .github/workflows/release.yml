@@ -55,11 +55,12 @@ jobs:
       - shell: bash
         run: sh scripts/smoke installed/bin
 
-  publish:
+  # The two ways out are separate jobs, so that the binaries need no JSR account.
+  jsr:
     needs: [test, smoke]
     runs-on: ubuntu-latest
     permissions:
-      contents: write
+      contents: read
       id-token: write
     steps:
       - uses: actions/checkout@v6
@@ -67,7 +68,21 @@ jobs:
         with:
           deno-version: 2.9.6
       # This passes over a version that JSR already has, so the job can be run again.
-      - run: deno publish
+      - name: Publish, once deno.json has a real scope
+        run: |
+          if jq -e '.name | test("^@[^/]{2,}/")' deno.json >/dev/null; then
+            deno publish
+          else
+            echo "::warning::Not published to JSR. Set the scope of name in deno.json."
+          fi
+
+  binaries:
+    needs: [test, smoke]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v6
       - uses: actions/download-artifact@v4
         with:
           name: release

@@ -1,6 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { dirname, relative, resolve } from "../../src/system/path.ts";
 import { ROOT } from "../support/project.ts";
+import { filesUnder } from "../support/repository.ts";
 
 const SRC = resolve(ROOT, "src");
 
@@ -10,22 +11,17 @@ const LAYERS = [
     .matchAll(/^\| `(\w+)`/gm),
 ].map(([, name]) => name);
 
-function* filesIn(folder: string): Generator<string> {
-  for (const { name, isDirectory } of Deno.readDirSync(folder)) {
-    if (isDirectory) yield* filesIn(resolve(folder, name));
-    else yield resolve(folder, name);
-  }
-}
-
 const nameOf = (path: string) => relative(SRC, path).replaceAll("\\", "/");
 
 /** What each file imports from src, be it a type, a value or a module that is loaded late. */
-const IMPORTS = new Map([...filesIn(SRC)].map((path) => [
-  nameOf(path),
-  [...Deno.readTextFileSync(path).matchAll(/(?:from |import ?\(?\s*)"(\.[^"]*\.ts)"/g)]
-    .map(([, target]) => nameOf(resolve(dirname(path), target)))
-    .filter((name) => !name.startsWith("..")),
-]));
+const IMPORTS = new Map(
+  filesUnder(SRC).map((path) => [
+    nameOf(path),
+    [...Deno.readTextFileSync(path).matchAll(/(?:from |import ?\(?\s*)"(\.[^"]*\.ts)"/g)]
+      .map(([, target]) => nameOf(resolve(dirname(path), target)))
+      .filter((name) => !name.startsWith("..")),
+  ]),
+);
 
 Deno.test("a folder of src imports only from those before it", () => {
   const rank = (name: string) => LAYERS.indexOf(name.split("/")[0]);

@@ -100,9 +100,17 @@ for (const name of filesIn("examples").filter((it) => it !== "README.md")) {
   });
 }
 
-Deno.test("every file in templates/ is registered, the starter first", () => {
+Deno.test("every file in templates/ is embedded as it stands, the starter first", () => {
   assertEquals([...TEMPLATES.keys()], NAMES);
-  assertEquals(filesIn("templates"), [...NAMES.map((it) => `${it}.toml`), "mod.ts"].sort());
+  const files = [...NAMES.map((it) => `${it}.toml`), "embedded.json", "mod.ts"];
+  assertEquals(filesIn("templates"), files.sort());
+  for (const [name, text] of TEMPLATES) {
+    const file = `templates/${name}.toml`;
+    assert(
+      text === Deno.readTextFileSync(`${ROOT}/${file}`),
+      `${file} changed. Run scripts/embed.`,
+    );
+  }
 });
 
 test("init --list says what each template is for, and writes nothing", {}, async (p) => {
