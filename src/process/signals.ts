@@ -2,6 +2,7 @@ import { WINDOWS } from "../system/path.ts";
 import { delay } from "../system/time.ts";
 
 const NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
+const HEARD = WINDOWS ? ["SIGINT", "SIGBREAK"] as const : ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Two INTs this close are one Ctrl-C, which a wrapper such as npm has passed on as well. */
 const ECHO_MS = 50;
@@ -23,8 +24,10 @@ export let hangUpIgnored = false;
 export function listenForSignals({ stop, kill }: SignalHandlers): void {
   let first: number | undefined;
   hangUpIgnored = ignoresHangUp();
-  for (const signal of WINDOWS ? ["SIGINT"] as const : ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    Deno.addSignalListener(signal, () => {
+  for (const heard of HEARD) {
+    // The console gives Ctrl-Break to every command, just as it does Ctrl-C.
+    const signal = heard === "SIGBREAK" ? "SIGINT" : heard;
+    Deno.addSignalListener(heard, () => {
       if (signal === "SIGHUP" && hangUpIgnored) return;
       const status = 128 + NUMBERS[signal];
       if (first === undefined || signal !== "SIGINT") stop(status, signal);

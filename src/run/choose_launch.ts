@@ -1,4 +1,4 @@
-import { error, Fault } from "../model/diagnostic.ts";
+import { error, Fault, fault, type Span } from "../model/diagnostic.ts";
 import { type Environment, pathOf } from "../plan/environment.ts";
 import type { Filled } from "../plan/filled.ts";
 import { directWords } from "../shell/direct.ts";
@@ -25,7 +25,9 @@ export function shellLaunch(
   env: Environment,
   folder: string,
 ): Launch {
-  const launch = launchFor(line, target);
+  const isExe = (it: string): boolean =>
+    /\.(?:exe|com)$/i.test(findProgram(it, pathOf(env), folder) ?? "");
+  const launch = launchFor(line, { ...target, isExe });
   const { program: name } = launch;
   const key = `${name}\0${pathOf(env)}`;
   const find = (it: string): string | undefined =>
@@ -38,6 +40,16 @@ export function shellLaunch(
     const hint = "Install it, or name another with shell.";
     throw new Fault([error(`Cannot find the program ${name}`, target.span, hint)], 127);
   }
+  if (target.windows) refuseNetworkFolder(program, folder, target.span);
   if (name === target.shell) shells.set(key, program);
   return { ...launch, program };
+}
+
+/** In a UNC folder, cmd only warns, and runs the command in the Windows folder instead. */
+function refuseNetworkFolder(program: string, folder: string, span?: Span): void {
+  const isUnc = /^[\\/]{2}(?![?.][\\/][a-z]:)/i.test(folder);
+  if (!isUnc || !/(?:^|[\\/])cmd(?:\.exe)?$|\.(?:cmd|bat)$/i.test(program)) return;
+  const hint =
+    'Give the share a drive letter with `pushd` or `net use`, or set shell = "powershell".';
+  throw fault(`cmd cannot run a command in the network folder ${folder}`, span, hint);
 }

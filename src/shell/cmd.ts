@@ -66,11 +66,12 @@ export function spliceCmd({ code, holes }: Skeleton, carrier: Carrier): string {
 
 /**
  * Makes a line that starts with `cd` write where it ended up to the file named by `XEQ_CD`.
- * `%^errorlevel%` is read by `call`, after the line has run; `/u` writes UTF-16.
+ * `%^errorlevel%` is read by `call`, after the line has run; `/u` writes UTF-16. `if errorlevel N`
+ * means "N or more", and the status of a crash is negative.
  */
 export function trackCmd(code: string): string {
   const record = '"%ComSpec%" /d /u /c cd >"%XEQ_CD%"';
-  return code.includes("\n")
-    ? `${code}\nif errorlevel 1 exit /b %errorlevel%\n${record}`
-    : `${code}& if errorlevel 1 (call exit %^errorlevel%) else ${record}`;
+  if (code.includes("\n")) return `${code}\nif %errorlevel% neq 0 exit /b %errorlevel%\n${record}`;
+  const leave = "(call exit %^errorlevel%)";
+  return `${code}& if errorlevel 1 ${leave} else if not errorlevel 0 ${leave} else ${record}`;
 }

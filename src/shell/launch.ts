@@ -2,6 +2,7 @@ import { fault, type Span } from "../model/diagnostic.ts";
 import type { Shell } from "../model/task_file.ts";
 import type { Filled } from "../plan/filled.ts";
 import { spliceCmd, trackCmd } from "./cmd.ts";
+import { addCalls, CARET } from "./cmd_calls.ts";
 import { spliceFish, trackFish } from "./fish.ts";
 import { type Carrier, HOLE, isPlainText, type Skeleton, skeletonOf } from "./holes.ts";
 import { splicePosix, trackPosix } from "./posix.ts";
@@ -29,6 +30,8 @@ export interface Target {
   span?: Span;
   /** Have the shell write its last folder to the file that `XEQ_CD` names. */
   trackFolder?: boolean;
+  /** Whether cmd would find a name as a program, rather than as a batch file or not at all. */
+  isExe?(name: string): boolean;
 }
 
 /** Linux takes at most 128 KiB in one argument, and a character may be three bytes. */
@@ -55,6 +58,7 @@ export function launchFor(line: Filled, target: Target): Launch {
   const launch = skeleton.code.startsWith("#!")
     ? interpreterLaunch(skeleton, target, carrier)
     : shellLaunch(splice(skeleton, target.shell, target.windows, carrier), target);
+  if (launch.script?.text.includes(`%${CARET}%`)) env[CARET] = "^";
   return { ...launch, env };
 }
 
@@ -74,7 +78,8 @@ function splice(skeleton: Skeleton, name: string, windows: boolean, carrier: Car
   });
 }
 
-function shellLaunch(code: string, { shell, trackFolder = false }: Target): Omit<Launch, "env"> {
+function shellLaunch(code: string, target: Target): Omit<Launch, "env"> {
+  const { shell, trackFolder = false, isExe = () => false } = target;
   if (shell === "powershell" || shell === "pwsh") {
     // Without a byte-order mark, Windows PowerShell reads a script in the legacy code page.
     const script = { text: `\ufeff${finishPowerShell(code, trackFolder)}`, extension: ".ps1" };
@@ -86,7 +91,8 @@ function shellLaunch(code: string, { shell, trackFolder = false }: Target): Omit
     const args = (text: string): string[] => ["/d", "/v:off", "/s", "/c", `"${text}"`];
     if (!line.includes("\n")) return { program: shell, args: args(line), rawArguments: true };
     // cmd takes only one line as an argument.
-    const text = `@echo off\n${/[^\0-\x7f]/.test(line) ? "chcp 65001 >nul\n" : ""}${line}\n`;
+    const codePage = /[^\0-\x7f]/.test(line) ? "chcp 65001 >nul\n" : "";
+    const text = `@echo off\n${codePage}${addCalls(line, isExe)}\n`;
     const script = { text: text.replaceAll("\n", "\r\n"), extension: ".cmd" };
     return { program: shell, args: args(`"${SCRIPT_PATH}"`), rawArguments: true, script };
   }

@@ -1,5 +1,5 @@
 import { getEnv } from "./environment.ts";
-import { stat } from "./files.ts";
+import { linkStat, stat } from "./files.ts";
 import { resolve, WINDOWS } from "./path.ts";
 
 /** What separates the folders of PATH. */
@@ -10,11 +10,13 @@ export function findProgram(name: string, path: string, folder: string): string 
   const folders = name.includes("/") || (WINDOWS && name.includes("\\"))
     ? [folder]
     : [...(WINDOWS ? [folder] : []), ...path.split(PATH_DELIMITER)];
-  const endings = WINDOWS ? ["", ...(getEnv("PATHEXT") ?? ".EXE;.CMD;.BAT").split(";")] : [""];
+  // Beside npm.cmd lies a script for sh called npm, which Windows cannot start.
+  const endings = WINDOWS ? [...(getEnv("PATHEXT") ?? ".EXE;.CMD;.BAT").split(";"), ""] : [""];
   for (const entry of folders) {
     for (const ending of endings) {
       const candidate = resolve(folder, entry || ".", name + ending);
-      const info = stat(candidate);
+      // A program from the Microsoft Store is an alias, which only lstat can see.
+      const info = stat(candidate) ?? (WINDOWS ? linkStat(candidate) : undefined);
       if (info?.isFile && (WINDOWS || (info.mode ?? 0) & 0o111)) return candidate;
     }
   }

@@ -75,6 +75,40 @@ status.run = 'cd "a b" && cmd /c exit 9'`),
   ON_WINDOWS,
 );
 
+test("under cmd, the lines after a batch file run", {
+  ...files(`
+plain.run = "tool 1\\n@tool.cmd 2 && tool 3\\nif exist show.js (tool 4) else tool 0\\necho %KEPT%\\nexit /b 6"
+loop.run = "for %%n in (1 2) do tool %%n\\necho end"
+moved.run = ["cd \\"a b\\"\\n..\\\\tool 1", "cd"]
+values.run = "pass {{*}} >{{@to}}\\ntype {{@to}}"
+fails.run = "echo first\\nfail"`),
+  "tool.cmd": "@echo tool %1\r\n@set KEPT=kept\r\n",
+  "pass.cmd": `@${SHOW} %*\r\n`,
+  "fail.cmd": "@exit /b 4\r\n",
+}, async (p) => {
+  const plain = await p.run("xeq plain");
+  assertEquals([plain.code, plain.out.split(/ *\r\n/)], [
+    6,
+    ["tool 1", "tool 2", "tool 3", "tool 4", "kept", ""],
+  ]);
+  assertEquals(await out(p, "xeq loop"), ["tool 1", "tool 2", "end"]);
+  assertEquals(await out(p, "xeq moved"), ["tool 1", p.path("a b")]);
+  const values = ["a & b", "^1.0", "(c)"];
+  assertEquals(await out(p, ["xeq", "values", "to=o ut", ...values]), [JSON.stringify(values)]);
+  assertEquals((await p.run("xeq fails")).code, 4);
+}, ON_WINDOWS);
+
+test(
+  "a negative status after cd fails the script",
+  files(`
+one.run = ['cd "a b" && cmd /c exit -5', "echo next"]
+several.run = ["cd .\\ncmd.exe /c exit -5", "echo next"]`),
+  async (p) => {
+    for (const name of ["one", "several"]) assertHas(await p.refused(`xeq ${name}`, -5), "-5");
+  },
+  ON_WINDOWS,
+);
+
 test(
   "the global path is saved under APPDATA",
   { "all.toml": 'a.run = "echo global"' },

@@ -178,7 +178,7 @@ export interface Needs {
 export function test(
   name: string,
   files: Files | string,
-  body: (project: Project) => Promise<void>,
+  body: (project: Project) => void | Promise<void>,
   { programs = [], on = ["linux", "darwin"] }: Needs = {},
 ): void {
   Deno.test({
