@@ -102,3 +102,19 @@ test(
     assertHas(await p.out("xeq graph s0"), "s5000");
   },
 );
+
+test("a tab in YAML and a Markdown fence are named, with no other error", {
+  "tab.yaml": "cmd:\n  a:\n    run: echo a\n  b:\n\trun: echo b\n",
+  "fence.yaml": "```yaml\ncmd:\n  a:\n    run: echo a\n```\n",
+  "fence.toml": "```toml\n[a]\nrun = 'echo a'\n```\n",
+}, async (p) => {
+  const cases = {
+    "tab.yaml": "YAML cannot have a tab in an indent here",
+    "fence.yaml": "This line is a Markdown code fence",
+    "fence.toml": "This line is a Markdown code fence",
+  };
+  for (const [file, message] of Object.entries(cases)) {
+    const errors = (await p.refused(`xeq -f ${file} a`)).match(/^(?:error|warning): .*/gm);
+    assertEquals(errors, [`error: ${message}`]);
+  }
+});

@@ -67,6 +67,36 @@ Deno.test("YAML scalars stay as typed, merges apply and repeats are refused", ()
   assertEquals(read(parseYaml, "a: 1\nb: {c: 1, c: 2}\n'a': 2"), "f:2:11,f:3:1");
 });
 
+Deno.test("a tab or a special space in a YAML indent is one error, at its place", () => {
+  const cases = {
+    "a:\n  b:\n\tc: 1": "f:3:1",
+    "a:\n\tb:\n\t\tc: 1\n\td: 2": "f:2:1",
+    "a:\n  b:\n    \tc: 1": "f:3:5",
+    "a:\n  b:\n\t- 1\n\t- 2": "f:3:1",
+    "a:\n  b: |\n\techo 1\n\techo 2": "f:3:1",
+    "a:\n  b: |\n    echo 1\n\n\n\techo 2\n  c: 1": "f:6:1",
+    "a:\n\u00a0\u00a0b: 1": "f:2:1",
+  };
+  for (const [text, place] of Object.entries(cases)) {
+    assertEquals(read(parseYaml, text), place, text);
+  }
+  const allowed = "a:\t1\n\t\n\t# note\nb: |\n  x\n  \ty: z\nc: [\n  \t1]\nd:\n  \tvalue";
+  assertEquals(read(parseYaml, allowed), { a: "1", b: "x\n\ty: z\n", c: ["1"], d: "value" });
+});
+
+Deno.test("a Markdown fence is one error, unless it is inside a string", () => {
+  for (const [parse, body] of [[parseToml, "a = 1"], [parseYaml, "a: 1"]] as const) {
+    const cases = {
+      [`\`\`\`lang\n${body}\n\`\`\`\n`]: "f:1:1",
+      [`# note\n\n~~~\n${body}\n~~~`]: "f:3:1",
+      [`${body}\n\`\`\``]: "f:2:1",
+    };
+    for (const [text, place] of Object.entries(cases)) assertEquals(read(parse, text), place, text);
+  }
+  assertEquals(read(parseToml, "a = '''\n```\n'''"), { a: "```\n" });
+  assertEquals(read(parseYaml, "a: |\n  ```\n"), { a: "```\n" });
+});
+
 Deno.test(".env is read as people write it", () => {
   const cases = {
     "export A = two words # note": "two words",

@@ -1,12 +1,13 @@
 import { collecting, type Diagnostic, error, fault, type Source } from "../../model/diagnostic.ts";
 import { MAX_NESTING, TOO_NESTED } from "../../model/limits.ts";
+import { FENCE, fenceError } from "../fence.ts";
 import type { List, Node, Table } from "../node.ts";
 import { readBare } from "./scalar.ts";
 import { type KeyPart, Scanner } from "./scanner.ts";
 import { emptyTable, Tables } from "./tables.ts";
 
 const BARE_VALUE = /\d{4}-\d\d-\d\d \d\d:[\w:.+-]*|[\w:.+-]+/y;
-const STATEMENT = /[ \t]*(?:\[\[?[^\n,[\]]+\]\]?[ \t]*(?:[#\n]|$)|[\w-][\w. -]*=)/y;
+const STATEMENT = /[ \t]*(?:```|~~~|\[\[?[^\n,[\]]+\]\]?[ \t]*(?:[#\n]|$)|[\w-][\w. -]*=)/y;
 
 /** Past this, the file is not TOML at all, and more messages would help nobody. */
 const MAX_FAULTS = 100;
@@ -21,6 +22,7 @@ class Parser {
   readonly #tables = new Tables();
   readonly #diagnostics: Diagnostic[];
   readonly #limit: number;
+  #fenced = false;
 
   constructor(source: Source, diagnostics: Diagnostic[]) {
     this.#scan = new Scanner(source);
@@ -38,7 +40,7 @@ class Parser {
         // The keys under a bad header go nowhere, instead of clashing with the table before.
         table = emptyTable(root);
         table = this.#header(root);
-      } else if (scan.next !== "") this.#pair(table, 0);
+      } else if (scan.next !== "" && !this.#fence()) this.#pair(table, 0);
       scan.skipComment();
       if (scan.next === "" || scan.take("\n")) return true;
       throw scan.expected(
@@ -50,6 +52,15 @@ class Parser {
       if (!collecting(this.#diagnostics, statement)) this.#recover();
     }
     return root;
+  }
+
+  /** Passes over a Markdown fence. One error stands for both of a pair. */
+  #fence(): boolean {
+    const scan = this.#scan;
+    const start = scan.at;
+    if ((scan.next !== "`" && scan.next !== "~") || !scan.match(FENCE)) return false;
+    if (!this.#fenced) this.#diagnostics.push(fenceError(scan.span(start)));
+    return this.#fenced = true;
   }
 
   #recover(): void {

@@ -3,20 +3,26 @@ import {
   collecting,
   type Diagnostic,
   error,
+  Fault,
   fault,
   type Source,
   type Span,
 } from "../../model/diagnostic.ts";
 import { MAX_NESTING, MAX_SIZE, TOO_NESTED } from "../../model/limits.ts";
 import { positionOf } from "../../model/position.ts";
+import { fenceError } from "../fence.ts";
 import type { Member, Node } from "../node.ts";
-import { scanPlaces, type ValueRange } from "./places.ts";
+import { type Places, scanPlaces, type ValueRange } from "./places.ts";
 
 /** Reads a YAML document. Every scalar stays text, so that `3.10` is not `3.1`. */
 export function parseYaml(source: Source, diagnostics: Diagnostic[]): Node | undefined {
   return collecting(diagnostics, () => {
+    const { root, repeats, stray } = places(source);
+    if (stray) {
+      const span = { source, start: stray.start, end: stray.end };
+      throw stray.kind === "fence" ? new Fault([fenceError(span)]) : spaceFault(span);
+    }
     const value = read(source, true);
-    const { root, repeats } = places(source);
     for (const { name, first, again } of repeats) {
       const { line } = positionOf({ source, ...first.key! });
       const hint = `It is first given on line ${line}. Keep one of them.`;
@@ -28,7 +34,7 @@ export function parseYaml(source: Source, diagnostics: Diagnostic[]): Node | und
   });
 }
 
-function places(source: Source): ReturnType<typeof scanPlaces> {
+function places(source: Source): Places {
   try {
     return scanPlaces(source.text);
   } catch (thrown) {
@@ -59,12 +65,12 @@ function oddSpace(span: Span): Error | undefined {
   const found = /^(?: *\t| *(?:[\w-]+:)?[^\S\n \t])/m.exec(source.text.slice(from, lineEnd));
   if (!found) return undefined;
   const end = from + found.index + found[0].length;
-  const what = found[0].endsWith("\t") ? "a tab in an indent" : "a special space";
-  return fault(
-    `YAML cannot have ${what} here`,
-    { source, start: end - 1, end },
-    "Use plain spaces.",
-  );
+  return spaceFault({ source, start: end - 1, end });
+}
+
+function spaceFault(span: Span): Fault {
+  const what = span.source.text[span.start] === "\t" ? "a tab in an indent" : "a special space";
+  return fault(`YAML cannot have ${what} here`, span, "Use plain spaces.");
 }
 
 function hintFor(span: Span): string | undefined {

@@ -1,4 +1,5 @@
 import { MAX_NESTING } from "../../model/limits.ts";
+import { FENCE } from "../fence.ts";
 
 /** Where a YAML value is written, and where its children are. */
 export interface ValueRange {
@@ -15,6 +16,20 @@ export interface Repeat {
   again: ValueRange;
 }
 
+/** Text that has no place in YAML, and that @std/yaml misreads or reports somewhere else. */
+export interface Stray {
+  kind: "indent" | "fence";
+  start: number;
+  end: number;
+}
+
+/** What a scan finds. It ends at the first stray. */
+export interface Places {
+  root: ValueRange;
+  repeats: Repeat[];
+  stray?: Stray;
+}
+
 const QUOTED = String.raw`"(?:[^"\\]|\\[^])*"|'(?:[^']|'')*'`;
 const QUOTED_VALUE = new RegExp(QUOTED, "y");
 const PLAIN_KEY = /[^\s"'#[{|>](?:[^\n:#]|:(?=\S)|(?<=\S)#)*(?=:(?:\s|$))/y;
@@ -27,10 +42,10 @@ const FLOW_TOKEN = new RegExp(
 const PROPERTIES = /[ \t]*(?:[&!]\S*[ \t]*)*/y;
 
 /**
- * Finds the places of the keys and values in YAML that @std/yaml has accepted, since it reports
- * none. A form that this scan does not follow only makes a message point at the parent.
+ * Finds the places of the keys and values in YAML, since @std/yaml reports none.
+ * A form that this scan does not follow only makes a message point at the parent.
  */
-export function scanPlaces(text: string): { root: ValueRange; repeats: Repeat[] } {
+export function scanPlaces(text: string): Places {
   const root: ValueRange = { start: 0, end: 0, children: new Map() };
   const repeats: Repeat[] = [];
   let at = 0;
@@ -95,9 +110,28 @@ export function scanPlaces(text: string): { root: ValueRange; repeats: Repeat[] 
     place.end = at;
   }
 
+  /** Looks at the start of a line that is inside no scalar, and stays there. */
+  function strayAhead(parentIndent: number): Stray | undefined {
+    const lineStart = at;
+    const indent = match(/ */y)!.length;
+    const start = at;
+    let stray: Stray | undefined;
+    if ((indent <= parentIndent || parentIndent < 0) && match(FENCE)) {
+      stray = { kind: "fence", start, end: at };
+    } else if (match(/[^\S\n]+(?=[^\s#])/y)) {
+      // Only a value that spaces have already indented enough may have a tab before it.
+      const isValue = indent > parentIndent && !match(/-(?=\s|$)/y) && blockKey() === undefined;
+      if (!isValue || text[start] !== "\t") stray = { kind: "indent", start, end: start + 1 };
+    }
+    at = lineStart;
+    return stray;
+  }
+
   // An item of a list may be indented as far as the list's key, so its indent counts a half more.
   const open = [{ place: root, indent: -1 }];
   for (let lineStart = 0; at < text.length;) {
+    const stray = at === lineStart && strayAhead(open[open.length - 1].indent);
+    if (stray) return { root, repeats, stray };
     match(PROPERTIES);
     if (at === lineStart) match(/(?:---|\.\.\.)(?=\s|$)|%.*/y);
     if (match(/[ \t]*(?:#.*)?(?:\n|$)/y) !== undefined) {
