@@ -17,7 +17,14 @@ esac
 # With --no-lazy, V8 caches the code of every function, so a start compiles nothing. Code cached
 # under other flags is thrown away, so xeq must not share Deno's own cache.
 [ -z "${DENO_DIR+set}" ] || export XEQ_LAUNCHER_DENO_DIR="$DENO_DIR"
-export DENO_DIR="${DENO_DIR:-${XDG_CACHE_HOME:-${HOME-}/.cache}}/xeq"
+case ${XDG_CACHE_HOME-}:${HOME-} in
+  /*) xeq_cache=$XDG_CACHE_HOME ;;
+  *:/*) xeq_cache=$HOME/.cache ;;
+  # With no home there is no folder of the user's own. Nothing can be made under this one, so Deno
+  # keeps its cache in memory.
+  *) xeq_cache=/dev/null ;;
+esac
+export DENO_DIR="${DENO_DIR:-$xeq_cache}/xeq"
 XEQ_LAUNCHER_SET="$XEQ_LAUNCHER_SET DENO_DIR XEQ_LAUNCHER_DENO_DIR"
 exec "$xeq_launcher/deno" run -A -q --no-config --no-lock --no-npm --no-remote --v8-flags=--no-lazy \
   "$xeq_launcher/xeq.js" @PROGRAM@ "$@"
