@@ -95,7 +95,7 @@ END
     else
       fail "sha256sum or shasum is needed to verify $3."
     fi
-    expected=$(head -c 64 <"$2" | tr A-F a-f)
+    expected=$(head -c 64 <"$2" | LC_ALL=C tr A-F a-f)
     [ "${actual%% *}" = "$expected" ] ||
       fail "$3 does not match the SHA-256 sum in $3.sha256. Nothing was installed."
   }
@@ -176,7 +176,7 @@ END
   move_in() {
     lib=$bin/../lib/xeq
     # The build being replaced stays until the next install, for runs that have already started.
-    in_use=$(head -c 4096 "$bin/xeq" 2>/dev/null | tr -d '\000' | LC_ALL=C sed -n 's|.*/lib/xeq/||p')
+    in_use=$(head -c 4096 "$bin/xeq" 2>/dev/null | LC_ALL=C tr -d '\000' | LC_ALL=C sed -n 's|.*/lib/xeq/||p')
     for file in "$stage"/lib/xeq/*/*; do
       [ -f "$file" ] || continue
       new=$lib/${file#"$stage"/lib/xeq/}

@@ -27,7 +27,7 @@ export function shellLaunch(
 ): Launch {
   const isExe = (it: string): boolean =>
     /\.(?:exe|com)$/i.test(findProgram(it, pathOf(env), folder) ?? "");
-  const launch = launchFor(line, { ...target, isExe });
+  const launch = launchFor(line, { ...target, isExe, previousFolder: env.OLDPWD });
   const { program: name } = launch;
   const key = `${name}\0${pathOf(env)}`;
   const find = (it: string): string | undefined =>

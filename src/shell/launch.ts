@@ -30,6 +30,8 @@ export interface Target {
   span?: Span;
   /** Have the shell write its last folder to the file that `XEQ_CD` names. */
   trackFolder?: boolean;
+  /** Where `cd -` goes. */
+  previousFolder?: string;
   /** Whether cmd would find a name as a program, rather than as a batch file or not at all. */
   isExe?(name: string): boolean;
 }
@@ -57,7 +59,7 @@ export function launchFor(line: Filled, target: Target): Launch {
   const skeleton = skeletonOf(line);
   const launch = skeleton.code.startsWith("#!")
     ? interpreterLaunch(skeleton, target, carrier)
-    : shellLaunch(splice(skeleton, target.shell, target.windows, carrier), target);
+    : shellLaunch(splice(skeleton, target.shell, target.windows, carrier), target, carrier);
   if (launch.script?.text.includes(`%${CARET}%`)) env[CARET] = "^";
   return { ...launch, env };
 }
@@ -78,8 +80,8 @@ function splice(skeleton: Skeleton, name: string, windows: boolean, carrier: Car
   });
 }
 
-function shellLaunch(code: string, target: Target): Omit<Launch, "env"> {
-  const { shell, trackFolder = false, isExe = () => false } = target;
+function shellLaunch(code: string, target: Target, carrier: Carrier): Omit<Launch, "env"> {
+  const { shell, trackFolder = false, previousFolder, isExe = () => false } = target;
   if (shell === "powershell" || shell === "pwsh") {
     // Without a byte-order mark, Windows PowerShell reads a script in the legacy code page.
     const script = { text: `\ufeff${finishPowerShell(code, trackFolder)}`, extension: ".ps1" };
@@ -96,7 +98,11 @@ function shellLaunch(code: string, target: Target): Omit<Launch, "env"> {
     const script = { text: text.replaceAll("\n", "\r\n"), extension: ".cmd" };
     return { program: shell, args: args(`"${SCRIPT_PATH}"`), rawArguments: true, script };
   }
-  const text = !trackFolder ? code : shell === "fish" ? trackFish(code) : trackPosix(code);
+  let text = !trackFolder ? code : shell === "fish" ? trackFish(code) : trackPosix(code);
+  // bash 3.2, which is the sh of macOS, forgets the OLDPWD that it is given.
+  if (previousFolder && shell !== "fish" && /\bcd\s+-|OLDPWD/.test(code)) {
+    text = `OLDPWD=$${carrier.carry(previousFolder)}; ${text}`;
+  }
   if (text.length > LONGEST_ARGUMENT) {
     return { program: shell, args: [SCRIPT_PATH], script: { text, extension: "" } };
   }

@@ -52,7 +52,10 @@ function readIfAllowed(path: string): string {
   }
 }
 
-/** Reads the table that `ps` prints, with each environment after its command. */
+/**
+ * Reads the table that `ps` prints, with each environment after its command. macOS leaves out the
+ * environment of its own programs, so they have no mark.
+ */
 export function fromPs(mark: string): Process[] {
   const args = ["axeww", "-o", "pid=,ppid=,pgid=,tpgid=,stat=,command="];
   const { stdout } = new Deno.Command("/bin/ps", { args, stderr: "null" }).outputSync();

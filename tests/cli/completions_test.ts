@@ -34,7 +34,7 @@ const CASES = {
 };
 
 const SHELLS = {
-  bash: ["bash --norc -i", "source <(xeq completions bash)"],
+  bash: ["bash --norc -i", 'eval "$(xeq completions bash)"'],
   zsh: [
     "zsh -f -i",
     "autoload compinit; compinit -u -D; bindkey -e; source <(xeq completions zsh)",

@@ -39,7 +39,7 @@ test(
   `
 [a]
 parallel_threads = 2
-run = ["head -c 3000000 /dev/zero | tr '\\\\0' '\\\\377'; echo", "seq 200000"]`,
+run = ["head -c 3000000 /dev/zero | LC_ALL=C tr '\\\\0' '\\\\377'; echo", "seq 200000"]`,
   async (p) => {
     for (const mode of ["lines", "group", "prefix"]) {
       await p.out(["sh", "-c", `xeq a --output ${mode} > out`]);

@@ -129,6 +129,14 @@ Deno.test("a value that a Windows shell cannot carry is refused by name", () => 
   }
 });
 
+test("cd - works in a shell that forgets the OLDPWD it is given, as bash 3.2 does", {
+  "xeq.toml": `a.run = ["cd 'x y'", "cd ..", "cd - >/dev/null", "folder"]`,
+  "x y/keep": "",
+}, async (p) => {
+  p.program("sh", 'unset OLDPWD; exec /bin/sh "$@"');
+  assertEquals(await p.out("xeq a"), "x y\n");
+});
+
 Deno.test("on Windows, a #! line names its interpreter without the Unix path", () => {
   const { program, args } = launch("cmd", "#!/usr/bin/env -S python3 -u\nprint(1)");
   assertEquals([program, args], ["python3", ["-u", SCRIPT_PATH]]);
