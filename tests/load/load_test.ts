@@ -26,6 +26,11 @@ function read(parse: typeof parseYaml, text: string): unknown {
     : plain(root!);
 }
 
+/** Asserts, for each text, the places of all of its faults. */
+function assertPlaces(parse: Parameters<typeof read>[0], cases: Record<string, string>): void {
+  for (const [text, places] of Object.entries(cases)) assertEquals(read(parse, text), places, text);
+}
+
 Deno.test("TOML that @std/toml refuses or misreads is read rightly", () => {
   const cases: [string, unknown][] = [
     ["[a.b]\nx = 1\n[a]\ny = 2", { a: { b: { x: "1" }, y: "2" } }],
@@ -49,9 +54,7 @@ Deno.test("TOML that @std/toml accepts or misplaces is refused at the right plac
     'a = "1" b = "2"': "f:1:9",
     'a = "open\nb = [1\n[c]\nd = yes': "f:1:5,f:2:5,f:4:5",
   };
-  for (const [text, places] of Object.entries(cases)) {
-    assertEquals(read(parseToml, text), places, text);
-  }
+  assertPlaces(parseToml, cases);
 });
 
 Deno.test("YAML scalars stay as typed, merges apply and repeats are refused", () => {
@@ -77,9 +80,7 @@ Deno.test("a tab or a special space in a YAML indent is one error, at its place"
     "a:\n  b: |\n    echo 1\n\n\n\techo 2\n  c: 1": "f:6:1",
     "a:\n\u00a0\u00a0b: 1": "f:2:1",
   };
-  for (const [text, place] of Object.entries(cases)) {
-    assertEquals(read(parseYaml, text), place, text);
-  }
+  assertPlaces(parseYaml, cases);
   const allowed = "a:\t1\n\t\n\t# note\nb: |\n  x\n  \ty: z\nc: [\n  \t1]\nd:\n  \tvalue";
   assertEquals(read(parseYaml, allowed), { a: "1", b: "x\n\ty: z\n", c: ["1"], d: "value" });
 });
@@ -91,7 +92,7 @@ Deno.test("a Markdown fence is one error, unless it is inside a string", () => {
       [`# note\n\n~~~\n${body}\n~~~`]: "f:3:1",
       [`${body}\n\`\`\``]: "f:2:1",
     };
-    for (const [text, place] of Object.entries(cases)) assertEquals(read(parse, text), place, text);
+    assertPlaces(parse, cases);
   }
   assertEquals(read(parseToml, "a = '''\n```\n'''"), { a: "```\n" });
   assertEquals(read(parseYaml, "a: |\n  ```\n"), { a: "```\n" });

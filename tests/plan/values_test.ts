@@ -1,6 +1,13 @@
 import { assertEquals } from "@std/assert";
-import { test } from "../support/project.ts";
+import { type Project, test } from "../support/project.ts";
 import { assertHas, assertLacks, lines } from "../support/text.ts";
+
+/** Asserts the line that a command prints when each case's words are added to it. */
+async function assertPrints(p: Project, command: string, cases: Record<string, string>) {
+  for (const [words, out] of Object.entries(cases)) {
+    assertEquals(await p.out(`${command} ${words}`), `${out}\n`);
+  }
+}
 
 test(
   "a variable comes from the command line, the script, the file, then its fallback",
@@ -26,12 +33,7 @@ a.run = "show {{@k | -}} {{*}}"`,
       "https://h/?a=b k=": "<><https://h/?a=b>",
       "x -- k=1 -q --": "<-><x><k=1><-q><-->",
     };
-    for (const [words, out] of Object.entries(cases)) {
-      assertEquals(
-        await p.out(`xeq a ${words}`),
-        `${out}\n`,
-      );
-    }
+    await assertPrints(p, "xeq a", cases);
     assertEquals(await p.out(["xeq", "a", "two words", ""]), "<-><two words><>\n");
   },
 );
@@ -192,12 +194,7 @@ test(
       "suite=fr --jobs -1e3 -f a --tag b": "<front><-1000><keep><false><a><b>",
       "-sfront jobs=12345678901234567890123": "<front><12345678901234567890123><keep><false>",
     };
-    for (const [words, out] of Object.entries(cases)) {
-      assertEquals(
-        await p.out(`xeq t ${words}`),
-        `${out}\n`,
-      );
-    }
+    await assertPrints(p, "xeq t", cases);
     assertHas((await p.run("xeq -s t -s core")).err, "total");
   },
 );

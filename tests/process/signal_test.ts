@@ -1,6 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { fromPs, signalProcess } from "../../src/system/processes.ts";
 import { has, type Project, test } from "../support/project.ts";
+import type { Running } from "../support/running.ts";
 import { assertHas, assertLacks } from "../support/text.ts";
 
 const PYTHON = { programs: ["python3", "ps"] };
@@ -10,6 +11,17 @@ async function alive(p: Project, file = "pid"): Promise<boolean> {
   return /^\s*[^Z\s]/.test((await p.run(["ps", "-o", "stat=", "-p", p.read(file).trim()])).out);
 }
 
+/** Starts the script `a` at a terminal, and presses Ctrl-C once it is ready. */
+async function interrupted(p: Project): Promise<Running> {
+  const running = p.start("xeq a -q", { terminal: 80 });
+  await running.until("ready");
+  await running.type("\x03");
+  return running;
+}
+
+/** Waits for ever. It is not `cat`, since macOS hides the mark of a system program's orphan. */
+const ORPHAN = "python3 -c 'import signal; signal.pause()'";
+
 // The second form leaves the clean-up to a grandchild, whose shell dies at once.
 for (const line of ["listener", "listener; true"]) {
   test(
@@ -18,9 +30,7 @@ for (const line of ["listener", "listener; true"]) {
 a = { options = ["continue_on_err"], retries = 1, run = ["${line}", "echo next"], finally = ["echo tidied"] }`,
     async (p) => {
       await p.pipes("cleanup");
-      const running = p.start("xeq a -q", { terminal: 80 });
-      await running.until("ready");
-      await running.type("\x03");
+      const running = await interrupted(p);
       await running.until("Waiting for clean-up");
       await p.release("cleanup");
       const { code, out } = await running.result();
@@ -38,9 +48,7 @@ test(
 a.run = ["trap 'exit 0' INT; echo ready; read line", "echo next"]`,
   async (p) => {
     for (let round = 0; round < 5; round++) {
-      const running = p.start("xeq a -q", { terminal: 80 });
-      await running.until("ready");
-      await running.type("\x03");
+      const running = await interrupted(p);
       const { code, out } = await running.result();
       assertEquals([code, out.includes("next")], [130, false]);
     }
@@ -50,9 +58,7 @@ a.run = ["trap 'exit 0' INT; echo ready; read line", "echo next"]`,
 
 test("a second Ctrl-C kills", `a = { run = "listener", finally = ["echo tidied"] }`, async (p) => {
   await p.pipes("cleanup");
-  const running = p.start("xeq a -q", { terminal: 80 });
-  await running.until("ready");
-  await running.type("\x03");
+  const running = await interrupted(p);
   await running.until("Press Ctrl-C again");
   await running.type("\x03");
   const { code, out } = await running.result();
@@ -63,12 +69,10 @@ test("a second Ctrl-C kills", `a = { run = "listener", finally = ["echo tidied"]
 test(
   "Ctrl-C ends a background job, which the terminal's signal does not",
   `
-a.run = ["nohup cat never >/dev/null 2>&1 & echo $! > pid", "echo ready | cat - never"]`,
+a.run = ["nohup ${ORPHAN} >/dev/null 2>&1 & echo $! > pid", "echo ready | cat - never"]`,
   async (p) => {
     await p.pipes("never");
-    const running = p.start("xeq a -q", { terminal: 80 });
-    await running.until("ready");
-    await running.type("\x03");
+    const running = await interrupted(p);
     assertEquals([await running.exited(), await alive(p)], [130, false]);
   },
   PYTHON,
@@ -133,7 +137,7 @@ test(
 test(
   "a timeout ends the whole tree, gives 124 and fires the handlers",
   `
-a = { timeout = "300ms", run = ["cat never & echo $! > pid", "xeq://b"], on_error = ["echo handler"] }
+a = { timeout = "300ms", run = ["${ORPHAN} & echo $! > pid", "xeq://b"], on_error = ["echo handler"] }
 b = { run = "cat never", finally = ["echo tidied"] }
 quick = { timeout = "1h", run = "echo quick" }`,
   async (p) => {

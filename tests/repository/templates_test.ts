@@ -41,7 +41,8 @@ async function assertValid(p: Project): Promise<void> {
 
 function assertEasyToUse({ name, description, args }: Script): void {
   assert(description, `${name} has no description`);
-  assert(!SUBCOMMANDS.includes(name), `\`xeq ${name}\` would run a subcommand`);
+  const typed = name.slice(name.indexOf(":") + 1);
+  assert(!SUBCOMMANDS.includes(typed), `\`xeq ${name}\` would run a subcommand`);
   // A script may take --watch for its tool's own watch mode.
   for (const argument of args.filter((it) => it.name !== "watch")) {
     const hidden = RUN_FLAGS.find((it) => it.name === argument.name || it.short === argument.short);
@@ -58,37 +59,50 @@ function valuesFor({ args, run }: Script): string[] {
 }
 
 /** Dry-runs every script. One caller reaches them all, because a process for each is too slow. */
-async function assertDryRuns(p: Project, file: string, scripts: Script[]): Promise<void> {
-  const calls = scripts.map((it) => [`xeq://it:${it.name}`, ...valuesFor(it)].join(" "));
-  p.write({ "caller.toml": `include.it = "${file}"\nall.run = ${JSON.stringify(calls)}` });
-  const needed = [...p.read(file).matchAll(/\{\{\$(\w+)\}\}/g)];
+async function assertDryRuns(p: Project, includes: string, scripts: Script[], text: string) {
+  const calls = scripts.map((it) => [`xeq://${it.name}`, ...valuesFor(it)].join(" "));
+  p.write({ "caller.toml": `${includes}\nall.run = ${JSON.stringify(calls)}` });
+  const needed = [...text.matchAll(/\{\{\$(\w+)\}\}/g)];
   const env = Object.fromEntries(needed.map(([, name]) => [name, SECRET]));
 
   const { code, out, err } = await p.run("xeq -f caller.toml all --dry-run", { env });
   assertEquals(code, 0, err);
   for (const { name, run } of scripts) {
     if (run.every((entry) => entry.startsWith("xeq:"))) continue;
-    assertMatch(err, new RegExp(`^# it:${name}(,|$)`, "m"));
+    assertMatch(err, new RegExp(`^# ${name}(,|$)`, "m"));
   }
   assertLacks(out + err, SECRET, "{{@", "{{*", "{{1", "{{raw");
   assertEquals(await p.out("sh -n", { input: out }), "");
 }
 
-async function assertSound(p: Project, file: string): Promise<void> {
-  const [listing] = await Promise.all([p.out("xeq list --json"), assertValid(p)]);
-  const scripts: Script[] = JSON.parse(listing);
-  assert(scripts.length >= 4, `${file} has only ${scripts.length} scripts`);
+/** Checks the scripts of some files, given by name. One caller includes them all. */
+async function assertUsable(p: Project, files: Record<string, string>): Promise<void> {
+  const includes = Object.entries(files).map(([name, file]) => `include.${name} = "${file}"`)
+    .join("\n");
+  p.write({ "caller.toml": includes });
+  const scripts: Script[] = JSON.parse(await p.out("xeq list --json -f caller.toml"));
+  for (const [name, file] of Object.entries(files)) {
+    const own = scripts.filter((it) => it.name.startsWith(`${name}:`));
+    assert(own.length >= 4, `${file} has only ${own.length} scripts`);
+  }
   scripts.forEach(assertEasyToUse);
-  await assertDryRuns(p, file, scripts);
+  await assertDryRuns(p, includes, scripts, Object.values(files).map((it) => p.read(it)).join());
 }
 
+const template = (name: string) => Deno.readTextFileSync(`${ROOT}/templates/${name}.toml`);
+
 for (const name of NAMES) {
-  test(`the ${name} template is valid, and each of its scripts dry-runs`, {}, async (p) => {
+  test(`init writes the ${name} template, which is valid`, {}, async (p) => {
     await p.out(["xeq", "init", name]);
-    assertEquals(p.read("xeq.toml"), Deno.readTextFileSync(`${ROOT}/templates/${name}.toml`));
-    await assertSound(p, "xeq.toml");
+    assertEquals(p.read("xeq.toml"), template(name));
+    await assertValid(p);
   });
 }
+
+test("each script of each template is easy to use, and dry-runs", {}, async (p) => {
+  for (const name of NAMES) p.write({ [`${name}/xeq.toml`]: template(name) });
+  await assertUsable(p, Object.fromEntries(NAMES.map((name) => [name, `${name}/xeq.toml`])));
+});
 
 for (const name of filesIn("examples").filter((it) => it !== "README.md")) {
   test(`the example ${name} is valid, and each of its scripts dry-runs`, {}, async (p) => {
@@ -96,7 +110,8 @@ for (const name of filesIn("examples").filter((it) => it !== "README.md")) {
     const source = `${ROOT}/examples/${name}`;
     if (Deno.statSync(source).isDirectory) await p.out(["cp", "-R", `${source}/.`, "."]);
     else p.write({ [file]: Deno.readFileSync(source) });
-    await assertSound(p, file);
+    await assertValid(p);
+    await assertUsable(p, { it: file });
   });
 }
 
@@ -105,11 +120,7 @@ Deno.test("every file in templates/ is embedded as it stands, the starter first"
   const files = [...NAMES.map((it) => `${it}.toml`), "embedded.json", "mod.ts"];
   assertEquals(filesIn("templates"), files.sort());
   for (const [name, text] of TEMPLATES) {
-    const file = `templates/${name}.toml`;
-    assert(
-      text === Deno.readTextFileSync(`${ROOT}/${file}`),
-      `${file} changed. Run scripts/embed.`,
-    );
+    assert(text === template(name), `templates/${name}.toml has changed. Run scripts/embed.`);
   }
 });
 

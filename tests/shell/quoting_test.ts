@@ -40,9 +40,11 @@ const POSIX = [
   "cat <<'END'\n<V>\nEND",
   'cat <<-"END" | cat\n\t<V>\n\tEND',
   "cat <<A >/dev/null; cat <<\\B\nit's\nA\n<V>\nB",
-  'x=$(case a in a) printf %s. V;; esac); show "${x%.}"',
+  'x=$(case a in (a) printf %s. V;; esac); show "${x%.}"',
   'f() { show "$1"; }; f V',
 ];
+/** bash 3.2, which is also the sh of macOS, takes this pattern's `)` for the end of the `$(`. */
+const BARE_PATTERN = 'x=$(case a in a) printf %s. V;; esac); show "${x%.}"';
 const CONTEXTS = {
   sh: [...EVERY_SHELL, ...POSIX],
   bash: [...EVERY_SHELL, ...POSIX, "show $'V'", 'a=(V); show "${a[@]}"'],
@@ -50,8 +52,11 @@ const CONTEXTS = {
   fish: [...EVERY_SHELL, "set x V; show $x", "show (printf %s V | string collect -Na)"],
 };
 
-for (const [shell, contexts] of Object.entries(CONTEXTS)) {
+for (const [shell, common] of Object.entries(CONTEXTS)) {
   test(`random text arrives byte for byte in every quoting context of ${shell}`, {}, async (p) => {
+    const takesPattern = shell !== "fish" &&
+      (await p.run([shell, "-c", "x=$(case a in a) true;; esac)"])).code === 0;
+    const contexts = takesPattern ? [...common, BARE_PATTERN] : common;
     const random = new Random(shell.length);
     // Without the launcher, Deno drops a carriage return at the end of an argument.
     const values = [
@@ -64,18 +69,15 @@ for (const [shell, contexts] of Object.entries(CONTEXTS)) {
       PIECES.join(""),
       "ends in\r",
     ].map((value) => Deno.env.has("XEQ_TEST_BIN") ? value : value.replace(/\r+$/, ""));
-    const run = values.flatMap((_, at) =>
-      contexts.map((line) => line.replaceAll("V", `{{${at + 1}}}`))
+    // One entry tries every value in its context, since starting a shell for each is slow.
+    const run = contexts.map((line) =>
+      values.map((_, at) => `${line.replaceAll("V", `{{${at + 1}}}`)}\nprintf '\\0'`).join("\n")
     );
-    p.write({
-      "xeq.toml": `shell = "${shell}"\na.run = ${
-        JSON.stringify(run.map((line) => `${line}\nprintf '\\0'`))
-      }`,
-    });
+    p.write({ "xeq.toml": `shell = "${shell}"\na.run = ${JSON.stringify(run)}` });
     const results = (await p.out(["xeq", "a", "-q", "--", ...values])).split("\0");
     values.forEach((value, row) =>
       contexts.forEach((line, column) =>
-        assertEquals(results[row * contexts.length + column], `<${value}>\n`, line)
+        assertEquals(results[column * values.length + row], `<${value}>\n`, line)
       )
     );
     assertEquals(p.exists("pwned"), false);
