@@ -6,8 +6,13 @@ import { launchFor } from "../shell/launch.ts";
 export function preflight(jobs: Iterable<Job>, windows: boolean): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   for (const job of jobs) {
-    for (const { kind, line, span } of stepsOf(job)) {
-      if (kind === "call" || line.every(({ code }) => code)) continue;
+    const checks = [job.condition, job.ready?.run].flatMap((it) =>
+      it ? { ...it, line: it.text } : []
+    );
+    for (
+      const { line, span } of [...stepsOf(job).filter((it) => it.kind === "command"), ...checks]
+    ) {
+      if (line.every(({ code }) => code)) continue;
       // What a snippet prints is checked when it is known. A digit passes everywhere.
       const known = line.map((piece) => piece.snippet ? { ...piece, text: "0" } : piece);
       collecting(diagnostics, () => launchFor(known, { shell: job.shell, windows, span }));

@@ -1,8 +1,9 @@
 import type { Diagnostic } from "../model/diagnostic.ts";
 import type { Script } from "../model/task_file.ts";
 import type { Job } from "../plan/job.ts";
+import { combinationsOf } from "../plan/names/stand_ins.ts";
 import { Planner } from "../plan/planner.ts";
-import { getEnv } from "../system/environment.ts";
+import { readEnv } from "../system/environment.ts";
 import { WINDOWS } from "../system/path.ts";
 
 /** Scripts planned as if each were run with no values. */
@@ -17,7 +18,7 @@ export interface Survey {
 /** Plans scripts with the planner that runs them, so that the two cannot disagree. */
 export function survey(scripts: Script[]): Survey {
   const [here, other] = [WINDOWS, !WINDOWS].map((windows) =>
-    new Planner({ windows, getEnv, survey: true })
+    new Planner({ windows, readEnv, survey: true })
   );
   const roots = scripts.map((script) => {
     if (!script.runWindows) return here.plan(script);
@@ -28,4 +29,9 @@ export function survey(scripts: Script[]): Survey {
   });
   const diagnostics = [...here.takeDiagnostics(), ...other.takeDiagnostics()];
   return { roots, jobs: [...here.jobs], diagnostics };
+}
+
+/** Surveys scripts with each combination of a matrix as a script of its own. */
+export function surveyEach(scripts: Script[]): Survey {
+  return survey(scripts.flatMap(combinationsOf));
 }

@@ -1,33 +1,41 @@
-import { matchFiles, noMatch } from "../fresh/file_set.ts";
-import { collecting, type Diagnostic, warning } from "../model/diagnostic.ts";
-import { allFiles, type Script, type TaskFile } from "../model/task_file.ts";
+import { fileSet, matchFiles, noMatch } from "../fresh/file_set.ts";
+import { collecting, type Diagnostic, type Span, warning } from "../model/diagnostic.ts";
+import { allFiles, allScripts } from "../model/lookup.ts";
+import type { Script, TaskFile } from "../model/task_file.ts";
 import { isKnown } from "../plan/filled.ts";
 import { Filler } from "../plan/filler.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
-import { callsOf, type Job, stepsOf } from "../plan/job.ts";
-import { unknownScript } from "../plan/read_call.ts";
+import { callsOf, type Job, type Pattern, stepsOf } from "../plan/job.ts";
+import { ruledOut, scriptsNamed } from "../plan/names/mod.ts";
 import { missingValue } from "../plan/value_faults.ts";
 import { NO_VALUES } from "../plan/values.ts";
-import { getEnv } from "../system/environment.ts";
+import { PLATFORM, readEnv } from "../system/environment.ts";
 import { isFolder } from "../system/files.ts";
+import { Outputs } from "./overlap.ts";
 import { checkRuntime } from "./runtime.ts";
-import { survey } from "./survey.ts";
+import { surveyEach } from "./survey.ts";
 
 /** Finds every fault of meaning in a loaded file. `runtime` adds what this machine lacks. */
 export function validate(file: TaskFile, runtime: boolean): Diagnostic[] {
-  const { roots, jobs, diagnostics } = survey([...file.scripts.values()]);
+  const { roots, jobs, diagnostics } = surveyEach(allScripts(file, true));
+  const forHere = ({ script }: Job): boolean => !ruledOut(script, PLATFORM);
   return [
     ...diagnostics,
-    ...allFiles(file).flatMap((it) => [...checkDefault(it), ...checkDefinitions(it)]),
+    ...allFiles(file, true).flatMap((it) => [...checkNames(it), ...checkDefinitions(it)]),
     ...checkVariables(roots),
-    ...checkFolders(roots),
-    ...runtime ? checkRuntime(jobs) : [],
+    ...checkFolders(roots.filter(forHere)),
+    ...new Outputs(roots).warnings(),
+    ...runtime ? checkRuntime(jobs.filter(forHere)) : [],
   ];
 }
 
-function checkDefault(file: TaskFile): Diagnostic[] {
-  const { default: name, scripts } = file;
-  return name && !scripts.has(name.value) ? [unknownScript(name.value, file, name.span)] : [];
+/** Checks `default`, and that a member's manifests can be read. */
+function checkNames(file: TaskFile): Diagnostic[] {
+  const diagnostics: Diagnostic[] = [];
+  const { default: name, member } = file;
+  if (name) collecting(diagnostics, () => scriptsNamed(name.value, { file, span: name.span }));
+  collecting(diagnostics, () => member?.needs());
+  return diagnostics;
 }
 
 /** The planner fills only the variables and snippets that are used. */
@@ -35,7 +43,7 @@ function checkDefinitions(file: TaskFile): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   const scripts = [...file.scripts.values()].filter((script) => script.file === file);
   const check = (script: Script, table: Script["vars"]): void => {
-    const filler = new Filler(script, NO_VALUES, { getEnv, snippets: new Map(), snippetCount: 0 });
+    const filler = new Filler(script, NO_VALUES, { readEnv, snippets: new Map(), snippetCount: 0 });
     for (const name of table.keys()) collecting(diagnostics, () => filler.define(table, name));
     for (const problem of filler.problems) diagnostics.push(problem);
   };
@@ -76,6 +84,8 @@ function checkFolders(jobs: Job[]): Diagnostic[] {
       if (at > 0 && step.kind === "call" && !step.dep) preceded.add(step.script);
     });
   }
+  const matched = new Set<Span>();
+  const unmatched: Pattern[] = [];
   const settled = jobs.filter(({ dir }) => !dir || isKnown(dir));
   for (const job of settled) {
     for (const { script, dep } of callsOf(job)) {
@@ -95,9 +105,14 @@ function checkFolders(jobs: Job[]): Diagnostic[] {
       diagnostics.push(preceded.has(script) ? { ...problem, severity: "warning", hint } : problem);
     } else if (sources?.every(({ text }) => isKnown(text))) {
       // The planner has reported any bad glob.
-      const matches = collecting([], () => matchFiles(folder, [{ folder, patterns: sources }]));
-      for (const pattern of matches?.unmatched ?? []) diagnostics.push(noMatch(pattern));
+      const matches = collecting([], () => matchFiles(folder, [fileSet(script, folder, sources)]));
+      for (const it of matches ? sources : []) {
+        if (!matches!.unmatched.includes(it)) matched.add(it.span);
+        else unmatched.push(it);
+      }
     }
   }
+  // A shared script's source need not be in every member.
+  for (const it of unmatched) if (!matched.has(it.span)) diagnostics.push(noMatch(it));
   return diagnostics;
 }

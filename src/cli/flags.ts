@@ -1,6 +1,6 @@
 import { type Option, OPTIONS } from "../model/task_file.ts";
 import type { Flag } from "../plan/read_words.ts";
-import { OUTPUT_MODES } from "../report/live/relay.ts";
+import { OUTPUT_MODES } from "../report/live/output_mode.ts";
 
 /** The two commands that this program is installed as. */
 export type Program = "xeq" | "rxe";
@@ -27,11 +27,19 @@ export const FILE_FLAGS: readonly Flag[] = [
 
 export const NO_ENV_FLAG: Flag = { name: "no-env", help: "Do not read .env or env_file" };
 
+/** The flags that choose among the targets. */
+export const CHOICE_FLAGS: readonly Flag[] = [
+  { name: "affected", value: "[=REF]", help: "Only the targets that a change since REF affects" },
+  { name: "shard", value: "I/N", help: "Only the Ith of N shares of the targets" },
+];
+
 export const RUN_FLAGS: readonly RunFlag[] = [
   { name: "args", short: "a", value: "VALUE...", help: "Values for the script: text or name=text" },
   { name: "dry-run", short: "d", help: "Print the commands and run nothing" },
   { name: "watch", short: "w", help: "Run again when a source or the task file changes" },
   { name: "force", help: "Run scripts even if they are up to date" },
+  { name: "no-cache", help: "Neither restore from the cache nor store in it" },
+  ...CHOICE_FLAGS,
   { name: "keep-going", short: "k", help: "Go on after a failure, and exit with its status" },
   { name: "jobs", short: "j", value: "N", help: "Run at most N commands at once" },
   {

@@ -14,7 +14,9 @@ function flagSection(title: string, flags: readonly Flag[]): string {
   return section(
     title,
     flags.map(({ name, short, alias, value, help }) => [
-      `${short ? `-${short},` : "   "} --${name}${value ? ` ${value}` : ""}`,
+      `${short ? `-${short},` : "   "} --${name}${
+        value?.[1] === "=" ? value : value ? ` ${value}` : ""
+      }`,
       alias ? `${help} (also --${alias})` : help,
     ]),
   );
@@ -31,7 +33,7 @@ export function printHelp(program: Program): number {
     ]
     : [
       "Runs the scripts of xeq.toml or rxe.yaml.",
-      usage("xeq NAME [VALUE...] [FLAG...]\n       xeq SUBCOMMAND"),
+      usage("xeq NAME[,NAME...] [VALUE...] [FLAG...]\n       xeq SUBCOMMAND"),
       section(
         "Subcommands:",
         SUBCOMMANDS.map(({ name, alias, operand, help }) => [

@@ -1,6 +1,7 @@
 import { error, Fault } from "../model/diagnostic.ts";
 import { logDiagnostics } from "../report/diagnostics.ts";
 import { OutputClosed } from "../report/terminal.ts";
+import { hideCacheToken } from "../system/environment.ts";
 import { reasonOf } from "../system/files.ts";
 import type { Program } from "./flags.ts";
 import { readRequest } from "./request.ts";
@@ -9,6 +10,8 @@ import { run } from "./run/mod.ts";
 /** Runs a command line and returns its exit status. */
 export async function main(program: Program, args: string[]): Promise<number> {
   try {
+    hideCacheToken();
+    announceFolder();
     return await dispatch(program, args);
   } catch (thrown) {
     if (thrown instanceof OutputClosed) return 0;
@@ -25,6 +28,15 @@ async function dispatch(program: Program, args: string[]): Promise<number> {
   const { subcommand } = request;
   if (!subcommand || subcommand.name === "run") return await run(request);
   return await (await import("./commands/mod.ts")).runSubcommand(subcommand, request.args);
+}
+
+/** Tells placeholders and commands where xeq was started. */
+function announceFolder(): void {
+  try {
+    Deno.env.set("XEQ_CWD", Deno.cwd());
+  } catch {
+    // `--version` works in a folder that is gone, and all else says so by itself.
+  }
 }
 
 function explain(thrown: unknown): string {

@@ -1,15 +1,12 @@
 import { locate } from "../load/locate.ts";
-import { load, type Loaded } from "../load/mod.ts";
+import { load, type Loaded, type Project } from "../load/mod.ts";
 import { type Diagnostic, Fault, hasErrors } from "../model/diagnostic.ts";
-import type { TaskFile } from "../model/task_file.ts";
-import { logDiagnostics } from "../report/diagnostics.ts";
 import { log, paletteFor } from "../report/terminal.ts";
 import { visible } from "../report/text.ts";
 import { type Flags, type Program, textFlag } from "./flags.ts";
 
-/** A task file that has no errors. */
-export interface Opened {
-  file: TaskFile;
+/** A project whose own file has no errors. */
+export interface Opened extends Project {
   warnings: Diagnostic[];
   /** It is the global file, taken because no other was found. */
   lastResort: boolean;
@@ -27,30 +24,34 @@ export async function loadChosen(
     rxeOnly: program === "rxe",
   };
   const location = locate(choice);
-  return { ...await load(location, readEnv), lastResort: location.lastResort ?? false };
+  return Object.assign(await load(location, readEnv), { lastResort: location.lastResort ?? false });
 }
 
 /** As {@link loadChosen}, but throws a fault if the file has errors. */
 export async function openFile(...args: Parameters<typeof loadChosen>): Promise<Opened> {
-  const { file, diagnostics, lastResort } = await loadChosen(...args);
-  if (!file || hasErrors(diagnostics)) throw new Fault(diagnostics);
-  return { file, warnings: diagnostics, lastResort };
+  const { project, diagnostics, lastResort } = await loadChosen(...args);
+  if (!project || hasErrors(diagnostics)) throw new Fault(diagnostics);
+  return { ...project, warnings: diagnostics, lastResort };
+}
+
+/** The file's warnings so far. A fault of an include or a member is one too, until a run needs it. */
+export function warningsOf({ warnings, problems }: Opened): Diagnostic[] {
+  return [...warnings, ...problems.map((it): Diagnostic => ({ ...it, severity: "warning" }))];
 }
 
 /** Says that the global file is in use, when the user did not ask for it. */
-export function noteLastResort({ file, lastResort }: Partial<Opened>): void {
-  if (!file || !lastResort) return;
+export function noteLastResort({ root, lastResort }: Partial<Opened>): void {
+  if (!root || !lastResort) return;
   log(
     paletteFor("stderr").dim(
-      `• No task file here or above; using the global file ${visible(file.path)}`,
+      `• No task file here or above; using the global file ${visible(root.path)}`,
     ),
   );
 }
 
-/** Opens the file for a subcommand that only shows it, and logs its warnings. */
-export async function openToShow(flags: Flags, program: Program = "xeq"): Promise<TaskFile> {
+/** Opens the file for a subcommand that only shows it. */
+export async function openToShow(flags: Flags, program: Program = "xeq"): Promise<Opened> {
   const opened = await openFile(flags, program, false);
   noteLastResort(opened);
-  logDiagnostics(opened.warnings);
-  return opened.file;
+  return opened;
 }

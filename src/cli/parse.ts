@@ -11,7 +11,14 @@ export function parseFlags(
 ): { flags: Flags; operands: string[] } {
   const names = (valued: boolean): string[] =>
     known.filter(({ value }) => Boolean(value) === valued).map(({ name }) => name);
-  const parsed: Record<string, unknown> = parseArgs(args, {
+  const flags = new Map<string, string | true>();
+  // The library would take the next word for the value of a flag whose value is optional.
+  const rest = args.filter((word) => {
+    const [, name, value] = /^--([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
+    if (!known.some((it) => it.name === name && it.value?.[0] === "[")) return true;
+    flags.set(name, value ?? true);
+  });
+  const parsed: Record<string, unknown> = parseArgs(rest, {
     // Naming `_` keeps an operand such as 007 from becoming a number.
     string: ["_", ...names(true)],
     boolean: names(false),
@@ -24,7 +31,6 @@ export function parseFlags(
       throw new Fault([error(`Unknown flag ${written}`, undefined, hint)], 2);
     },
   });
-  const flags = new Map<string, string | true>();
   for (const { name } of known) {
     const value = parsed[name];
     if (value === "") throw fault(`--${name} needs a value`);

@@ -1,6 +1,9 @@
+import { collecting, type Diagnostic } from "../model/diagnostic.ts";
+import { ownScript } from "../model/lookup.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import { isVariableName } from "../model/template.ts";
 import { code, type Filled } from "../plan/filled.ts";
+import { targetNamed } from "../plan/names/mod.ts";
 import { readWords, type Words } from "../plan/read_words.ts";
 import { type Flags, HELP_FLAG, type Program, RUN_FLAGS } from "./flags.ts";
 import { findSubcommand, type Subcommand } from "./subcommands.ts";
@@ -25,6 +28,8 @@ export interface Invocation extends Omit<Words, "flags" | "count"> {
   name?: string;
   /** The script of that name, or the default one. */
   script?: Script;
+  /** Why the name means no script. */
+  refusal?: readonly Diagnostic[];
 }
 
 /** Splits a command line. */
@@ -32,10 +37,16 @@ export function readRequest(program: Program, typed: string[]): Request {
   const lead = (args: string[]): Words =>
     readWords(args.map(code), { flags: RUN_FLAGS, flagsOnly: true });
   const first = lead(typed);
-  const subcommand = program === "xeq" ? findSubcommand(typed[first.count]) : undefined;
+  const named = program === "xeq" ? findSubcommand(typed[first.count]) : undefined;
+  const subcommand = named?.yields ? undefined : named;
   const args = subcommand ? typed.toSpliced(first.count, 1) : typed;
   const leading = subcommand ? lead(args) : first;
   return { program, subcommand, args, leading, rest: args.slice(leading.count).map(code) };
+}
+
+/** The script to run when none is named. A member that names none has the root's. */
+function defaultOf(file: TaskFile): TaskFile["default"] {
+  return file.default ?? file.member?.workspace.root.default;
 }
 
 /** Gives a request's last words their meaning. Without a file, the script declares no arguments. */
@@ -43,9 +54,11 @@ export function invocationOf({ program, leading, rest }: Request, file?: TaskFil
   const word = rest.at(0)?.[0].text;
   const isValue = word === undefined || word.startsWith("-") ||
     (program === "xeq" && word.includes("=") && isVariableName(word.split("=")[0]));
-  const name = isValue && !(word && file?.scripts.has(word)) ? undefined : word;
-  const wanted = name ?? file?.default?.value;
-  const script = wanted === undefined ? undefined : file?.scripts.get(wanted);
+  const name = isValue && !(word && file && ownScript(file, word)) ? undefined : word;
+  const wanted = name === undefined ? file && defaultOf(file) : { value: name, span: undefined };
+  const refusal: Diagnostic[] = [];
+  const script = file && wanted &&
+    collecting(refusal, () => targetNamed(wanted.value, { file, span: wanted.span }));
   const rxe = program === "rxe";
   const after = readWords(rest.slice(name === undefined ? 0 : 1), {
     script,
@@ -55,6 +68,7 @@ export function invocationOf({ program, leading, rest }: Request, file?: TaskFil
   return {
     name,
     script,
+    refusal: refusal.length > 0 ? refusal : undefined,
     flags: new Map([...leading.flags, ...after.flags]),
     values: {
       named: new Map([...leading.values.named, ...after.values.named]),

@@ -1,6 +1,6 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import type { Flag } from "../plan/read_words.ts";
-import { FILE_FLAGS, HELP_FLAG, NO_ENV_FLAG, RUN_FLAGS } from "./flags.ts";
+import { CHOICE_FLAGS, FILE_FLAGS, HELP_FLAG, NO_ENV_FLAG, RUN_FLAGS } from "./flags.ts";
 
 /** What help, completions and the parser know about a subcommand. */
 export interface Subcommand {
@@ -10,6 +10,8 @@ export interface Subcommand {
   operand?: string;
   help: string;
   flags: readonly Flag[];
+  /** A script of the same name comes first. */
+  yields?: boolean;
 }
 
 const JSON_FLAG: Flag = { name: "json", help: "Print JSON" };
@@ -20,7 +22,12 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
     name: "list",
     alias: "l",
     help: "Show the scripts",
-    flags: [JSON_FLAG, ...FILE_FLAGS, HELP_FLAG],
+    flags: [
+      { name: "all", help: "Show private scripts too, and those for other systems" },
+      JSON_FLAG,
+      ...FILE_FLAGS,
+      HELP_FLAG,
+    ],
   },
   {
     name: "validate",
@@ -44,10 +51,18 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
     help: "Draw the deps and calls",
     flags: [
       { name: "mermaid", help: "Print a Mermaid flowchart" },
+      ...CHOICE_FLAGS,
       JSON_FLAG,
       ...FILE_FLAGS,
       HELP_FLAG,
     ],
+  },
+  {
+    name: "cache",
+    operand: "[clear | key NAME]",
+    help: "Show the cache, empty it, or explain a script's key",
+    flags: [JSON_FLAG, HELP_FLAG],
+    yields: true,
   },
   {
     name: "init",
@@ -92,7 +107,9 @@ export function findSubcommand(word: string | undefined): Subcommand | undefined
 
 /** Warnings for those of some scripts' names that `xeq NAME` would take for a subcommand. */
 export function hiddenNames(names: Iterable<string>): Diagnostic[] {
-  return [...names].filter((name) => findSubcommand(name)).map((name) =>
+  return [...names].filter((name) => findSubcommand(name) && !findSubcommand(name)!.yields).map((
+    name,
+  ) =>
     warning(`\`xeq ${name}\` is a subcommand, so run the script "${name}" with \`xeq run ${name}\``)
   );
 }

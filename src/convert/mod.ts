@@ -7,9 +7,9 @@ import { fromPackageJson } from "./package_json.ts";
 import { fromRxe } from "./rxe.ts";
 
 /** Converts the scripts of a file into an xeq.toml for the current folder. */
-export async function convert(given: string): Promise<Converted> {
+export function convert(given: string): Converted {
   const path = resolve(Deno.cwd(), given);
-  if (isYaml(path)) return await fromRxe(readSource(path), path);
+  if (isYaml(path)) return fromRxe(readSource(path), path);
   if (/\.json$/i.test(path)) return fromPackageJson(readSource(path), path);
   throw fault(`Cannot convert ${given}`, undefined, "--from takes package.json or rxe.yaml.");
 }

@@ -1,3 +1,4 @@
+import { parseJson } from "../load/json.ts";
 import { type Diagnostic, fault, narrow, type Source, warning } from "../model/diagnostic.ts";
 import { stat } from "../system/files.ts";
 import { dirname, relative, resolve } from "../system/path.ts";
@@ -56,15 +57,7 @@ export function fromPackageJson(source: Source, path: string): Converted {
 }
 
 function scriptsOf(source: Source): object {
-  let scripts: unknown;
-  try {
-    scripts = JSON.parse(source.text)?.scripts;
-  } catch (thrown) {
-    const { message } = thrown as Error;
-    const start = Number(/position (\d+)/.exec(message)?.[1] ?? source.text.trimEnd().length);
-    const reason = message.replace(/(?: in JSON)? at position.*|, .* is not valid JSON/s, "");
-    throw fault(`This is not valid JSON: ${reason}`, { source, start, end: start + 1 });
-  }
+  const { scripts } = parseJson(source);
   if (scripts && typeof scripts === "object" && Object.keys(scripts).length > 0) return scripts;
   throw fault(
     `${source.name} has no scripts`,

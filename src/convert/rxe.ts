@@ -1,25 +1,37 @@
+import { parseTaskFile } from "../load/document.ts";
 import { membersOf, valuesOf } from "../load/fields.ts";
-import { type Loaded, parseTaskFile } from "../load/mod.ts";
-import { parseXeqParts } from "../load/placeholders.ts";
-import { collecting, Fault, fault, hasErrors, type Source, warning } from "../model/diagnostic.ts";
-import type { Argument, Entry, Script } from "../model/task_file.ts";
+import { parseXeqParts } from "../load/script/placeholders.ts";
+import { parseYaml } from "../load/yaml/mod.ts";
+import {
+  collecting,
+  type Diagnostic,
+  Fault,
+  fault,
+  hasErrors,
+  type Source,
+  warning,
+} from "../model/diagnostic.ts";
+import type { Argument, Entry, Ready, Script } from "../model/task_file.ts";
 import { isVariableName, type Part, type Template } from "../model/template.ts";
 import type { Converted } from "./converted.ts";
 import { escapeBraces, fileText, keyText, pairs, type Value } from "./toml_text.ts";
 
 /** Converts rxe.yaml. A command that xeq.toml cannot express is left out and named. */
-export async function fromRxe(source: Source, path: string): Promise<Converted> {
-  const loaded: Loaded = { diagnostics: [], partial: false };
-  const document = await parseTaskFile(source, "rxe", { path, base: Deno.cwd() }, loaded);
-  const { diagnostics } = loaded;
+export function fromRxe(source: Source, path: string): Converted {
+  const diagnostics: Diagnostic[] = [];
+  const location = { path, base: Deno.cwd() };
+  const document = parseTaskFile(source, location, { yaml: parseYaml }, diagnostics);
   if (!document || hasErrors(diagnostics)) throw new Fault(diagnostics);
-  const { file, fields } = document;
+  const { file, fields, shared } = document;
   const settings = {
     shell: file.shell,
     default: file.default?.value,
     path: listed(file.searchPath),
     // Without this key, xeq.toml reads .env and rxe.yaml reads nothing.
     env_file: valuesOf(fields.env_file).map(({ text }) => text),
+    workspace: listed(valuesOf(fields.workspace).map(({ text }) => text)),
+    needs: listed(file.needs.map(({ value }) => value)),
+    cache: file.cache,
     env: tableOf(file.env),
     include: fields.include &&
       Object.fromEntries(membersOf(fields.include).map(([name, { text }]) => [name, text])),
@@ -31,8 +43,11 @@ export async function fromRxe(source: Source, path: string): Promise<Converted> 
       : ['# On Windows, rxe ran them in PowerShell. For that, add shell = "powershell".'],
     ...pairs(settings),
   ]];
-  const taken = ["vars", ...Object.entries(settings).filter(([, it]) => it).map(([name]) => name)];
-  for (const script of file.scripts.values()) {
+  const taken = [
+    "vars",
+    ...Object.entries(settings).filter(([, it]) => it !== undefined).map(([name]) => name),
+  ];
+  for (const script of [...file.scripts.values(), ...shared.values()]) {
     const reasons: typeof diagnostics = [];
     const lines = collecting(reasons, () => scriptLines(script, taken));
     if (lines) blocks.push(lines);
@@ -60,7 +75,15 @@ function scriptLines(script: Script, taken: string[]): string[] {
   const entry = (it: Entry): string => (it.named ? "xeq://" : "") + textOf(it);
   return [
     `[${keyText(script.name)}]`,
-    ...pairs({ description: script.description }),
+    ...pairs({
+      description: script.description,
+      aliases: listed(script.aliases.map(({ value }) => value)),
+      group: script.group,
+      private: script.private,
+      platforms: listed(script.platforms),
+      matrix: script.matrix &&
+        Object.fromEntries([...script.matrix].map(([name, it]) => [name, [...it]])),
+    }),
     ...pairs(Object.fromEntries(script.args.map((it) => [it.name, argumentOf(it)])), "args."),
     ...pairs({
       dir: script.dir && textOf(script.dir),
@@ -69,6 +92,11 @@ function scriptLines(script: Script, taken: string[]): string[] {
       parallel_threads: script.parallelThreads?.value,
       env: tableOf(script.env),
       confirm: script.confirm && textOf(script.confirm),
+      requires: listed(script.requires.map(textOf)),
+      if: script.condition && textOf(script.condition),
+      interactive: script.interactive,
+      cache: script.cache,
+      ready: script.ready && readyOf(script.ready),
       deps: listed(script.deps.map(textOf)),
       sources: script.sources?.map(textOf),
       outputs: script.outputs?.map(textOf),
@@ -81,6 +109,13 @@ function scriptLines(script: Script, taken: string[]): string[] {
       finally: listed(script.finally.map(entry)),
     }),
   ];
+}
+
+function readyOf({ port, http, log, run, timeout }: Ready<Template>): Value {
+  const checks = Object.entries({ port, http, log, run }).flatMap(([key, it]) =>
+    it ? [[key, textOf(it)]] : []
+  );
+  return checks.length === 0 || { ...Object.fromEntries(checks), timeout: timeout.written };
 }
 
 /** In rxe.yaml a failed `cd` on the first line stops nothing. A comment keeps it from leading. */

@@ -1,113 +1,185 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
+import type { Piece } from "../plan/filled.ts";
 import type { Job } from "../plan/job.ts";
+import type { Found } from "../system/walk.ts";
 import { type Matches, matchFiles, noMatch } from "./file_set.ts";
-import { hash } from "./hash.ts";
-import { type Inputs, PARTS, type RunFacts } from "./inputs.ts";
-import { difference, type Snapshot, takeSnapshot, unreadableIn } from "./snapshot.ts";
-import type { RunRecord, Store } from "./store.ts";
+import { hash, hashText } from "./hash.ts";
+import { type Fingerprinted, type Inputs, PARTS, type RunFacts } from "./inputs.ts";
+import { difference, NO_FILES, takeSnapshot, unreadableIn } from "./snapshot.ts";
+import type { RunRecord } from "./store.ts";
 
-/** Decides whether one job must run, and records its success. The store must be locked. */
-export class FreshnessCheck {
+/** Compares one job's files and settings with a record, and makes the next record. It writes nothing. */
+export class FreshnessCheck implements Fingerprinted {
+  readonly job: Job;
+  readonly inputs: Inputs;
   readonly warnings: Diagnostic[] = [];
-  readonly #job: Job;
-  readonly #inputs: Inputs;
-  readonly #store: Store;
+  /** The record that the job was compared with. */
+  last?: RunRecord;
+  /** What is true now. Its outputs are known once the job is found fresh, or {@link complete}. */
+  record!: RunRecord;
+  /** The outputs as they were at the last look. */
+  outputs!: Matches;
+  /** Why nothing can vouch for the job's result. */
+  doubt?: string;
   readonly #facts: RunFacts;
-  #record!: RunRecord;
-  #doubt?: string;
+  #sources!: Matches;
   #vouched = false;
+  #fingerprint?: Promise<string>;
 
-  constructor(job: Job, inputs: Inputs, store: Store, facts: RunFacts) {
-    this.#job = job;
-    this.#inputs = inputs;
-    this.#store = store;
+  constructor(job: Job, inputs: Inputs, facts: RunFacts) {
+    this.job = job;
+    this.inputs = inputs;
     this.#facts = facts;
   }
 
-  /** Says why the job must run, after removing its record. Returns nothing if it is up to date. */
-  async reasonToRun(force: boolean): Promise<string | undefined> {
-    const last = this.#store.read();
+  /** Says why the job must run. Returns nothing if it is up to date. */
+  async reasonToRun(last: RunRecord | undefined, force = false): Promise<string | undefined> {
     const listedAt = Date.now();
-    const [matches, outputs] = [this.#match("sources"), this.#match("outputs")];
-    // Under `sources = ["**"]`, what the job writes would otherwise make it stale for ever.
-    for (const name of outputs.files.keys()) matches.files.delete(name);
+    this.last = last;
+    this.warnings.length = 0;
+    this.outputs = this.#match("outputs");
+    this.#sources = this.#matchSources();
     const parts: RunRecord["parts"] = {};
-    for (const [name, part] of Object.entries(this.#inputs.parts)) {
+    for (const [name, part] of Object.entries(this.inputs.parts)) {
       parts[name] = await hash(JSON.stringify(part));
     }
-    const sources = await takeSnapshot(matches.files, listedAt, last?.sources);
-    this.#doubt = this.#doubtOf(matches, sources) ?? this.#inputs.doubt;
-    const empty: Snapshot = { names: [], hashes: [], stamps: [] };
-    this.#record = { parts, sources, outputs: last?.outputs ?? empty };
-
-    const reason = force ? "--force was given" : this.#doubt ??
-      (last ? await this.#compare(last, outputs, listedAt) : "no earlier success is on record");
-    if (reason) this.#store.remove();
-    // Newer stamps save the next check from hashing the same files again.
-    else if (sources !== last?.sources || this.#record.outputs !== last.outputs) {
-      this.#store.write(this.#record);
-    }
+    const sources = await takeSnapshot(this.#sources.files, listedAt, last?.sources);
+    this.record = { ...last, parts, sources, outputs: last?.outputs ?? NO_FILES };
+    this.doubt = this.#doubtOf() ?? this.inputs.doubt;
+    const reason = force ? "--force was given" : this.doubt ??
+      (last ? await this.#compare(last, listedAt) : "no earlier success is on record");
     this.#vouched = !reason;
+    // Most members lack one of a shared script's sources, and need not say so at every run.
+    if (!reason && this.job.script.sharedBy) this.warnings.length = 0;
     return reason;
   }
 
-  /** Records a success. The sources are as they were before the run, so an edit during it counts. */
-  async save(): Promise<void> {
+  /**
+   * Completes the record after a success or a restore, and says whether it may be kept. The sources
+   * stay as they were before, so that an edit during the run counts next time. `foreignIn` names the
+   * outputs that are not the script's; without it, those are the ones that the run did not touch.
+   */
+  async complete(
+    foreignIn?: (outputs: Matches) => string[],
+    snippets = this.#facts.settle,
+  ): Promise<boolean> {
+    const { job, record, last, outputs: before } = this;
     const listedAt = Date.now();
-    const outputs = this.#match("outputs");
-    const own = this.#job.outputs ?? [];
-    if (own.length > 0 && outputs.files.size === 0) {
-      const message = `"${this.#job.script.name}" left none of its outputs, so it will run again`;
-      this.warnings.push(warning(message, own[0].span));
-      return;
+    const { files, links, emptyFolders, unreadable } = this.outputs = this.#match("outputs");
+    // A shared script may well have nothing to build in some members.
+    if (
+      job.outputs?.length && files.size + links.size + emptyFolders.size === 0 &&
+      !job.script.sharedBy
+    ) {
+      const message = `"${job.script.name}" left none of its outputs, so it will run again`;
+      this.warnings.push(warning(message, job.outputs[0].span));
+      return false;
     }
-    const snippets = await this.#hashSnippets();
-    if (this.#doubt || outputs.unreadable || !snippets) return;
-    this.#record.parts.snippets = snippets;
-    this.#record.outputs = await takeSnapshot(outputs.files, listedAt, this.#record.outputs);
-    if (unreadableIn(this.#record.outputs)) return;
-    this.#store.write(this.#record);
-    this.#vouched = true;
+    const hashed = await this.hashSnippets(snippets);
+    if (this.doubt || unreadable || !hashed) return false;
+    record.parts.snippets = hashed;
+    record.outputs = await takeSnapshot(files, listedAt, record.outputs);
+    record.links = [...links].map(([name, { target }]) => [name, hashText(target)]);
+    record.folders = [...emptyFolders.keys()];
+    const leftBefore = new Set([
+      ...last?.outputs.names ?? [],
+      ...last?.links?.map(([name]) => name) ?? [],
+    ]);
+    for (const name of last?.foreign ?? []) leftBefore.delete(name);
+    record.foreign = foreignIn?.(this.outputs) ??
+      [...files, ...links].filter(([name, found]) =>
+        !leftBefore.has(name) &&
+        (isUntouched(before.files.get(name), found) || isUntouched(before.links.get(name), found))
+      ).map(([name]) => name);
+    return this.#vouched = !unreadableIn(record.outputs);
   }
 
-  /** One hash of all that went in and came out, for the jobs that depend on this one. */
+  /** The name of a source that was written, added or removed since the job was compared. */
+  async changedSource(): Promise<string | undefined> {
+    const before = this.#sources.files;
+    const listedAt = Date.now();
+    const { files, unreadable } = this.#matchSources();
+    // An edit that was undone again has still been seen by the commands.
+    for (const [name, found] of files) if (!isUntouched(before.get(name), found)) return name;
+    const now = await takeSnapshot(files, listedAt, this.record.sources);
+    const { names, hashes } = this.record.sources;
+    return unreadable ??
+      names.find((name, at) => now.names[at] !== name || now.hashes[at] !== hashes[at]);
+  }
+
   async fingerprint(): Promise<string | undefined> {
     if (!this.#vouched) return undefined;
-    const { parts, sources, outputs } = this.#record;
-    const files = [sources, outputs].map(({ names, hashes }) => [names, hashes]);
-    return await hash(JSON.stringify([parts, files]));
+    const { parts, sources, outputs } = this.record;
+    return await (this.#fingerprint ??= hash(
+      JSON.stringify([parts, [sources, outputs].map(({ names, hashes }) => [names, hashes])]),
+    ));
+  }
+
+  /** A hash of what the snippets print, unless one fails. */
+  async hashSnippets(settle = this.#facts.settle): Promise<string | undefined> {
+    const settled: readonly Piece[] | undefined = await settle(this.inputs.snippets).catch(() =>
+      undefined
+    );
+    return settled && await hash(JSON.stringify(settled.map(({ text }) => text)));
   }
 
   #match(sets: "sources" | "outputs"): Matches {
-    return matchFiles(this.#job.script.file.base, this.#inputs[sets]);
+    return matchFiles(this.job.script.file.base, this.inputs[sets]);
   }
 
-  #doubtOf({ unmatched, unreadable, files }: Matches, sources: Snapshot): string | undefined {
-    const own = unmatched.filter(({ span }) => this.#job.sources?.some((it) => it.span === span));
-    this.warnings.push(...own.map(noMatch));
-    unreadable ??= unreadableIn(sources);
+  #matchSources(): Matches {
+    const sources = this.#match("sources");
+    // Under `sources = ["**"]`, what the job writes would otherwise make it stale for ever.
+    for (const name of this.outputs.files.keys()) sources.files.delete(name);
+    return sources;
+  }
+
+  #doubtOf(): string | undefined {
+    const { unmatched, files } = this.#sources;
+    const { sources, script } = this.job;
+    const where = script.sharedBy ? ` in ${script.file.member!.name}` : "";
+    for (const pattern of unmatched) {
+      if (sources?.some((it) => it.span === pattern.span)) {
+        this.warnings.push(noMatch(pattern, where));
+      }
+    }
+    const unreadable = this.#sources.unreadable ?? unreadableIn(this.record.sources);
     if (unreadable) return `${unreadable} cannot be read`;
-    return files.size === 0 ? "its sources match no file" : undefined;
+    return files.size === 0 && sources ? "its sources match no file" : undefined;
   }
 
-  async #compare(last: RunRecord, outputs: Matches, listedAt: number): Promise<string | undefined> {
-    const record = this.#record;
+  async #compare(last: RunRecord, listedAt: number): Promise<string | undefined> {
+    const { record, outputs } = this;
     for (const [name, reason] of Object.entries(PARTS)) {
       if (record.parts[name] !== last.parts[name]) return reason;
     }
     const changed = difference(last.sources, record.sources);
     if (changed) return changed;
+    if (outputs.unreadable) return `the output ${outputs.unreadable} cannot be read`;
     record.outputs = await takeSnapshot(outputs.files, listedAt, last.outputs);
-    const touched = difference(last.outputs, record.outputs);
+    const touched = difference(last.outputs, record.outputs) ?? lostLinkOrFolder(last, outputs);
     if (touched) return `the output ${touched}`;
     // Last, because a snippet may be meant to run only after the commands before it.
-    const snippets = await this.#hashSnippets();
+    const snippets = await this.hashSnippets();
     if (!snippets || snippets !== last.parts.snippets) return "a snippet's output changed";
     record.parts.snippets = snippets;
   }
+}
 
-  async #hashSnippets(): Promise<string | undefined> {
-    const settled = await this.#facts.settle(this.#inputs.snippets).catch(() => undefined);
-    return settled && await hash(JSON.stringify(settled.map(({ text }) => text)));
-  }
+/** Whether a file is the same one as before, and has not been written since. */
+export function isUntouched(before: Found | undefined, now: Found): boolean {
+  return before?.inode === now.inode && before.modified === now.modified &&
+    before.changed === now.changed && before.size === now.size;
+}
+
+function lostLinkOrFolder(
+  { links = [], folders = [] }: RunRecord,
+  now: Matches,
+): string | undefined {
+  const link = links.find(([name, target]) =>
+    hashText(now.links.get(name)?.target ?? "") !== target
+  )?.[0];
+  if (link !== undefined) return `${link} ${now.links.has(link) ? "changed" : "was removed"}`;
+  const folder = folders.find((name) => !now.emptyFolders.has(name));
+  return folder && `${folder} changed`;
 }

@@ -1,58 +1,106 @@
 import { type Diagnostic, fault, warning } from "../model/diagnostic.ts";
-import { type Glob, parseGlob } from "../model/glob.ts";
-import { shownOf, textOf } from "../plan/filled.ts";
+import { type Glob, parseGlob, type Segment } from "../model/glob.ts";
+import type { Script } from "../model/task_file.ts";
+import { code, shownOf, textOf } from "../plan/filled.ts";
 import type { Pattern } from "../plan/job.ts";
-import { relative } from "../system/path.ts";
-import { type Found, listFiles } from "../system/walk.ts";
+import { realPath } from "../system/files.ts";
+import { relative, slashed } from "../system/path.ts";
+import { emptyListing, listFiles, type Listing } from "../system/walk.ts";
 
-/** The `sources` or `outputs` of one script, and the folder that they start from. */
+/** The `sources` or `outputs` of one script. */
 export interface FileSet {
+  /** Where the globs start. */
   folder: string;
+  /** Where those that start with `:/` do. */
+  root: string;
   patterns: Pattern[];
 }
 
-/** What some sets of patterns match. */
-export interface Matches {
-  /** By their names from the base folder, so that they mean the same in another checkout. */
-  files: Map<string, Found>;
+/** What some sets match, by names from the base folder, which mean the same in another checkout. */
+export interface Matches extends Listing {
   /** The patterns that should add files but matched none. */
   unmatched: Pattern[];
-  unreadable?: string;
+}
+
+/** The set of a script's `sources` or `outputs`. */
+export function fileSet({ file }: Script, folder: string, patterns: Pattern[]): FileSet {
+  return { folder, root: file.rootFolder, patterns };
+}
+
+/** The sets of a script's sources. In a member, they include its manifests. */
+export function sourceSets(script: Script, folder: string, patterns: Pattern[]): FileSet[] {
+  const { member, base } = script.file;
+  if (!member?.manifests.length) return [fileSet(script, folder, patterns)];
+  const manifests = member.manifests.map((name) => ({ text: code(name), span: member.span }));
+  return folder === base
+    ? [fileSet(script, folder, [...patterns, ...manifests])]
+    : [fileSet(script, folder, patterns), fileSet(script, base, manifests)];
 }
 
 /** Lists the files of the sets. Each pattern's text must be known. */
 export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
-  const matches: Matches = { files: new Map(), unmatched: [] };
-  for (const { folder, patterns } of sets) {
-    const globs = patterns.map(globOf);
+  let matches: Matches = { ...emptyListing(), unmatched: [] };
+  for (const set of sets) {
+    const { folder, patterns } = set;
+    const written = patterns.map(globOf);
+    const trip = written.some(({ rooted }) => rooted) ? tripToRoot(set) : undefined;
+    const globs = written.map((it) => it.rooted ? prefixed(it, trip!.there) : it);
     const listing = listFiles(folder, globs);
-    const prefix = folder === base ? "" : `${relative(base, folder).replaceAll("\\", "/")}/`;
+    const unmatched = patterns.filter((_, at) => !globs[at].exclude && !listing.matched.has(at));
+    const prefix = folder === base ? "" : `${slashed(relative(base, folder))}/`;
     const secrets = patterns.flatMap(({ text }) => text.filter((it) => it.shown && it.text));
-    if (matches.files.size === 0 && prefix === "" && secrets.length === 0) {
+    const detour = trip?.andBack &&
+      [...listing.files.keys()].some((it) => it.startsWith(trip.andBack));
+    if (set === sets[0] && prefix === "" && secrets.length === 0 && !detour) {
       // No name changes, so a large listing need not be copied.
-      matches.files = listing.files;
-    } else {
-      for (const [listed, found] of listing.files) {
-        // Names end up in logs and in `.xeq/`.
-        const name = secrets.reduce((it, { text, shown }) => it.replaceAll(text, shown!), listed);
-        matches.files.set(prefix + name, found);
-      }
+      matches = { ...listing, unmatched };
+      continue;
     }
-    matches.unmatched.push(
-      ...patterns.filter((_, at) => !globs[at].exclude && !listing.matched.has(at)),
-    );
-    matches.unreadable ??= listing.unreadable;
+    const rename = (listed: string): string => {
+      const direct = detour && listed.startsWith(trip.andBack)
+        ? listed.slice(trip.andBack.length)
+        : listed;
+      // Names end up in logs and in `.xeq/`.
+      return prefix + secrets.reduce((it, { text, shown }) => it.replaceAll(text, shown!), direct);
+    };
+    for (const [name, it] of listing.files) matches.files.set(rename(name), it);
+    for (const [name, it] of listing.links) matches.links.set(rename(name), it);
+    for (const [name, it] of listing.emptyFolders) matches.emptyFolders.set(rename(name), it);
+    matches.unmatched.push(...unmatched);
+    matches.withBadNames.push(...listing.withBadNames);
+    matches.unreadable ??= listing.unreadable && rename(listing.unreadable);
   }
   return matches;
 }
 
-/** The warning for a source that matches nothing. */
-export function noMatch({ text, span }: Pattern): Diagnostic {
-  return warning(`The source "${shownOf(text)}" matches no file`, span);
+/** The way from a set's folder to the root, and the name that leads there and back again. */
+function tripToRoot({ folder, root }: FileSet): { there: string[]; andBack: string } {
+  const [from, to] = [realPath(folder), realPath(root)];
+  const [there, back] = [relative(from, to), relative(to, from)].map(slashed);
+  return there === ""
+    ? { there: [], andBack: "" }
+    : { there: there.split("/"), andBack: `${there}/${back}/` };
 }
 
-function globOf({ text, span }: Pattern): Glob {
-  const glob = parseGlob(textOf(text));
+/** A glob that first goes through some folders. */
+export function prefixed(glob: Glob, names: readonly string[]): Glob {
+  const lead = names.map((name): Segment => ({ name }));
+  return { ...glob, alternatives: glob.alternatives.map((it) => [...lead, ...it]) };
+}
+
+/** The warning for a source that matches nothing. */
+export function noMatch({ text, span }: Pattern, where = ""): Diagnostic {
+  return warning(`The source "${shownOf(text)}" matches no file${where}`, span);
+}
+
+/** The members of a workspace ask for the same few globs again and again. */
+const parsed = new Map<string, Glob | string>();
+
+/** Parses a pattern. Throws a fault for a bad one. */
+export function globOf({ text, span }: Pattern): Glob {
+  const written = textOf(text);
+  const glob = parsed.get(written) ?? parseGlob(written);
+  parsed.set(written, glob);
   if (typeof glob === "string") {
     throw fault(`"${shownOf(text)}" is not a valid glob: ${glob}`, span);
   }

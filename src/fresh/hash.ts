@@ -1,12 +1,32 @@
+import { sha256 } from "./sha256.ts";
+
 const CHUNK = 4 * 1024 * 1024;
 
+/** Up to this size, hashing in place is quicker than Web Crypto's trip to another thread. */
+const SMALL = 1024;
+
+const encoder = new TextEncoder();
 let buffer: Uint8Array<ArrayBuffer> | undefined;
 
-/** The SHA-256 of bytes or text, in base 64. */
+function base64(digest: Uint8Array): string {
+  return digest.toBase64().slice(0, 43);
+}
+
+/** The members of a workspace hash the same few texts again and again. */
+const known = new Map<string, string>();
+
+/** The SHA-256 of a short text, in base 64. */
+export function hashText(text: string): string {
+  let result = known.get(text);
+  if (result === undefined) known.set(text, result = base64(sha256(encoder.encode(text))));
+  return result;
+}
+
+/** The SHA-256 of bytes or text of any length, in base 64. */
 export async function hash(data: Uint8Array<ArrayBuffer> | string): Promise<string> {
-  const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
-  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes));
-  return btoa(String.fromCharCode(...digest)).slice(0, 43);
+  if (data.length <= SMALL) return typeof data === "string" ? hashText(data) : base64(sha256(data));
+  const bytes = typeof data === "string" ? encoder.encode(data) : data;
+  return base64(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)));
 }
 
 /** Hashes a file. Web Crypto cannot stream, so a large file is the hash of its chunks' hashes. */

@@ -1,10 +1,11 @@
+import { settingsOf } from "../model/lookup.ts";
 import { type Filled, isKnown, type Piece } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import { type Call, type Job, type Pattern, significantValues } from "../plan/job.ts";
 import { NO_VALUES, type Values, valuesKey } from "../plan/values.ts";
-import { getEnv } from "../system/environment.ts";
-import { relative } from "../system/path.ts";
-import type { FileSet } from "./file_set.ts";
+import { readEnv, UNREADABLE } from "../system/environment.ts";
+import { relative, slashed } from "../system/path.ts";
+import { type FileSet, fileSet, sourceSets } from "./file_set.ts";
 
 /** What a change of each part of the inputs is called in the log. */
 export const PARTS = {
@@ -27,15 +28,21 @@ export interface Inputs {
   doubt?: string;
 }
 
+/** A finished job that has `sources`. */
+export interface Fingerprinted {
+  /** One hash of all that went in and came out. There is none after a doubt or a failure. */
+  fingerprint(): Promise<string | undefined>;
+}
+
 /** What only the run knows. */
 export interface RunFacts {
   /** Puts the output of snippets in their places. */
   settle(filled: Filled): Promise<Filled>;
   /**
-   * The fingerprint of a finished dep that has `sources`, which stands for all beneath it. Without
-   * this function, every dep is followed.
+   * A finished dep whose fingerprint stands for all beneath it. Any other dep is followed. Without
+   * this function, the outputs of deps count as outputs, not as sources.
    */
-  fingerprintOf?(dep: Call): Promise<string | undefined>;
+  finished?(dep: Call): Fingerprinted | undefined;
 }
 
 interface Visit {
@@ -62,6 +69,7 @@ export async function gatherInputs(
     return filled.map((piece) => [piece.code, piece.text]);
   };
   const settled = async (patterns: Pattern[]): Promise<Pattern[]> => {
+    if (patterns.every((it) => isKnown(it.text))) return patterns;
     const result: Pattern[] = [];
     for (const it of patterns) result.push({ ...it, text: await facts.settle(it.text) });
     return result;
@@ -72,27 +80,29 @@ export async function gatherInputs(
   for (const { job, own, folder, before, root } of visits) {
     const add = (part: keyof typeof PARTS, value: unknown): number =>
       parts[before ? "deps" : part].push(value);
+    const { script } = job;
     const steps = [...job.steps, ...job.onSuccess, ...job.finally];
     add("values", valuesKey(significantValues(job, own), (word) => text(word).map(String).join()));
     add("commands", [
-      relative(base, folder).replaceAll("\\", "/"),
+      folder === base ? "" : slashed(relative(base, folder)),
       steps.map((step) => [step.kind, text(step.line)]),
       [job.sources, job.outputs].map((patterns) => patterns?.map((it) => text(it.text))),
     ]);
-    add("env", [[...job.env].map(([name, value]) => [name, text(value)]), outerEnv(job)]);
+    add("env", [[...job.env].map(([name, value]) => [name, text(value)]), outerEnv(job, inputs)]);
     add("shell", job.shell);
-    if (job.sources) inputs.sources.push({ folder, patterns: await settled(job.sources) });
+    if (job.sources) inputs.sources.push(...sourceSets(script, folder, await settled(job.sources)));
     if (job.outputs) {
-      const made = before && facts.fingerprintOf ? inputs.sources : inputs.outputs;
-      made.push({ folder, patterns: await settled(job.outputs) });
+      const made = before && facts.finished ? inputs.sources : inputs.outputs;
+      made.push(fileSet(script, folder, await settled(job.outputs)));
     }
 
     for (const call of [...job.deps, ...steps.filter((step) => step.kind === "call")]) {
       if (!call.script) inputs.doubt = "a snippet decides what it calls";
       if (!call.job) continue;
-      const finished = call.dep && Boolean(root || before);
-      if (finished && call.job.sources && facts.fingerprintOf) {
-        const fingerprint = await facts.fingerprintOf(call);
+      const over = call.dep && Boolean(root || before);
+      const finished = over && call.job.sources && facts.finished?.(call);
+      if (finished) {
+        const fingerprint = await finished.fingerprint();
         if (!fingerprint) inputs.doubt = `its dep "${call.job.script.name}" has no fingerprint`;
         parts.deps.push(fingerprint);
         continue;
@@ -102,22 +112,31 @@ export async function gatherInputs(
       const folders = seen.get(call.job) ?? new Set();
       if (folders.has(start)) continue;
       seen.set(call.job, folders.add(start));
-      const over = finished || before;
-      visits.push({ job: call.job, own: call.own ?? NO_VALUES, folder: start, before: over });
+      visits.push({
+        job: call.job,
+        own: call.own ?? NO_VALUES,
+        folder: start,
+        before: over || before,
+      });
     }
   }
   return inputs;
 }
 
 /** What env files and `path` set, and the process variables that the commands mention by name. */
-function outerEnv({ script: { file }, steps }: Job): unknown[] {
-  const mentioned = new Set<string>();
-  for (const { text, code } of steps.flatMap(({ line }) => line)) {
+function outerEnv(job: Job, inputs: Inputs): unknown[] {
+  const files = settingsOf(job.script);
+  const names = new Set(files.flatMap(({ dotenv }) => [...dotenv.keys()]));
+  for (const { text, code } of job.steps.flatMap(({ line }) => line)) {
     for (const [, name] of code ? text.matchAll(/(?:\$\{?(?:env:)?|%)([A-Za-z_]\w*)/g) : []) {
       // These two follow the folder that xeq was started in, not the work.
-      if (name !== "PWD" && name !== "OLDPWD") mentioned.add(name);
+      if (name !== "PWD" && name !== "OLDPWD") names.add(name);
     }
   }
-  const names = new Set([...file.dotenv.keys(), ...mentioned]);
-  return [file.searchPath, [...names].map((name) => [name, file.dotenv.get(name) ?? getEnv(name)])];
+  const values = [...names].map((name) => {
+    const value = files.find((it) => it.dotenv.has(name))?.dotenv.get(name) ?? readEnv(name);
+    if (value === UNREADABLE) inputs.doubt = `the value of ${name} is not UTF-8`;
+    return [name, value];
+  });
+  return [...files.map(({ searchPath }) => searchPath), values];
 }

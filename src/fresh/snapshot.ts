@@ -10,6 +10,9 @@ export interface Snapshot {
   stamps: string[];
 }
 
+/** The snapshot of nothing. */
+export const NO_FILES: Snapshot = { names: [], hashes: [], stamps: [] };
+
 /**
  * Deno gives ctime in whole seconds and FAT gives mtime in two, so a file changed more recently
  * than this could change again and still have the same stamp.
@@ -56,7 +59,10 @@ function stampOf({ size, modified, changed, inode }: Found, listedAt: number): s
   return settled ? `${size} ${modified} ${changed} ${inode}` : "";
 }
 
-async function contentOf({ path, executable }: Found): Promise<string | undefined> {
+/** A hash of a file and its executable bit, unless it cannot be read. */
+export async function contentOf(
+  { path, executable }: Pick<Found, "path" | "executable">,
+): Promise<string | undefined> {
   try {
     return await hashFile(path) + (executable ? " x" : "");
   } catch {

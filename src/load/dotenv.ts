@@ -1,6 +1,7 @@
 import { parse } from "@std/dotenv/parse";
 import { type Diagnostic, fault, type Source, warning } from "../model/diagnostic.ts";
 import { MAX_NESTING, MAX_SIZE, TOO_NESTED } from "../model/limits.ts";
+import { UNREADABLE } from "../system/environment.ts";
 
 const NAME = /[ \t]*(?:export[ \t]+)?([A-Za-z_][\w.-]*)[ \t]*=([ \t]*)/y;
 const NOTHING_MORE = /[ \t]*(?:#[^\n]*)?(?:\n|$)/y;
@@ -14,8 +15,8 @@ const DOLLAR = "\0";
  */
 export function parseDotenv(
   source: Source,
-  values: Map<string, string>,
-  getEnv: (name: string) => string | undefined,
+  values: Map<string, string | undefined>,
+  readEnv: (name: string) => string | undefined | typeof UNREADABLE,
   diagnostics: Diagnostic[],
 ): void {
   const { text } = source;
@@ -34,19 +35,24 @@ export function parseDotenv(
       continue;
     }
     at = entry.end;
-    const outer = getEnv(entry.name);
+    const outer = readEnv(entry.name);
     if (outer !== undefined) {
-      values.set(entry.name, outer);
+      values.set(entry.name, outer === UNREADABLE ? undefined : outer);
       continue;
     }
+    let unreadable: string | undefined;
     const value = entry.literal ? entry.value : expand(entry.value, (name) => {
-      const found = getEnv(name) ?? values.get(name) ?? "";
+      const found = readEnv(name) ?? values.get(name) ?? "";
+      if (found === UNREADABLE) return unreadable = name;
       size += found.length;
       if (size > MAX_SIZE) throw fault("Variables expand past the limit of 8 MiB", span);
       return found;
     });
     if (value === undefined) throw fault(TOO_NESTED, span);
-    values.set(entry.name, value);
+    if (!unreadable) values.set(entry.name, value);
+    else {diagnostics.push(
+        warning(`This line is ignored: the value of ${unreadable} is not UTF-8`, span),
+      );}
   }
 }
 

@@ -3,18 +3,23 @@ import { type Key, keysFor, type Shape, SHAPES } from "../model/keys.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Format } from "../model/task_file.ts";
 import { describe, isValue, type List, type Node, type Scalar, type Table } from "./node.ts";
+import { foreignKeyHint } from "./spellings.ts";
 
 /** The file being read, as far as its values' readers need it. */
 export interface Reading {
   format: Format;
   diagnostics: Diagnostic[];
+  /** Its scripts may be a member's. */
+  inWorkspace?: boolean;
 }
 
 type Values = Scalar | (List & { items: Scalar[] });
 
 /** The node that each shape guarantees. */
-type NodeOf<S extends Shape> = S extends "values" | "texts" | "arguments" | "scripts" ? Table
-  : S extends "strings" | "handler" | "options" | "choices" | "default" ? Values
+type NodeOf<S extends Shape> = S extends "values" | "texts" | "arguments" | "scripts" | "matrix"
+  ? Table
+  : S extends "ready" ? Table | Scalar
+  : S extends "strings" | "handler" | "options" | "choices" | "default" | "platforms" ? Values
   : S extends "marker" ? Node
   : Scalar;
 
@@ -34,7 +39,8 @@ export function readFields<K extends Record<string, Key>>(
   for (const [name, { key: span, value }] of table.members) {
     const key = Object.hasOwn(keys, name) ? keys[name] : undefined;
     if (!key || (key.only ?? format) !== format) {
-      const hint = didYouMean(name, keysFor(keys, format).map(([known]) => known));
+      const known = keysFor(keys, format).map(([it]) => it);
+      const hint = foreignKeyHint(name, known, format) ?? didYouMean(name, known);
       diagnostics.push(warning(`Unknown key "${name}" ${where}`, span, hint));
       continue;
     }
@@ -81,6 +87,7 @@ function misfits(node: Node, shape: Shape, format: Format): Node[] {
       return unless(isString(node));
     case "strings":
     case "handler":
+    case "platforms":
       return items(isString, true);
     case "options":
       return items(isString, false);
@@ -92,6 +99,11 @@ function misfits(node: Node, shape: Shape, format: Format): Node[] {
       return unless(typed("number", /^\d{1,9}$/));
     case "boolean":
       return unless(typed("boolean", /^(?:true|false)$/i));
+    case "ready":
+      return unless(node.kind === "table" || typed("boolean", /^(?:true|false)$/i));
+    case "matrix":
+      return members((it) => it.kind === "array" && it.items.every(isValue));
+    case "port":
     case "duration":
       return unless(isString(node) || node.kind === "number");
     case "values":

@@ -5,7 +5,9 @@ import { dirname, displayPath, resolve } from "../system/path.ts";
 import { readSavedPath } from "./saved_path.ts";
 
 const RXE_NAMES = ["rxe.yaml", "rxe.yml", ".rxe.yaml", ".rxe.yml"];
-const NAMES = ["xeq.toml", ...RXE_NAMES];
+
+/** The names of a task file, in the order in which they count. */
+export const TASK_FILE_NAMES: string[] = ["xeq.toml", ...RXE_NAMES];
 
 /** How the user chose a file, if at all. */
 export interface Choice {
@@ -25,11 +27,16 @@ export interface Location {
   rxe?: boolean;
   /** It is the saved global file, taken because no other was found. */
   lastResort?: boolean;
+  /** It was found by looking upward from this folder, so a workspace may claim that folder. */
+  searchedFrom?: string;
+  rxeOnly?: boolean;
+  /** It is the task file of a member. */
+  member?: boolean;
 }
 
 /** The task file in a folder. */
 export function taskFileIn(folder: string, rxeOnly = false): string | undefined {
-  for (const name of rxeOnly ? RXE_NAMES : NAMES) {
+  for (const name of rxeOnly ? RXE_NAMES : TASK_FILE_NAMES) {
     const path = resolve(folder, name);
     const entry = linkStat(path);
     const info = entry?.isSymlink ? stat(path) : entry;
@@ -74,25 +81,25 @@ export function locate({ file, namedBy = "--file", global, rxeOnly }: Choice): L
 
   for (let folder = here;; folder = dirname(folder)) {
     const path = taskFileIn(folder, rxeOnly);
-    if (path && folder !== here) refuseIfForeign(path);
-    if (path) return { path, base: folder };
+    if (path && folder !== here && isForeign(path)) {
+      const message = `${path} is in a parent folder and belongs to another user`;
+      throw fault(message, undefined, "If you trust it, name it with --file.");
+    }
+    if (path) return { path, base: folder, searchedFrom: here, rxeOnly };
     if (dirname(folder) === folder) break;
   }
   const path = readSavedPath();
   if (path && (!rxeOnly || isYaml(path))) return { ...saved(path), lastResort: true };
   throw fault(
-    `There is no ${(rxeOnly ? RXE_NAMES : NAMES).join(", ")} in this folder or above it`,
+    `There is no ${(rxeOnly ? RXE_NAMES : TASK_FILE_NAMES).join(", ")} in this folder or above it`,
     undefined,
     rxeOnly ? "Create rxe.yaml, or name a file in RXE_CONFIG." : "Create one with `xeq init`.",
   );
 }
 
 /** Anyone can leave a file, or a link, in a shared parent such as /tmp. */
-function refuseIfForeign(path: string): void {
+export function isForeign(path: string): boolean {
   const me = Deno.uid();
-  for (const { uid } of [Deno.lstatSync(path), Deno.statSync(path)]) {
-    if (me === null || uid === null || uid === me || uid === 0) continue;
-    const message = `${path} is in a parent folder and belongs to another user`;
-    throw fault(message, undefined, "If you trust it, name it with --file.");
-  }
+  return me !== null && [Deno.lstatSync(path), Deno.statSync(path)]
+    .some(({ uid }) => uid !== null && uid !== me && uid !== 0);
 }

@@ -1,135 +1,84 @@
-import { collecting, type Diagnostic, error, type Source, type Span } from "../model/diagnostic.ts";
-import { MAX_NESTING } from "../model/limits.ts";
-import type { Format, TaskFile } from "../model/task_file.ts";
-import { getEnv } from "../system/environment.ts";
-import { realPath, stat } from "../system/files.ts";
-import { dirname, resolve } from "../system/path.ts";
-import { type Document, readDocument } from "./document.ts";
-import { parseDotenv } from "./dotenv.ts";
-import { membersOf, valuesOf } from "./fields.ts";
-import { isYaml, type Location, taskFileIn } from "./locate.ts";
-import type { Scalar } from "./node.ts";
+import { collecting, type Diagnostic, warning } from "../model/diagnostic.ts";
+import type { Member, TaskFile } from "../model/task_file.ts";
+import { dirname, displayPath, isWithin } from "../system/path.ts";
+import { Loader } from "./loader.ts";
+import { isForeign, type Location, taskFileIn } from "./locate.ts";
 import { readSource } from "./read_source.ts";
-import { parseToml } from "./toml/mod.ts";
 
-/** What loading found. There is no file when its text could not be parsed at all. */
+/** A task file with all that it leads to. */
+export interface Project {
+  root: TaskFile;
+  /** The member that xeq was started in, or else the root. Names on the command line start here. */
+  here: TaskFile;
+  /** The faults of includes and members, which stop only what needs them. It grows as they load. */
+  problems: Diagnostic[];
+  /** Every path whose change would make it load differently. It grows too. */
+  paths: Set<string>;
+}
+
+/** What loading found. There is no project when the text could not be parsed at all. */
 export interface Loaded {
-  file?: TaskFile;
+  project?: Project;
+  /** The faults of the root file, and of the member that xeq was started in. */
   diagnostics: Diagnostic[];
   /** Some text could not be read, so a script that seems to be missing may not be. */
-  partial: boolean;
+  readonly partial: boolean;
 }
 
-/** Files that include the same files again and again could otherwise multiply without end. */
-const MAX_FILES = 2000;
-
-interface Loading extends Loaded {
-  readEnvFiles: boolean;
-  count: number;
-}
-
-/** Loads a task file with its env files and includes. */
+/** Loads a task file, or the workspace that it is a member of. */
 export async function load(location: Location, readEnvFiles = true): Promise<Loaded> {
-  const loading: Loading = { diagnostics: [], partial: false, readEnvFiles, count: 0 };
-  const file = await loadFile(location, "", [], undefined, loading);
-  return { file, diagnostics: loading.diagnostics, partial: loading.partial };
-}
-
-/** Turns the text of a task file into the model. It reads no other file. */
-export async function parseTaskFile(
-  source: Source,
-  format: Format,
-  { path, base }: Location,
-  into: Loaded,
-): Promise<Document | undefined> {
-  const { diagnostics } = into;
-  const before = diagnostics.length;
-  const root = format === "xeq"
-    ? parseToml(source, diagnostics)
-    : (await import("./yaml/mod.ts")).parseYaml(source, diagnostics);
-  if (diagnostics.length > before) into.partial = true;
-  return root && readDocument(root, path, base, { format, diagnostics });
-}
-
-async function loadFile(
-  location: Location,
-  prefix: string,
-  including: string[],
-  from: Span | undefined,
-  loading: Loading,
-): Promise<TaskFile | undefined> {
-  const { path, rxe } = location;
-  const source = collecting(loading.diagnostics, () => readSource(path, from));
-  const format = isYaml(path) || (rxe && !/\.toml$/i.test(path)) ? "rxe" : "xeq";
-  const document = source && await parseTaskFile(source, format, location, loading);
-  if (!document) return undefined;
-  const { file, fields } = document;
-  if (prefix) { for (const script of file.scripts.values()) script.name = prefix + script.name; }
-  if (loading.readEnvFiles) readEnvFiles(document, loading.diagnostics);
-  for (const [name, node, key] of membersOf(fields.include)) {
-    const chain = [...including, realPath(path)];
-    const found = findInclude(node, path, chain, loading);
-    const included = found &&
-      await loadFile(
-        { path: found, base: dirname(found) },
-        `${prefix}${name}:`,
-        chain,
-        node,
-        loading,
-      );
-    if (included) adopt(file, included, name, key, loading.diagnostics);
-    else loading.partial = true;
+  const notes: Diagnostic[] = [];
+  const start = location.searchedFrom;
+  for (const above of start ? filesAbove(location) : []) {
+    const loaded = await loadFrom(above, readEnvFiles);
+    const { root, here } = loaded.project ?? {};
+    // A task file that lies inside a member, and is not that member's own, stands alone.
+    const claimed = root?.workspace && memberAround(root, start!);
+    if (!claimed || !isWithin(claimed.folder, location.base) || !here) continue;
+    if (!isForeign(above.path)) return loaded;
+    const message = `The workspace of ${displayPath(above.path)} belongs to another user`;
+    notes.push(warning(`${message}, so it is not used`, undefined, "Name it with --file."));
   }
-  return file;
+  const loaded = await loadFrom(location, readEnvFiles);
+  loaded.diagnostics.push(...notes);
+  return loaded;
 }
 
-function readEnvFiles({ file, fields }: Document, diagnostics: Diagnostic[]): void {
-  const named = fields.env_file ? valuesOf(fields.env_file) : undefined;
-  for (const node of named ?? (file.format === "xeq" ? [undefined] : [])) {
-    const path = resolve(file.base, node?.text ?? ".env");
-    file.envFiles.push(path);
-    // A missing file is normal (`.env.local`), and a folder named .env is a Python environment.
-    if (stat(path)?.isDirectory !== false) continue;
-    collecting(
-      diagnostics,
-      () => parseDotenv(readSource(path, node, true), file.dotenv, getEnv, diagnostics),
-    );
+/** The task files in the folders above a file that may have a `workspace`. */
+function* filesAbove({ base, searchedFrom, rxeOnly }: Location): Generator<Location> {
+  for (let folder = base; folder !== (folder = dirname(folder));) {
+    // Whatever is wrong with a file that does not claim this folder is no concern here.
+    const path = collecting([], () => taskFileIn(folder, rxeOnly));
+    const source = path && collecting([], () => readSource(path));
+    if (source && source.text.includes("workspace")) yield { path, base: folder, searchedFrom };
   }
 }
 
-function findInclude(
-  node: Scalar,
-  from: string,
-  chain: string[],
-  loading: Loading,
-): string | undefined {
-  const target = resolve(dirname(from), node.text);
-  const info = stat(target);
-  const path = info?.isDirectory ? taskFileIn(target) : target;
-  let problem: string;
-  if (!info) problem = "it does not exist";
-  else if (!path) problem = "that folder has no xeq.toml or rxe.yaml";
-  else if (chain.includes(realPath(path))) problem = "it includes itself";
-  else if (chain.length > MAX_NESTING) problem = `includes nest deeper than ${MAX_NESTING}`;
-  else if (++loading.count > MAX_FILES) problem = "the limit is 2,000 included files";
-  else return path;
-  loading.diagnostics.push(error(`Cannot include "${node.text}": ${problem}`, node));
+async function loadFrom(location: Location, readEnvFiles: boolean): Promise<Loaded> {
+  const loader = new Loader(readEnvFiles);
+  const { file: root, diagnostics } = await loader.loadRoot(location);
+  let here = root;
+  const { searchedFrom } = location;
+  for (let member; here && searchedFrom && (member = memberAround(here, searchedFrom));) {
+    const { file, errors } = member.open();
+    diagnostics.push(...errors);
+    here = file ?? here;
+    if (!file) break;
+  }
+  const { problems, paths } = loader;
+  return {
+    project: root && here && { root, here, problems, paths },
+    diagnostics,
+    get partial(): boolean {
+      return loader.partial;
+    },
+  };
 }
 
-function adopt(
-  file: TaskFile,
-  included: TaskFile,
-  prefix: string,
-  key: Span,
-  diagnostics: Diagnostic[],
-): void {
-  file.includes.push(included);
-  for (const [inner, script] of included.scripts) {
-    const name = `${prefix}:${inner}`;
-    if (!file.scripts.has(name)) file.scripts.set(name, script);
-    else {
-      const message = `This include brings "${name}", which the file already has`;
-      diagnostics.push(error(message, key, "Rename the script or the include."));
-    }
+/** The innermost member of a file's workspace that holds a folder. */
+function memberAround({ workspace }: TaskFile, start: string): Member | undefined {
+  for (let folder = start; workspace && folder !== dirname(folder); folder = dirname(folder)) {
+    const member = workspace.memberAt(folder);
+    if (member) return member;
   }
 }

@@ -20,6 +20,8 @@ export interface Diagnostic {
   message: string;
   span?: Span;
   hint?: string;
+  /** The last lines that a command printed, if they help to explain it. */
+  output?: string[];
   /** It says that something is missing, which may only be because other text could not be read. */
   absence?: boolean;
 }

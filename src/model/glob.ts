@@ -1,18 +1,28 @@
-/** One step of a glob: a name, a pattern for names, or any number of folders. */
-export type Segment = { name: string } | { matches: (name: string) => boolean } | "**";
+/** One step of a glob: a name, a pattern for names with one that it matches, or any number of folders. */
+export type Segment =
+  | { name: string }
+  | { matches: (name: string) => boolean; sample: string }
+  | "**";
 
 /** A glob with its `{a,b}` groups expanded. A match of a folder takes all that is beneath it. */
 export interface Glob {
   exclude: boolean;
+  /** It starts with `:/`, at the root. */
+  rooted: boolean;
   alternatives: Segment[][];
 }
 
 const MAX_ALTERNATIVES = 1024;
 
-/** Parses a pattern of `sources` or `outputs`. Returns what is wrong with a bad one. */
-export function parseGlob(pattern: string): Glob | string {
+/**
+ * Parses a pattern, and returns what is wrong with a bad one. One that picks `folders` keeps a last
+ * `**`, which for files means the same as leaving it out.
+ */
+export function parseGlob(pattern: string, folders = false): Glob | string {
   const exclude = pattern.startsWith("!");
-  const text = pattern.slice(exclude ? 1 : 0).replaceAll("\\", "/");
+  const written = pattern.slice(exclude ? 1 : 0).replaceAll("\\", "/");
+  const rooted = written.startsWith(":/");
+  const text = rooted ? `.${written.slice(1)}` : written;
   if (text.trim() === "") return "it is empty";
   if (text.length > 4096) return "it is longer than 4,096 characters";
   const expanded = expandBraces(text);
@@ -26,11 +36,37 @@ export function parseGlob(pattern: string): Glob | string {
       if (segment === undefined) return `"${name}" has a [...] that is not closed or not in order`;
       segments.push(segment);
     }
-    // `a/**` and `a` both mean everything beneath a.
-    if (segments.at(-1) === "**") segments.pop();
+    if (!folders && segments.at(-1) === "**") segments.pop();
     alternatives.push(segments);
   }
-  return { exclude, alternatives };
+  return { exclude, rooted, alternatives };
+}
+
+/** Whether a glob matches a path or a folder above it. With `partly`, or could match beneath it. */
+export function covers(
+  { alternatives }: Pick<Glob, "alternatives">,
+  path: readonly string[],
+  partly = false,
+): boolean {
+  return alternatives.some((segments) => {
+    // The places in the pattern that the names so far can lead to.
+    let places = new Set([0]);
+    for (let depth = 0; places.size > 0; depth++) {
+      for (const at of places) if (segments[at] === "**") places.add(at + 1);
+      if (places.has(segments.length)) return true;
+      if (depth === path.length) return partly;
+      const next = new Set<number>();
+      for (const at of places) {
+        const segment = segments[at];
+        if (segment === "**") next.add(at);
+        else if ("name" in segment ? segment.name === path[depth] : segment.matches(path[depth])) {
+          next.add(at + 1);
+        }
+      }
+      places = next;
+    }
+    return false;
+  });
 }
 
 function expandBraces(text: string): string[] | string {
@@ -63,10 +99,11 @@ function parseSegment(text: string): Segment | undefined {
   // Each run between stars is taken at its first place for good, so `*a*a*a*b` cannot blow up.
   const last = runs.length > 1 ? `.*${runs.pop()}` : "";
   const middle = runs.slice(1).map((run, index) => `(?=(.*?${run}))(?:\\${index + 1})`).join("");
+  const sample = text.replace(/\[(.)[^\]]*\]/g, "$1").replace(/[*?]/g, "x");
   try {
     const pattern = new RegExp(`^${runs[0]}${middle}${last}$`, "su");
     // Web frameworks name folders like `[id]`, which would otherwise match only `i` and `d`.
-    return { matches: (name) => pattern.test(name) || name === text };
+    return { matches: (name) => pattern.test(name) || name === text, sample };
   } catch {
     return undefined;
   }

@@ -18,6 +18,10 @@ export const SHAPES = {
   default: "a value or an array of values",
   marker: "nothing",
   scripts: "a table of commands",
+  platforms: "an array of platforms",
+  matrix: "a table of arrays of values",
+  ready: "true or a table of checks",
+  port: "a port's number",
 } as const;
 export type Shape = keyof typeof SHAPES;
 
@@ -50,6 +54,9 @@ export const FILE_KEYS = {
   env: key("values", '{ TZ = "UTC" }', "Environment variables for every script"),
   snippets: key("texts", '{ day = "date +%F" }', "Commands that fill {{snippets.name}}", "xeq"),
   include: key("texts", '{ web = "apps/web" }', "Other task files, offered as web:NAME"),
+  workspace: key("strings", '["packages/*"]', "Folders that are members, offered as MEMBER:NAME"),
+  needs: key("strings", '["core"]', "In a member's file, the members that it needs"),
+  cache: key("boolean", "true", "Keep and restore the results of scripts that have sources"),
   cmd: key("scripts", "{}", "The commands", "rxe"),
 };
 
@@ -75,6 +82,29 @@ export const SCRIPT_KEYS = {
   timeout: key("duration", '"90s"', "End the script's processes after this long"),
   retries: key("count", "2", "Extra tries for each failing command"),
   confirm: key("string", '"Deploy?"', "A question to ask before anything runs"),
+  cache: key("boolean", "false", "Keep and restore this script's results"),
+  ready: key("ready", "{ port = 5432 }", "Makes it a service, and says when it is ready"),
+  private: key("boolean", "true", "Only other scripts can run it"),
+  aliases: key("strings", '["b"]', "Other names for it"),
+  group: key("string", '"Database"', "Its heading in xeq list"),
+  platforms: key("platforms", '["linux", "macos"]', "The systems that it runs on"),
+  if: key("string", '"test -f .env"', "Skip the script if this command fails"),
+  requires: key(
+    "strings",
+    '["docker", "$TOKEN"]',
+    "Programs and variables that it cannot do without",
+  ),
+  matrix: key("matrix", '{ os = ["a", "b"] }', "Run once for each combination of these values"),
+  interactive: key("boolean", "true", "It gets the terminal, even beside other scripts"),
+};
+
+/** The keys of a service's `ready`. */
+export const READY_KEYS = {
+  port: key("port", "5432", "This port accepts a connection on loopback"),
+  http: key("string", '"http://localhost:3000"', "This URL answers 2xx or 3xx"),
+  log: key("string", '"listening"', "A line of its output holds this text"),
+  run: key("string", '"pg_isready"', "This command succeeds"),
+  timeout: key("duration", '"2m"', "Give up after this long; 60s by default"),
 };
 
 /** The keys of a typed argument. */

@@ -12,3 +12,9 @@ export const TOO_NESTED = `Values are nested deeper than the limit of ${MAX_NEST
 
 /** The message for calls that pass {@link MAX_DEPTH}. */
 export const TOO_DEEP = "Calls are nested deeper than the limit of 1,000";
+
+/** How many members a workspace may have. */
+export const MAX_MEMBERS = 20_000;
+
+/** How many combinations a matrix may have. */
+export const MAX_COMBINATIONS = 1000;

@@ -1,4 +1,4 @@
-import type { Source, Span } from "./diagnostic.ts";
+import type { Diagnostic, Source, Span } from "./diagnostic.ts";
 import type { Template } from "./template.ts";
 
 /** The shells that `shell` may name. */
@@ -24,6 +24,10 @@ export const OPTION_ALIASES: ReadonlyMap<string, Option> = new Map([
   ["allow_empty_flag", "allow_empty_vars"],
   ["allow_empty_args", "allow_empty_vars"],
 ]);
+
+/** The systems that `platforms` may name. */
+export const PLATFORMS = ["linux", "macos", "windows"] as const;
+export type Platform = typeof PLATFORMS[number];
 
 export const ARGUMENT_TYPES = ["text", "number", "flag", "choice"] as const;
 
@@ -52,14 +56,33 @@ export interface Located<T> {
   span: Span;
 }
 
+/** A length of time. */
+export interface Duration {
+  written: string;
+  milliseconds: number;
+}
+
+/** The checks that say when a service is ready. `T` is their text, as written or as filled. */
+export interface Ready<T> {
+  span: Span;
+  port?: T;
+  http?: T;
+  log?: T;
+  run?: T;
+  timeout: Duration;
+}
+
 /** A script of xeq.toml or a command of rxe.yaml. */
 export interface Script {
-  /** The name from the root file: `web:build` for `build` in the file included as `web`. */
+  /** Its shortest name from the root file: `web:build` for `build` in the file included as `web`. */
   name: string;
   /** The name in its own file. */
   localName: string;
   span: Span;
+  /** The file that has it. For a shared script, that is the member's. */
   file: TaskFile;
+  /** For a member's copy of a shared `*:` script, the root file, in which it is written. */
+  sharedBy?: TaskFile;
   description?: string;
   run?: Entry[];
   runWindows?: Entry[];
@@ -75,11 +98,27 @@ export interface Script {
   /** `on_error`, then `fallback`. */
   onError: readonly Entry[];
   finally: readonly Entry[];
-  timeout?: { written: string; milliseconds: number };
+  timeout?: Duration;
   retries: number;
   confirm?: Template;
   sources?: Template[];
   outputs?: Template[];
+  /** Absent where the file decides. */
+  cache?: boolean;
+  ready?: Ready<Template>;
+  private?: boolean;
+  aliases: readonly Located<string>[];
+  group?: string;
+  platforms?: readonly Platform[];
+  /** The key `if`. */
+  condition?: Template;
+  requires: readonly Template[];
+  interactive?: boolean;
+  matrix?: ReadonlyMap<string, readonly string[]>;
+  /** For one combination of a matrix, which the planner makes a script of its own: its values. */
+  combination?: ReadonlyMap<string, string>;
+  /** For a script that the planner makes to stand for several, such as `lint,test`: those. */
+  standsFor?: readonly Script[];
 }
 
 export type Format = "xeq" | "rxe";
@@ -91,9 +130,20 @@ export interface TaskFile {
   path: string;
   /** Where scripts start and env files are read. */
   base: string;
-  /** Its own scripts in file order, then the included ones under their prefixes. */
+  /** What goes before the names of its scripts: nothing for the root, else `web:`. */
+  prefix: string;
+  /** Where a glob that starts with `:/` starts, and what the cache counts as the root. */
+  rootFolder: string;
+  /** Its own scripts in file order. A member has the shared ones too. */
   scripts: Map<string, Script>;
-  includes: TaskFile[];
+  aliases: Map<string, Script>;
+  includes: Map<string, Link>;
+  workspace?: Workspace;
+  /** Set if it belongs to a workspace. A member that has no task file gets an empty one. */
+  member?: Member;
+  needs: readonly Located<string>[];
+  /** Its own `cache`, or the one that it inherits. */
+  cache?: boolean;
   default?: Located<string>;
   shell?: Shell;
   vars: ReadonlyMap<string, Template>;
@@ -103,11 +153,56 @@ export interface TaskFile {
   searchPath: readonly string[];
   /** The env files that were looked for. */
   envFiles: string[];
-  /** The names that those files set, with the process environment's values where it has them. */
-  dotenv: Map<string, string>;
+  /**
+   * The names that those files set, with the process environment's values where it has them. One
+   * whose value there is not UTF-8 has none.
+   */
+  dotenv: Map<string, string | undefined>;
 }
 
-/** A file and everything that it includes. */
-export function allFiles(file: TaskFile): TaskFile[] {
-  return [file, ...file.includes.flatMap(allFiles)];
+/** What lies behind a link. A file with errors may still have been read in part. */
+export interface Linked {
+  file?: TaskFile;
+  errors: Diagnostic[];
+}
+
+/** The way from a file to an include or a member. */
+export interface Link {
+  name: string;
+  /** Reads the file, the first time. */
+  open(): Linked;
+}
+
+/** A folder of a workspace. */
+export interface Member extends Link {
+  workspace: Workspace;
+  /** Absolute, with links followed. */
+  folder: string;
+  /** From the root. */
+  path: string;
+  /** The glob that matched it. */
+  span: Span;
+  taskFile?: string;
+  /** The names of the manifests that it holds. */
+  manifests: readonly string[];
+  /** Whether its folder has no file of this name. */
+  lacks(name: string): boolean;
+  /** The members that it needs. Throws a fault if its task file or a manifest is broken. */
+  needs(): Member[];
+  /** The packages that one of its manifests lists, whether members or not. */
+  packages(manifest: "package.json" | "Cargo.toml"): string[];
+}
+
+/** What the key `workspace` makes of a file. */
+export interface Workspace {
+  root: TaskFile;
+  /** The folder of the root file, with links followed. */
+  folder: string;
+  /** By name, in the order of their paths. */
+  members: ReadonlyMap<string, Member>;
+  /** The `*:` scripts, by the names that members have them under. */
+  shared: ReadonlyMap<string, Script>;
+  memberAt(folder: string): Member | undefined;
+  /** The paths of the members as they are on disk now. */
+  listAgain(): string[];
 }

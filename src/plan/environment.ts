@@ -1,23 +1,37 @@
+import { fault } from "../model/diagnostic.ts";
+import { settingsOf } from "../model/lookup.ts";
 import type { TaskFile } from "../model/task_file.ts";
-import { getEnv } from "../system/environment.ts";
+import { getEnv, readEnv, UNREADABLE } from "../system/environment.ts";
 import { PATH_DELIMITER } from "../system/programs.ts";
 import { resolve, WINDOWS } from "../system/path.ts";
+import { isKnown, textOf } from "./filled.ts";
+import type { Job } from "./job.ts";
 
 /** Variables to set on top of xeq's own environment. */
 export type Environment = Record<string, string>;
 
-/** What a file's env files, an `env` table and the file's `path` set, in that order. */
-export function environmentOf(file: TaskFile, table: Iterable<[string, string]>): Environment {
+/** What the env files, an `env` table and `path` set, in that order. The first of the files wins. */
+export function environmentOf(files: TaskFile[], table: Iterable<[string, string]>): Environment {
   const env: Environment = Object.create(null);
-  for (const [name, value] of [...file.dotenv, ...table]) {
+  for (const [name, value] of [...files.toReversed().flatMap((it) => [...it.dotenv]), ...table]) {
     // Windows ignores case in names, so `Path` and `PATH` must not both be set.
-    env[WINDOWS && name.toUpperCase() === "PATH" ? "PATH" : name] = value;
+    if (value !== undefined) env[WINDOWS && name.toUpperCase() === "PATH" ? "PATH" : name] = value;
   }
-  if (file.searchPath.length > 0) {
-    const folders = file.searchPath.map((folder) => resolve(file.base, folder));
-    env.PATH = [...folders, pathOf(env)].filter(Boolean).join(PATH_DELIMITER);
+  const folders = files.flatMap(({ base, searchPath }) =>
+    searchPath.map((it) => resolve(base, it))
+  );
+  if (folders.length === 0) return env;
+  if (env.PATH === undefined && readEnv("PATH") === UNREADABLE) {
+    throw fault("The value of PATH is not UTF-8, so the folders of `path` cannot be added to it");
   }
+  env.PATH = [...folders, pathOf(env)].filter(Boolean).join(PATH_DELIMITER);
   return env;
+}
+
+/** A job's environment as far as it is known before the run, which is without snippets. */
+export function knownEnvironment({ script, env }: Job): Environment {
+  const known = [...env].filter(([, value]) => isKnown(value));
+  return environmentOf(settingsOf(script), known.map(([name, it]) => [name, textOf(it)]));
 }
 
 /** The PATH that a command with this environment has. */

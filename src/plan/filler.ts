@@ -1,8 +1,10 @@
 import { type Diagnostic, error, fault, narrow, type Span } from "../model/diagnostic.ts";
 import { MAX_DEPTH, MAX_SIZE } from "../model/limits.ts";
+import { settingsOf } from "../model/lookup.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import type { Part, Placeholder, Template } from "../model/template.ts";
+import { UNREADABLE } from "../system/environment.ts";
 import { asText, type Filled, isKnown, keyOf, type Piece, type Snippet, textOf } from "./filled.ts";
 import type { Values } from "./values.ts";
 
@@ -14,7 +16,7 @@ export interface Missing {
 
 /** What the fillers of one plan share. */
 export interface Shared {
-  getEnv(name: string): string | undefined;
+  readEnv(name: string): string | undefined | typeof UNREADABLE;
   snippets: Map<TaskFile, Map<string, Snippet>>;
   snippetCount: number;
 }
@@ -45,12 +47,16 @@ export class Filler {
   readonly #shared: Shared;
   readonly #done = new Map<Template, Filled>();
   readonly #open: Definition[] = [];
-  readonly #fileEnv = new Map<string, Filled>();
+  readonly #files: TaskFile[];
+  /** The `[env]` of each of those, for its snippets. */
+  readonly #fileEnvs: Map<string, Filled>[];
 
   constructor(script: Script, values: Values, shared: Shared) {
     this.#script = script;
     this.#values = values;
     this.#shared = shared;
+    this.#files = settingsOf(script);
+    this.#fileEnvs = this.#files.map(() => new Map());
   }
 
   /** Fills a template. Throws a fault for a cycle, an unknown snippet or a limit. */
@@ -61,7 +67,8 @@ export class Filler {
   /** Fills an entry of the file's or the script's `env`. */
   fillEnv(table: Table, name: string): Filled {
     const filled = this.define(table, name);
-    if (table === this.#script.file.env) this.#fileEnv.set(name, filled);
+    const at = this.#files.findIndex(({ env }) => env === table);
+    for (const env of this.#fileEnvs.slice(0, at + 1)) env.set(name, filled);
     return filled;
   }
 
@@ -137,15 +144,23 @@ export class Filler {
         if (given) this.reads.add(`@${name}`);
         if (given) return joinWords(given.words);
         // With nothing further out, a variable that names itself is reported as a cycle.
-        const table = this.#find([vars, file.vars], name) ??
-          [file.vars, vars].find((it) => it.has(name));
-        return table && this.define(table, name);
+        const tables = [vars, ...this.#files.map((it) => it.vars)];
+        const table = this.#find(tables, name) ?? tables.findLast((it) => it.has(name));
+        if (table) return this.define(table, name);
+        return name === "member" && file.member
+          ? [{ text: file.member.name, code: false }]
+          : undefined;
       }
       case "env": {
-        const table = this.#find([env, file.env], name);
-        const text = this.#shared.getEnv(name) ?? file.dotenv.get(name);
-        if (!table && text === undefined) return undefined;
-        const value = asText(table ? this.define(table, name) : [{ text: text!, code: false }]);
+        const table = this.#find([env, ...this.#files.map((it) => it.env)], name);
+        const text = table ? "" : this.#shared.readEnv(name) ??
+          this.#files.find((it) => it.dotenv.has(name))?.dotenv.get(name);
+        if (text === undefined) return undefined;
+        if (text === UNREADABLE) {
+          const hint = `Write "$${name}", which the shell fills in.`;
+          throw fault(`The value of ${name} is not UTF-8`, narrow(span, written), hint);
+        }
+        const value = asText(table ? this.define(table, name) : [{ text, code: false }]);
         return value.map((it, at) => ({ ...it, origin: written, shown: at === 0 ? written : "" }));
       }
       case "snippet":
@@ -184,11 +199,13 @@ export class Filler {
   }
 
   #snippet({ name, written, fallback }: Placeholder, span: Span): Filled | undefined {
-    const { file } = this.#script;
+    const at = Math.max(0, this.#files.findIndex((it) => it.snippets.has(name)));
+    const file = this.#files[at];
     const template = file.snippets.get(name);
     if (!template && fallback) return undefined;
     if (!template) {
-      const hint = didYouMean(name, file.snippets.keys()) ?? "Define it under [snippets].";
+      const hint = didYouMean(name, this.#files.flatMap((it) => [...it.snippets.keys()])) ??
+        "Define it under [snippets].";
       throw fault(`There is no snippet named "${name}"`, narrow(span, written), hint);
     }
     const line = this.define(file.snippets, name);
@@ -197,7 +214,7 @@ export class Filler {
     const key = `${name}\0${keyOf(line)}`;
     if (!known.has(key)) {
       const id = this.#shared.snippetCount++;
-      known.set(key, { id, name, line, file, env: this.#fileEnv, span: template.span });
+      known.set(key, { id, name, line, file, env: this.#fileEnvs[at], span: template.span });
     }
     // Snippets often fetch tokens, so their output is kept out of logs like the environment.
     return [{ text: written, code: false, shown: written, snippet: known.get(key) }];

@@ -1,5 +1,6 @@
 import type { Span } from "../model/diagnostic.ts";
-import type { Option, Script, Shell } from "../model/task_file.ts";
+import { idOf } from "../model/lookup.ts";
+import type { Option, Ready, Script, Shell } from "../model/task_file.ts";
 import type { Filled } from "./filled.ts";
 import type { Missing } from "./filler.ts";
 import { type Values, valuesKey } from "./values.ts";
@@ -30,11 +31,16 @@ export interface Call {
 
 export type Step = Command | Call;
 
-/** A filled glob of `sources` or `outputs`. */
+/** A filled value and its place: a glob, a check or something that is required. */
 export interface Pattern {
   text: Filled;
   span: Span;
 }
+
+/** Services by their {@link runKey}. */
+export type Services = ReadonlyMap<string, Job>;
+
+export const NO_SERVICES: Services = new Map();
 
 /** A script with its values and options settled and its placeholders filled. */
 export interface Job {
@@ -49,6 +55,13 @@ export interface Job {
   confirm?: Filled;
   sources?: Pattern[];
   outputs?: Pattern[];
+  /** The command of `if`. */
+  condition?: Pattern;
+  requires: Pattern[];
+  ready?: Ready<Pattern>;
+  /** Why it does nothing on this system. */
+  skipped?: string;
+  /** What runs side by side before its entries. Only a stand-in for called scripts has calls here. */
   deps: Call[];
   steps: Step[];
   onSuccess: Step[];
@@ -59,8 +72,14 @@ export interface Job {
   reads: Set<string>;
   /** It reaches a call that is not planned yet, which might use any value. */
   readsAll: boolean;
+  /** It reaches a script that is for another system, which the values may be meant for. */
+  skipsSome: boolean;
   /** How deep its calls go. */
   height: number;
+  /** The services that it depends on, directly or through other deps. */
+  needs: Services;
+  /** Those, and the services of all that it calls. */
+  reaches: Services;
 }
 
 /** Every dep and step of a job, in the order in which they can run. */
@@ -91,6 +110,7 @@ export function uses(job: Job, key: string): boolean {
  */
 export function significantValues(job: Job, own: Values): Values {
   const { named, positional } = job.values;
+  if (named.size === 0 && positional.length === 0) return job.values;
   const usesPositional = own.positional.length > 0 ||
     positional.some((_, at) => uses(job, String(at + 1)));
   return {
@@ -101,5 +121,10 @@ export function significantValues(job: Job, own: Values): Values {
 
 /** Equal for two deps that one run can serve. */
 export function runKey(job: Job, own: Values): string {
-  return `${job.script.name}\0${valuesKey(significantValues(job, own))}`;
+  return `${idOf(job.script)}\0${valuesKey(significantValues(job, own))}`;
+}
+
+/** Whether a job has `deps` and no `run`, so that as a target it stands for those deps. */
+export function standsForDeps({ deps, steps }: Job): boolean {
+  return deps.length > 0 && steps.length === 0;
 }

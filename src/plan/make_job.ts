@@ -1,11 +1,13 @@
 import { collecting, type Diagnostic, error } from "../model/diagnostic.ts";
-import { parseGlob } from "../model/glob.ts";
-import type { Entry, Option, Script, Shell, TaskFile } from "../model/task_file.ts";
+import { authorOf, settingsOf } from "../model/lookup.ts";
+import type { Entry, Option, Platform, Script, Shell, TaskFile } from "../model/task_file.ts";
 import type { Template } from "../model/template.ts";
-import { type Filled, isKnown, leadOf, shownOf, skip, textOf } from "./filled.ts";
+import { checkJob } from "./check_job.ts";
+import { code, type Filled, leadOf, skip } from "./filled.ts";
 import { Filler, type Shared } from "./filler.ts";
-import type { Call, Command, Job, Pattern, Step } from "./job.ts";
-import type { Values } from "./values.ts";
+import { type Call, type Command, type Job, NO_SERVICES, type Pattern, type Step } from "./job.ts";
+import { ruledOut } from "./names/mod.ts";
+import { NO_VALUES, type Values } from "./values.ts";
 
 /** A script, and all that decides what it will do. */
 export interface Request {
@@ -17,11 +19,15 @@ export interface Request {
   parallel?: number | true;
   /** It comes from another script, not from the command line. */
   called: boolean;
+  /** It is reached by a call, so the scripts that it stands for are called too. */
+  eachTime: boolean;
 }
 
 /** What holds for every job of a plan. */
 export interface Context extends Shared {
   windows: boolean;
+  /** Without one, `platforms` rules nothing out. */
+  platform?: Platform;
   /** Off under `--no-events`. */
   events: boolean;
 }
@@ -31,24 +37,72 @@ export function fileShell(file: TaskFile, windows: boolean): Shell {
   return file.shell ?? (!windows ? "sh" : file.format === "rxe" ? "powershell" : "cmd");
 }
 
+/** The shell that a script or its files name, if any. */
+export function namedShell(script: Script): Shell | undefined {
+  return script.shell ?? script.file.shell ?? script.sharedBy?.shell;
+}
+
+/** The job of a script that runs nothing itself: it stands for others, or is for another system. */
+function emptyJob({ script, values, options, eachTime }: Request, skipped?: string): Job {
+  const targets = skipped ? [] : script.standsFor ?? [];
+  return {
+    script,
+    values,
+    options,
+    skipped,
+    shell: "sh",
+    env: new Map(),
+    requires: [],
+    deps: targets.map((it): Call => (
+      {
+        kind: "call",
+        line: code(it.name),
+        span: it.span,
+        dep: !eachTime,
+        script: it,
+        own: NO_VALUES,
+      }
+    )),
+    steps: [],
+    onSuccess: [],
+    onError: [],
+    finally: [],
+    missing: [],
+    reads: new Set(),
+    readsAll: false,
+    skipsSome: skipped !== undefined,
+    height: 0,
+    needs: NO_SERVICES,
+    reaches: NO_SERVICES,
+  };
+}
+
 /** Fills one script. Its calls are read, but what they name is left for the planner. */
 export function makeJob(request: Request, context: Context, diagnostics: Diagnostic[]): Job {
   const { script, values, options } = request;
+  const skipped = context.platform && ruledOut(script, context.platform);
+  if (skipped || script.standsFor) return emptyJob(request, skipped);
   const filler = new Filler(script, values, context);
-  const shell = script.shell ?? fileShell(script.file, context.windows);
+  const shell = namedShell(script) ?? fileShell(authorOf(script), context.windows);
   const fill = (template: Template): Filled =>
     collecting(diagnostics, () => filler.fill(template)) ??
       [{ text: template.text, code: true, unknown: true }];
-  const step = (entry: Entry): Step => {
-    const line = fill(entry);
-    const raw = options.has("raw_args");
-    return classify(raw ? line.map((piece) => ({ ...piece, code: true })) : line, entry, shell);
+  const lineOf = (template: Template): Filled =>
+    options.has("raw_args") ? fill(template).map((it) => ({ ...it, code: true })) : fill(template);
+  const step = (entry: Entry): Step => classify(lineOf(entry), entry, shell);
+  const pattern = (template: Template): Pattern => ({ text: fill(template), span: template.span });
+  const probe = (template: Template): Pattern => {
+    const { kind, line, span } = step(template);
+    if (kind === "call") {
+      const hint = "Write a shell command. To run a script first, list it in deps.";
+      diagnostics.push(error("A check cannot call a script", span, hint));
+    }
+    return { text: line, span };
   };
-  const patterns = (templates?: Template[]): Pattern[] | undefined =>
-    templates?.map((template) => ({ text: fill(template), span: template.span }));
+  const { ready } = script;
 
   const env = new Map<string, Filled>();
-  for (const table of [script.file.env, script.env]) {
+  for (const table of [...settingsOf(script).reverse().map((it) => it.env), script.env]) {
     for (const name of table.keys()) {
       collecting(diagnostics, () => env.set(name, filler.fillEnv(table, name)));
     }
@@ -62,8 +116,17 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
     dir: script.dir && fill(script.dir),
     env,
     confirm: script.confirm && fill(script.confirm),
-    sources: patterns(script.sources),
-    outputs: patterns(script.outputs),
+    sources: script.sources?.map(pattern),
+    outputs: script.outputs?.map(pattern),
+    condition: script.condition && probe(script.condition),
+    requires: script.requires.map(pattern),
+    ready: ready && {
+      ...ready,
+      port: ready.port && pattern(ready.port),
+      http: ready.http && pattern(ready.http),
+      log: ready.log && pattern(ready.log),
+      run: ready.run && probe(ready.run),
+    },
     deps: script.deps.map((entry) => ({ ...step(entry) as Call, dep: true })),
     steps: ((context.windows && script.runWindows) || script.run || []).map(step),
     onSuccess: context.events ? script.onSuccess.map(step) : [],
@@ -72,14 +135,18 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
     missing: filler.missing,
     reads: filler.reads,
     readsAll: false,
+    skipsSome: false,
     height: 0,
+    needs: NO_SERVICES,
+    reaches: NO_SERVICES,
   };
   for (const { name } of script.args) job.reads.add(`@${name}`);
+  for (const name of script.combination?.keys() ?? []) job.reads.add(`@${name}`);
   // An rxe script is one shell process, in which a failed `cd` stops nothing.
   const [only, second] = job.steps;
-  if (script.file.format === "rxe" && !second && only?.kind === "command") only.cd = undefined;
+  if (authorOf(script).format === "rxe" && !second && only?.kind === "command") only.cd = undefined;
   for (const problem of filler.problems) diagnostics.push(problem);
-  checkJob(job, context, diagnostics);
+  checkJob(job, context.windows, diagnostics);
   return job;
 }
 
@@ -108,39 +175,4 @@ function cdKind(line: Filled, shell: Shell): Command["cd"] {
   if (!(windowsShell ? /^\s*cd(?![\w-])/i : /^\s*cd(?![^\s;&|])/).test(text)) return undefined;
   const bare = text.trim().replace(/"[^"]*"|'[^']*'|\([^()]*\)|`[^`]*`|[<>]&|;$/g, "");
   return /[;&|\n]/.test(bare) ? "leading" : "lone";
-}
-
-function checkJob(job: Job, { windows }: Context, diagnostics: Diagnostic[]): void {
-  const { script } = job;
-  const { name, span, parallelThreads } = script;
-  const fail = (...args: Parameters<typeof error>): void => void diagnostics.push(error(...args));
-  if (!script.run && script.deps.length === 0 && !(windows && script.runWindows)) {
-    const [problem, hint] = script.runWindows
-      ? ["runs only on Windows", "Add run for other systems."]
-      : ["has nothing to run", "Give it run, deps or both."];
-    diagnostics.push({ ...error(`"${name}" ${problem}`, span, hint), absence: true });
-  }
-  if (parallelThreads && parallelThreads.value < 2) {
-    const hint = "Remove it to run the commands one at a time.";
-    fail("parallel_threads must be 2 or more", parallelThreads.span, hint);
-  }
-  const [handler] = [...job.onSuccess, ...job.onError];
-  if (handler && job.options.has("continue_on_err")) {
-    const message = `"${name}" cannot have on_success, on_error or fallback with continue_on_err`;
-    fail(message, handler.span, "Use --keep-going to go on after a failure and still handle it.");
-  }
-  for (const step of job.parallel ? job.steps : []) {
-    const shown = shownOf(step.line);
-    if (step.kind === "call") {
-      const hint = "List it in deps, which run at the same time.";
-      fail(`"${name}" is parallel, so it cannot call xeq://${shown}`, step.span, hint);
-    } else if (step.cd === "lone") {
-      const hint = "Set dir on the script, or write `cd folder && command`.";
-      fail(`"${name}" is parallel, so \`${shown}\` would move nothing`, step.span, hint);
-    }
-  }
-  for (const { text, span } of [...job.sources ?? [], ...job.outputs ?? []]) {
-    const glob = isKnown(text) && parseGlob(textOf(text));
-    if (typeof glob === "string") fail(`"${shownOf(text)}" is not a valid glob: ${glob}`, span);
-  }
 }

@@ -1,9 +1,13 @@
-import { type Diagnostic, error, fault } from "../model/diagnostic.ts";
+import { type Diagnostic, error, fault, type Span } from "../model/diagnostic.ts";
 import { MAX_DEPTH, TOO_DEEP } from "../model/limits.ts";
-import type { Option, Script } from "../model/task_file.ts";
-import type { Filled } from "./filled.ts";
-import { type Call, callsOf, type Job } from "./job.ts";
+import { idOf } from "../model/lookup.ts";
+import type { Option, Platform, Script } from "../model/task_file.ts";
+import { code, type Filled, isKnown } from "./filled.ts";
+import type { Shared } from "./filler.ts";
+import { type Call, callsOf, type Job, runKey, type Services, type Step } from "./job.ts";
 import { type Context, makeJob, type Request } from "./make_job.ts";
+import { ruledOut } from "./names/mod.ts";
+import { narrowed } from "./names/stand_ins.ts";
 import { readCall } from "./read_call.ts";
 import { missingValues, unusedValues } from "./value_faults.ts";
 import { bind, inherit, NO_VALUES, type Values, valuesKey } from "./values.ts";
@@ -11,7 +15,9 @@ import { bind, inherit, NO_VALUES, type Values, valuesKey } from "./values.ts";
 /** What a plan depends on besides the file and the user's values. */
 export interface PlannerOptions {
   windows: boolean;
-  getEnv(name: string): string | undefined;
+  /** Without one, `platforms` rules nothing out. */
+  platform?: Platform;
+  readEnv: Shared["readEnv"];
   events?: boolean;
   /** No values are known, as in `validate` and `graph`, so a missing one is no fault. */
   survey?: boolean;
@@ -37,9 +43,11 @@ export class Planner {
   readonly #cycles = new Set<string>();
   /** A dep is shared, so it takes its options from the script that was asked for. */
   #rootOptions: ReadonlySet<Option> = new Set();
+  /** `-p` is meant for the scripts that the root stands for. */
+  #rootParallel?: [root: Script, parallel: Request["parallel"]];
 
-  constructor({ windows, getEnv, events = true, survey = false }: PlannerOptions) {
-    this.#context = { windows, getEnv, events, snippets: new Map(), snippetCount: 0 };
+  constructor({ windows, platform, readEnv, events = true, survey = false }: PlannerOptions) {
+    this.#context = { windows, platform, readEnv, events, snippets: new Map(), snippetCount: 0 };
     this.#survey = survey;
   }
 
@@ -63,32 +71,56 @@ export class Planner {
     const options = new Set(script.options);
     for (const option of toggles) if (!options.delete(option)) options.add(option);
     this.#rootOptions = options;
-    const values = bind(script, own, undefined, this.#diagnostics);
-    const job = this.#follow({ script, values, options, parallel, called: false });
+    const target = this.#settle(script, own, undefined);
+    this.#rootParallel = target.script.standsFor && [target.script, parallel];
+    const job = this.#follow({ ...target, options, parallel, called: false, eachTime: false });
     this.#diagnostics.push(...unusedValues(job, own));
     return job;
   }
 
   /** Plans a call that had to wait for the run: a recursive one, or one with a snippet in it. */
   planLate(caller: Job, call: Call, line: Filled): Call {
-    const late: Call = { kind: "call", line, span: call.span, dep: call.dep };
+    const written: Call = { kind: "call", line, span: call.span, dep: call.dep };
+    const known = call.script && isKnown(call.line);
+    const [late] = readCall(known ? { ...call } : written, caller.script, false, this.#diagnostics);
     const request = this.#request(caller, late);
     if (request) late.job = this.#follow(request);
     return late;
   }
 
   #request(caller: Job, call: Call): Request | undefined {
-    const found = readCall(call, caller.script.file, this.#diagnostics);
-    if (!found) return undefined;
-    const { script, own } = Object.assign(call, found);
-    const options = new Set(call.dep ? this.#rootOptions : caller.options);
+    const { script, own = NO_VALUES, dep, span } = call;
+    if (!script) return undefined;
+    if (script.ready && !dep) {
+      const hint = "List it in deps, which start it and wait until it is ready.";
+      this.#diagnostics.push(
+        error(`"${script.name}" is a service, so it cannot be called`, span, hint),
+      );
+    }
+    // A matrix has settled the options of its combinations, with any flags that toggle them.
+    const combination = script.combination && caller.script.standsFor;
+    const options = new Set(dep && !combination ? this.#rootOptions : caller.options);
     options.delete("parallel");
     // A script with handlers stops at its failure; the caller that goes on still does.
     if (script.onError.length + script.onSuccess.length > 0) options.delete("continue_on_err");
-    for (const option of script.options) options.add(option);
-    const given = this.#survey ? own : inherit(caller.values, own);
-    const values = bind(script, given, call.span, this.#diagnostics);
-    return { script, values, options, called: true };
+    for (const option of combination ? [] : script.options) options.add(option);
+    const passedOn = !this.#survey || caller.script.combination;
+    const target = this.#settle(script, passedOn ? inherit(caller.values, own) : own, span);
+    const parallel = caller.script === this.#rootParallel?.[0] ? this.#rootParallel[1] : undefined;
+    return { ...target, options, parallel, called: true, eachTime: !dep };
+  }
+
+  /** Narrows a matrix, and checks the values against the arguments. */
+  #settle(named: Script, given: Values, span?: Span): Pick<Request, "script" | "values"> {
+    const { platform } = this.#context;
+    if (platform && ruledOut(named, platform)) return { script: named, values: given };
+    const script = named.matrix ? narrowed(named, given, span, this.#diagnostics) : named;
+    if (script.standsFor) return { script, values: given };
+    const fixed = script.combination && inherit(given, {
+      named: new Map([...script.combination].map(([name, it]) => [name, { words: [code(it)] }])),
+      positional: [],
+    });
+    return { script, values: bind(script, fixed ?? given, span, this.#diagnostics) };
   }
 
   /** The job for a request, and whether it is new, so that its calls are still to be followed. */
@@ -99,7 +131,8 @@ export class Planner {
       (word) => word.map((it) => ({ ...it, snippet: it.snippet?.id })),
     );
     const implied = [...values.named].filter(([, it]) => it.implied).map(([name]) => name);
-    const key = `${script.name}\0${[...options].sort()}\0${parallel}\0${implied}\0${pieces}`;
+    const key = [idOf(script), [...options].sort(), parallel, implied, pieces].join("\0") +
+      (script.standsFor ? request.eachTime : "");
     const known = this.#jobs.get(key);
     if (known) return [known, false];
     if (this.#jobs.size >= MAX_JOBS) {
@@ -107,6 +140,13 @@ export class Planner {
     }
     const job = makeJob(request, this.#context, this.#diagnostics);
     this.#jobs.set(key, job);
+    const read = (call: Call, mayMultiply: boolean): Call[] =>
+      readCall(call, script, mayMultiply, this.#diagnostics);
+    const one = (step: Step): Step => step.kind === "call" ? read(step, false)[0] : step;
+    job.deps = job.deps.flatMap((call) => read(call, true));
+    for (const phase of ["steps", "onSuccess", "onError", "finally"] as const) {
+      job[phase] = job[phase].map(one);
+    }
     if (!this.#survey) { for (const it of missingValues(job, called)) this.#diagnostics.push(it); }
     return [job, true];
   }
@@ -156,11 +196,12 @@ export class Planner {
     this.#diagnostics.push(error(`Scripts form a cycle: ${chain}`, closing.span, hint));
   }
 
-  /** Gathers what a job's callees use and how deep they go. */
+  /** Gathers the values and services that a job's callees use, and how deep they go. */
   #finish({ job, calls }: Visit): void {
     for (const { job: callee, own = NO_VALUES, dep, span } of calls) {
       job.readsAll ||= callee?.readsAll ?? true;
       if (!callee) continue;
+      job.skipsSome ||= callee.skipsSome;
       for (const key of callee.reads) {
         const name = key[0] === "@" ? key.slice(1) : undefined;
         const inherited = name === undefined
@@ -172,6 +213,18 @@ export class Planner {
       if (!this.#survey) this.#diagnostics.push(...unusedValues(callee, own, span));
       job.height = Math.max(job.height, callee.height + (dep ? 0 : 1));
       if (!dep && callee.height === MAX_DEPTH) this.#diagnostics.push(error(TOO_DEEP, span));
+      const itself = callee.ready && new Map([[runKey(callee, own), callee]]);
+      if (dep) job.needs = union(job.needs, itself ?? callee.needs, callee.needs);
+      job.reaches = union(job.reaches, itself ?? callee.reaches, callee.reaches);
     }
   }
+}
+
+/** Shares the first set where the others add nothing, as is so in any plan without services. */
+function union(first: Services, ...others: Services[]): Services {
+  for (const other of others) {
+    if (other.size === 0 || [...other.keys()].every((key) => first.has(key))) continue;
+    first = new Map([...first, ...other]);
+  }
+  return first;
 }

@@ -1,62 +1,77 @@
-import { type Diagnostic, error, narrow, type Span } from "../model/diagnostic.ts";
-import { didYouMean } from "../model/suggest.ts";
-import type { Script, TaskFile } from "../model/task_file.ts";
-import { isKnown, leadOf, shownOf, textOf } from "./filled.ts";
+import { collecting, type Diagnostic, Fault, fault } from "../model/diagnostic.ts";
+import { findScript } from "../model/lookup.ts";
+import type { Script } from "../model/task_file.ts";
+import { type Filled, isKnown, leadOf, shownOf, textOf } from "./filled.ts";
 import type { Call } from "./job.ts";
+import { scriptsNamed } from "./names/mod.ts";
+import { standIn } from "./names/stand_ins.ts";
+import { unknownScript } from "./names/unknown.ts";
 import { readWords } from "./read_words.ts";
 import { splitWords } from "./split_words.ts";
-import { NO_VALUES, type Values } from "./values.ts";
+import { NO_VALUES } from "./values.ts";
 
-/** The error for a name that no script has. */
-export function unknownScript(name: string, file: TaskFile, span?: Span): Diagnostic {
-  const hint = didYouMean(name, file.scripts.keys()) ?? relatives(name, file) ??
-    "`xeq list` shows the scripts.";
-  const message = `There is no script named "${name}"${span ? "" : ` in ${file.source.name}`}`;
-  return { ...error(message, span && narrow(span, name), hint), absence: true };
-}
-
-/** Names the scripts that have `name` before or after a colon, as those of an include do. */
-function relatives(name: string, { scripts }: TaskFile): string | undefined {
-  // Thousands of unknown names must not each cost a pass over thousands of scripts.
-  if (scripts.size > 1000) return undefined;
-  const found = [...scripts.keys()]
-    .filter((it) => it.startsWith(`${name}:`) || it.endsWith(`:${name}`));
-  if (found.length === 0) return undefined;
-  return `Did you mean ${found.slice(0, 4).map((it) => `"${it}"`).join(" or ")}?`;
-}
-
-/** Finds a call's script and values. Returns nothing for a bad call or a name not known yet. */
+/**
+ * Finds the script and values of a call. A dep that names several scripts gives a call for each, if
+ * it `mayMultiply`. A bad call, or one whose name is not known yet, comes back as it is.
+ */
 export function readCall(
-  { line, span }: Call,
-  file: TaskFile,
+  call: Call,
+  holder: Script,
+  mayMultiply: boolean,
   diagnostics: Diagnostic[],
-): { script: Script; own: Values } | undefined {
-  const fail = (message: string, hint?: string): undefined =>
-    void diagnostics.push(error(message, span, hint));
+): Call[] {
+  const { span } = call;
+  const found = call.script ? undefined : collecting(diagnostics, () => split(call, holder));
+  if (!found) return [call];
+  const { name, scripts, rest } = found;
+  const targets = scripts.length === 1 || mayMultiply
+    ? scripts
+    : [standIn(name, scripts, holder.file)];
+  return targets.map((script) => {
+    if (rest.length === 0) return { ...call, script, own: NO_VALUES };
+    const { values, problems } = readWords(rest, { script, span });
+    diagnostics.push(...problems);
+    return { ...call, script, own: values };
+  });
+}
+
+function split(
+  { line, span }: Call,
+  holder: Script,
+): { name: string; scripts: Script[]; rest: Filled[] } | undefined {
+  const { file } = holder;
   // A script's name may itself hold spaces or quotes.
-  const whole = isKnown(line) && file.scripts.get(textOf(line).trim());
-  if (whole) return { script: whole, own: NO_VALUES };
+  const whole = isKnown(line) && findScript(file, textOf(line).trim());
+  if (whole) return { name: whole.name, scripts: [whole], rest: [] };
 
   const lines = splitWords(line);
-  if (!lines) return fail("A quote in this call is never closed");
-  const [name, ...rest] = lines.flat();
-  if (!name) return fail("This call names no script");
-  if (!isKnown(name)) return undefined;
-  const script = file.scripts.get(textOf(name));
-  if (!script) {
-    const problem = unknownScript(shownOf(name), file, span);
-    if (rest.length > 0 && !span.source.text.slice(span.start, span.end).includes("xeq:")) {
+  if (!lines) throw fault("A quote in this call is never closed", span);
+  const [first, ...rest] = lines.flat();
+  if (!first) throw fault("This call names no script", span);
+  if (!isKnown(first)) return undefined;
+  const name = textOf(first);
+  let scripts: Script[];
+  try {
+    // Outside text is a name and no more: it never makes a list or a pattern, and is never shown.
+    const outside = first.some((it) =>
+      it.shown !== undefined || (it.origin && /[*,^]/.test(it.text))
+    );
+    const exact = outside && findScript(file, name);
+    if (outside && !exact) throw new Fault([unknownScript(shownOf(first), file, span)]);
+    scripts = exact ? [exact] : scriptsNamed(name, { file, holder, span });
+  } catch (thrown) {
+    const problem = thrown instanceof Fault ? thrown.diagnostics[0] : undefined;
+    const isCall = span.source.text.slice(span.start, span.end).includes("xeq:");
+    if (problem?.absence && rest.length > 0 && !isCall) {
       problem.hint += " A script's name belongs here; commands go in an array, or in run.";
     }
-    return void diagnostics.push(problem);
+    throw thrown;
   }
   const operator = rest.find((word) => /^(?:&&?|\|\|?|;|\d?>>?|<)$/.test(leadOf(word)));
   if (operator || lines.length > 1) {
     const hint = "Give each call and each command an entry of its own, in an array.";
     const held = operator ? leadOf(operator) : "a second line";
-    return fail(`A call is not a shell line, so it cannot hold ${held}`, hint);
+    throw fault(`A call is not a shell line, so it cannot hold ${held}`, span, hint);
   }
-  const { values, problems } = readWords(rest, { script, span });
-  diagnostics.push(...problems);
-  return { script, own: values };
+  return { name, scripts, rest };
 }

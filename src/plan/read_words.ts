@@ -1,4 +1,5 @@
 import { type Diagnostic, error, type Span } from "../model/diagnostic.ts";
+import { authorOf } from "../model/lookup.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Argument, Script } from "../model/task_file.ts";
 import { isVariableName } from "../model/template.ts";
@@ -10,7 +11,7 @@ export interface Flag {
   name: string;
   short?: string;
   alias?: string;
-  /** What help calls its value. In brackets, the value is an optional count. */
+  /** What help calls its value. `[N]` is an optional count, and `[=X]` must follow a `=`. */
   value?: string;
   help: string;
 }
@@ -61,7 +62,9 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
       runnerFlags.find((it) => it.name === name || it.alias === name);
   const short = (letter: string): Target | undefined =>
     args.find((it) => it.short === letter) ??
-      (script?.file.format === "rxe" ? args.find((it) => it.name === letter) : undefined) ??
+      (script && authorOf(script).format === "rxe"
+        ? args.find((it) => it.name === letter)
+        : undefined) ??
       runnerFlags.find((it) => it.short === letter);
 
   /** The flags in a word, and the value attached to the last. Nothing if one is unknown. */
@@ -114,8 +117,10 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
     }
     const value = attached ??
       (free && wants(target, textOf(next)) ? words[result.count++] : undefined);
-    if (value && !wants(target, "0")) fail(`--${target.name} is a flag and takes no value`);
-    else if (!value && wants(target, "")) {
+    const optional = !("type" in target) && target.value?.[0] === "[";
+    if (value && !optional && !wants(target, "0")) {
+      fail(`--${target.name} is a flag and takes no value`);
+    } else if (!value && wants(target, "")) {
       const hint =
         `Write --${target.name} VALUE, or --${target.name}=VALUE if it starts with a dash.`;
       fail(`--${target.name} needs a value`, hint);
@@ -155,7 +160,8 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
 /** Whether a flag would take `text` as its value. */
 function wants(target: Target, text: string): boolean {
   if ("type" in target) return target.type !== "flag";
-  return target.value !== undefined && (target.value[0] !== "[" || /^\d+$/.test(text));
+  return target.value !== undefined &&
+    (target.value[0] !== "[" || (target.value === "[N]" && /^\d+$/.test(text)));
 }
 
 function isFlagLike(word: Filled): boolean {

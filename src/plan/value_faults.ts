@@ -1,8 +1,9 @@
-import { type Diagnostic, error, type Span, warning } from "../model/diagnostic.ts";
+import { collecting, type Diagnostic, error, type Span, warning } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
 import { shownOf } from "./filled.ts";
 import type { Missing } from "./filler.ts";
 import { type Job, uses } from "./job.ts";
+import { scriptsNamed } from "./names/mod.ts";
 import type { Values } from "./values.ts";
 
 /** The error for a placeholder that has no value. */
@@ -24,6 +25,7 @@ export function missingValue({ script, values }: Job, { placeholder, span }: Mis
 /** Errors for all that a job needs and was not given. The flags of a `called` job cannot be typed. */
 export function missingValues(job: Job, called: boolean): Diagnostic[] {
   const { script, values } = job;
+  if (job.skipped || script.standsFor) return [];
   const required = script.args.filter(({ name }) => !values.named.has(name));
   const faults = required.map(({ name, type, choices, span }) => {
     const what = type === "choice" ? `one of ${choices.join(", ")}` : `a ${type} value`;
@@ -42,6 +44,7 @@ export function missingValues(job: Job, called: boolean): Diagnostic[] {
 
 /** Warnings for the values written for a job that nothing it reaches uses. */
 export function unusedValues(job: Job, own: Values, span?: Span): Diagnostic[] {
+  if (job.skipsSome || (own.named.size === 0 && own.positional.length === 0)) return [];
   const unused = (value: string, hint?: string): Diagnostic =>
     warning(`Nothing in "${job.script.name}" uses the value ${value}`, span, hint);
   const { args, vars, file } = job.script;
@@ -51,8 +54,10 @@ export function unusedValues(job: Job, own: Values, span?: Span): Diagnostic[] {
     ...[...own.named.keys()].filter((name) => !uses(job, `@${name}`))
       .map((name) => unused(`named "${name}"`, didYouMean(name, known(name)))),
     ...own.positional.filter((_, at) => !uses(job, String(at + 1))).map((word) => {
-      const another = !span && file.scripts.has(shownOf(word));
-      return unused(`"${shownOf(word)}"`, another ? "xeq runs one script at a time." : undefined);
+      const name = shownOf(word);
+      const another = !span && collecting([], () => scriptsNamed(name, { file }));
+      const hint = `To run both scripts, join their names with a comma: ${job.script.name},${name}`;
+      return unused(`"${name}"`, another ? hint : undefined);
     }),
   ];
 }

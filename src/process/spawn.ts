@@ -13,6 +13,8 @@ export interface Surroundings {
   env: Record<string, string>;
   stdin: "inherit" | "null";
   capture?: Capture;
+  /** It gets a session of its own, where the terminal's Ctrl-C does not reach it. */
+  detached?: boolean;
 }
 
 /** A program and its arguments. */
@@ -41,6 +43,7 @@ export function spawn(what: Program, around: Surroundings, started: Started): Pr
     cwd: folder,
     env: WINDOWS ? env : { ...env, PWD: logicalPath(folder) },
     stdin,
+    detached: around.detached,
     stdout: capture?.streams.includes("stdout") ? "piped" : "inherit",
     stderr: capture?.streams.includes("stderr") ? "piped" : "inherit",
     windowsRawArguments: what.rawArguments,

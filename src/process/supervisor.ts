@@ -24,7 +24,7 @@ export class Supervisor {
     const inside = this.#commands.filter((it) =>
       it.onSignal.isWithin(part) || it.onFailure.isWithin(part)
     );
-    part.stop = { status, ended: this.#endTrees(inside, signal) };
+    part.stop = { status, ended: this.#endTrees(inside, signal), at: Date.now() };
   }
 
   /** Stops all that has started so far. */
@@ -33,6 +33,11 @@ export class Supervisor {
     this.interrupted ??= status;
     this.end(this.root, status, signal);
     this.root = new StopSwitch();
+  }
+
+  /** Forgets an interrupt that only made way for the next run. */
+  resume(): void {
+    this.interrupted = undefined;
   }
 
   /** Kills everything, and lets nothing more start. */

@@ -20,7 +20,10 @@ export function tidy(diagnostics: readonly Diagnostic[]): Diagnostic[] {
 }
 
 /** Draws a diagnostic with its place, its line, a caret and its hint. */
-export function render({ severity, message, span, hint }: Diagnostic, paint: Palette): string {
+export function render(
+  { severity, message, span, hint, output }: Diagnostic,
+  paint: Palette,
+): string {
   const colour = severity === "error" ? paint.red : paint.yellow;
   const lines = [`${paint.bold(colour(`${severity}:`))} ${paint.bold(visible(message))}`];
   const number = span ? String(positionOf(span).line) : "";
@@ -32,6 +35,12 @@ export function render({ severity, message, span, hint }: Diagnostic, paint: Pal
     lines.push(
       `${paint.blue(`${number} |`)} ${before}${marked}${after}`,
       `${paint.blue(`${gutter} |`)} ${" ".repeat(widthOf(before))}${carets}`,
+    );
+  }
+  if (output?.length) {
+    lines.push(
+      `${gutter} ${paint.cyan("last output:")}`,
+      ...output.map((it) => `${gutter}   ${visible(it)}`),
     );
   }
   if (hint) lines.push(`${gutter} ${paint.cyan("help:")} ${visible(hint)}`);

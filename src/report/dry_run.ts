@@ -1,6 +1,8 @@
+import type { Ready } from "../model/task_file.ts";
 import { shownOf } from "../plan/filled.ts";
-import { type Job, runKey, type Step } from "../plan/job.ts";
+import { type Job, type Pattern, runKey, type Step } from "../plan/job.ts";
 import { NO_VALUES } from "../plan/values.ts";
+import type { Selection } from "../select/mod.ts";
 import { displayLine } from "../shell/display.ts";
 import { log, paletteFor, print } from "./terminal.ts";
 import { visible } from "./text.ts";
@@ -9,7 +11,7 @@ import { visible } from "./text.ts";
  * Prints the commands of a successful run, in order. Standard output gets only the commands, and
  * standard error says which script they are from.
  */
-export function printDryRun(root: Job): void {
+export function printDryRun(root: Job, selection?: Selection): void {
   const { dim } = paletteFor("stderr");
   const note = (text: string): void => {
     if (!root.options.has("quiet")) log(dim(`# ${visible(text)}`));
@@ -17,10 +19,16 @@ export function printDryRun(root: Job): void {
   const deps = new Set<string>();
   const todo: [Job, Step][] = [];
   const enter = (job: Job): void => {
+    if (job.skipped) note(`${job.script.name} is skipped: it ${job.skipped}`);
     const steps = [...job.deps, ...job.steps, ...job.onSuccess, ...job.finally];
     for (const step of steps.reverse()) todo.push([job, step]);
   };
-  enter(root);
+  if (selection) note(selection.summary);
+  for (const [job, why] of selection?.chosen ?? []) {
+    note(`${job.script.name} is chosen because ${why}`);
+  }
+  const start = selection ? selection.job : root;
+  if (start) enter(start);
   for (let next, current; (next = todo.pop());) {
     const [job, step] = next;
     if (step.kind === "command") {
@@ -33,15 +41,32 @@ export function printDryRun(root: Job): void {
   }
 }
 
-function headingOf({ script, dir, parallel, confirm, sources }: Job): string {
+function headingOf(
+  { script, dir, parallel, confirm, sources, condition, ready, requires, shell }: Job,
+): string {
   const { timeout, retries } = script;
   return [
     script.name,
     dir && `in ${shownOf(dir)}`,
     parallel && "at the same time",
     confirm && `after asking "${shownOf(confirm)}"`,
-    sources && "unless up to date",
+    requires.length > 0 && `with ${requires.map(({ text }) => shownOf(text)).join(" and ")}`,
+    condition && `if \`${displayLine(condition.text, shell)}\` succeeds`,
+    ready
+      ? `as a service, ${readyText(ready)}`
+      : sources && `unless up to date${script.cache ?? script.file.cache ? " or cached" : ""}`,
+    script.interactive && "with the terminal",
     timeout && `within ${timeout.written}`,
     retries && `with ${retries + 1} tries each`,
   ].filter(Boolean).join(", ");
+}
+
+function readyText({ port, http, log, run }: Ready<Pattern>): string {
+  const checks = [
+    port && `port ${shownOf(port.text)} accepts`,
+    http && `${shownOf(http.text)} answers`,
+    log && `it prints "${shownOf(log.text)}"`,
+    run && `\`${shownOf(run.text)}\` succeeds`,
+  ].filter(Boolean);
+  return checks.length > 0 ? `ready when ${checks.join(" and ")}` : "ready at once";
 }

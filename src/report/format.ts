@@ -1,4 +1,11 @@
-import { ARGUMENT_KEYS, FILE_KEYS, type Key, keysFor, SCRIPT_KEYS } from "../model/keys.ts";
+import {
+  ARGUMENT_KEYS,
+  FILE_KEYS,
+  type Key,
+  keysFor,
+  READY_KEYS,
+  SCRIPT_KEYS,
+} from "../model/keys.ts";
 import { OPTIONS, SHELLS } from "../model/task_file.ts";
 import type { Palette } from "./terminal.ts";
 import { twoColumns } from "./text.ts";
@@ -7,6 +14,7 @@ const PLACEHOLDERS: [string, string][] = [
   ["{{@name}}", "From the command line, the script's vars, or the file's [vars]"],
   ["{{@name | text}}", "The same, else text; works for {{1}} and {{$NAME}} too"],
   ["{{@flag|true=a|false=b}}", "a or b, for a flag argument"],
+  ["{{@member}}", "In a workspace, the member's name"],
   ["{{1}} {{2}} {{*}}", "A positional value, or all of them"],
   ["{{$NAME}}", "An environment variable; never shown in logs"],
   ["{{snippets.name}}", "The output of a snippet"],
@@ -20,6 +28,13 @@ const ENTRIES: [string, string][] = [
   ["#!/usr/bin/env python3", "Runs the entry under that interpreter"],
 ];
 
+const NAMES: [string, string][] = [
+  ["lint,test", "Both, side by side"],
+  ["test:*", "Each script that matches; * stops at a colon"],
+  ["^build", "In a member: build in each member that it needs"],
+  [":generate", "In a member: the root's script"],
+];
+
 /** Draws the format of xeq.toml, for `xeq toml`. */
 export function renderFormat(paint: Palette): string {
   const rows = (keys: Record<string, Key>): [string, string][] =>
@@ -28,8 +43,10 @@ export function renderFormat(paint: Palette): string {
     ["At the top of xeq.toml", rows(FILE_KEYS)],
     ["In a script, under its [name]", rows(SCRIPT_KEYS)],
     ["In an argument: args.name = { ... }", rows(ARGUMENT_KEYS)],
+    ["In a service: ready = { ... }", rows(READY_KEYS)],
     ["Options", Object.entries(OPTIONS)],
     ["Special entries of run", ENTRIES],
+    ["Names, in deps and on the command line", NAMES],
     ["Placeholders", PLACEHOLDERS],
     ["Shells", [[SHELLS.join(", "), ""]]],
   ];

@@ -22,6 +22,11 @@ export function graphOf(roots: Job[]): Graph {
   const graph: Graph = new Map();
   const jobs = new Set(roots);
   for (const job of jobs) {
+    // A list or a pattern that was typed is no script, and its scripts stand side by side.
+    if (job === roots[0] && job.script.standsFor && !isMatrix(job)) {
+      for (const call of job.deps) if (call.job) jobs.add(call.job);
+      continue;
+    }
     const from = job.script.name;
     if (graph.has(from)) continue;
     const { deps: dep, steps: call, onSuccess: on_success, onError: on_error } = job;
@@ -38,13 +43,22 @@ export function graphOf(roots: Job[]): Graph {
       for (const step of steps) {
         if (step.kind !== "call") continue;
         const line = shownOf(step.line).trim();
-        edges.push({ from, to: step.script?.name ?? line, kind: kind as Edge["kind"], line });
+        edges.push({
+          from,
+          to: (step.job?.script ?? step.script)?.name ?? line,
+          kind: kind as Edge["kind"],
+          line,
+        });
         if (step.job) jobs.add(step.job);
       }
     }
     graph.set(from, edges);
   }
   return graph;
+}
+
+function isMatrix({ script }: Job): boolean {
+  return script.standsFor![0]?.combination !== undefined;
 }
 
 /** Draws a tree for each script that nothing before it has drawn. */

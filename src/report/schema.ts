@@ -3,6 +3,7 @@ import {
   FILE_KEYS,
   type Key,
   keysFor,
+  READY_KEYS,
   SCRIPT_KEYS,
   type Shape,
 } from "../model/keys.ts";
@@ -11,6 +12,7 @@ import {
   type Format,
   OPTION_ALIASES,
   OPTIONS,
+  PLATFORMS,
   SHELLS,
 } from "../model/task_file.ts";
 
@@ -24,6 +26,9 @@ const arrayOf = (items: Schema): Schema => ({ type: "array", items });
 const tableOf = (values: Schema): Schema => ({ type: "object", additionalProperties: values });
 const oneOrMore = (item: Schema): Schema => ({ anyOf: [item, arrayOf(item)] });
 const anyCase = (word: string): string => word.replace(/./g, (it) => `[${it}${it.toUpperCase()}]`);
+const inAnyCase = (words: readonly string[]): Schema => (
+  { anyOf: [{ enum: words }, { ...STRING, pattern: `^(${words.map(anyCase).join("|")})$` }] }
+);
 
 const BY_SHAPE: Record<Shape, Schema> = {
   string: STRING,
@@ -31,9 +36,11 @@ const BY_SHAPE: Record<Shape, Schema> = {
   handler: oneOrMore(STRING),
   count: { type: "integer", minimum: 0 },
   boolean: { type: "boolean" },
-  shell: {
-    anyOf: [{ enum: SHELLS }, { ...STRING, pattern: `^(${SHELLS.map(anyCase).join("|")})$` }],
-  },
+  shell: inAnyCase(SHELLS),
+  platforms: { anyOf: [inAnyCase(PLATFORMS), { ...arrayOf(inAnyCase(PLATFORMS)), minItems: 1 }] },
+  matrix: { ...tableOf({ ...arrayOf(VALUE), minItems: 1, uniqueItems: true }), minProperties: 1 },
+  ready: { anyOf: [{ type: "boolean" }, { $ref: "#/definitions/ready" }] },
+  port: { anyOf: [{ type: "integer", minimum: 1, maximum: 65535 }, STRING] },
   options: arrayOf({ enum: [...Object.keys(OPTIONS), ...OPTION_ALIASES.keys()] }),
   duration: {
     anyOf: [
@@ -84,6 +91,7 @@ export function schemaOf(format: Format): Schema {
         anyOf: ["run", "run_windows", "deps"].map((name) => ({ required: [name] })),
       },
       argument: object(ARGUMENT_KEYS),
+      ready: object(READY_KEYS),
     },
   };
 }

@@ -21,7 +21,8 @@ function undeclared(script: Script): Placeholder[] {
   const { run = [], deps, dir, env, vars, args } = script;
   const templates = [...run, ...deps, ...dir ? [dir] : [], ...env.values(), ...vars.values()];
   const open = templates.flatMap(({ parts }) => placeholdersOf(parts)).filter(({ kind, name }) =>
-    kind !== "env" && kind !== "snippet" && !args.some((it) => it.name === name)
+    kind !== "env" && kind !== "snippet" && !args.some((it) => it.name === name) &&
+    !script.matrix?.has(name) && !(name === "member" && script.file.member)
   );
   return [...new Map(open.map((it) => [it.name, it])).values()];
 }
@@ -44,7 +45,10 @@ function valueWords(script: Script): string[] {
     const optional = fallback || script.vars.has(name) || script.file.vars.has(name);
     return optional ? `[${name}=VALUE]` : `${name}=VALUE`;
   });
-  return [...positions, ...others];
+  const narrowings = [...script.matrix ?? []].map(([name, values]) =>
+    `[${name}=${values.join("|")}]`
+  );
+  return [...narrowings, ...positions, ...others];
 }
 
 /** Draws the help of one script. `command` is what is typed before its name. */

@@ -1,11 +1,14 @@
 import { fault } from "../model/diagnostic.ts";
+import { settingsOf } from "../model/lookup.ts";
 import { environmentOf } from "../plan/environment.ts";
 import { type Filled, textOf } from "../plan/filled.ts";
-import type { Command } from "../plan/job.ts";
+import type { Command, Pattern } from "../plan/job.ts";
+import { namedShell } from "../plan/make_job.ts";
 import type { Sink } from "../process/pipes.ts";
 import { signalsHandled } from "../process/signals.ts";
 import { stopOf, type Stops } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
+import { WINDOWS } from "../system/path.ts";
 import type { Attempt, Emit, Result } from "./events.ts";
 import type { Failures } from "./failures.ts";
 import { halted, type JobRun } from "./job_run.ts";
@@ -24,14 +27,29 @@ export interface Cursor {
   lost?: boolean;
 }
 
-interface Tools {
+/** What the command line says about output. */
+export interface OutputSettings {
+  /** Pass the output of commands that run at the same time to `emit`. */
+  capture: boolean;
+  /** Whether xeq's own two streams lead to one place. */
+  oneStream(): boolean;
+  emit: Emit;
+}
+
+/** The last entry of a service, once it has been started. */
+export interface Server {
+  status: Promise<number>;
+  /** To be called when its whole tree has ended. */
+  release(): void;
+}
+
+interface Tools extends OutputSettings {
   supervisor: Supervisor;
   snippets: Snippets;
   failures: Failures;
-  emit: Emit;
-  /** Pass the output of commands that run at the same time to `emit`. */
-  capture: boolean;
 }
+
+const BOTH = ["stdout", "stderr"] as const;
 
 let atTerminal: boolean | undefined;
 
@@ -71,13 +89,55 @@ export class Commands {
     }
   }
 
+  /** Runs a check with its output hidden, and says whether it passed. */
+  async succeeds({ text, span }: Pattern, run: JobRun, folder: string): Promise<boolean> {
+    const line = await this.#lineFor({ kind: "command", line: text, span }, run, { folder });
+    if (halted(run)) return false;
+    const capture = { streams: BOTH, sink: () => {} };
+    const { status } = await runLine(
+      { ...line, stdin: "null", capture },
+      this.#tools.supervisor.enrol(run),
+    );
+    if (status !== 0) await signalsHandled();
+    return status === 0;
+  }
+
+  /** Starts a server out of the terminal's reach, so that xeq can stop it when its turn comes. */
+  async startServer(attempt: Attempt, run: JobRun, cursor: Cursor, listen: Sink): Promise<Server> {
+    const { emit, supervisor, capture, oneStream } = this.#tools;
+    const { lifeline } = await import("../process/lifeline.ts");
+    const line = await this.#lineFor({ ...attempt.command, cd: undefined }, run, cursor);
+    const sink: Sink = (stream, bytes) => {
+      listen(stream, bytes);
+      emit({ kind: "output", attempt, stream, bytes });
+    };
+    emit({ kind: "start", attempt });
+    const stop = stopOf(run);
+    if (stop) return { status: Promise.resolve(stop.status), release: () => {} };
+    const started = supervisor.enrol(run);
+    const status = runLine({
+      ...line,
+      stdin: "null",
+      capture: { streams: BOTH, sink },
+      oneStream: capture && oneStream(),
+      detached: !WINDOWS,
+    }, started).then(({ status }) => status, (thrown) => this.report(thrown));
+    return { status, release: started.pid && !WINDOWS ? lifeline(started.pid) : () => {} };
+  }
+
+  /** Reports a fault that kept a command from running, and returns its status. */
+  report(thrown: unknown): number {
+    return this.#tools.failures.report(thrown);
+  }
+
   async #attempt(
     attempt: Attempt,
     line: ShellLine,
     stops: Stops,
   ): Promise<Exit & { milliseconds: number }> {
-    const { emit, capture, supervisor, failures } = this.#tools;
+    const { emit, capture, supervisor, oneStream } = this.#tools;
     const captured = attempt.shared && capture;
+    const piped = captured && !leavesJob(line.line);
     const sink: Sink = (stream, bytes) => emit({ kind: "output", attempt, stream, bytes });
     emit({ kind: "start", attempt });
     const start = Date.now();
@@ -86,12 +146,11 @@ export class Commands {
       exit = await runLine({
         ...line,
         stdin: captured ? "null" : "inherit",
-        capture: captured && !leavesJob(line.line)
-          ? { streams: ["stdout", "stderr"], sink }
-          : undefined,
+        capture: piped ? { streams: BOTH, sink } : undefined,
+        oneStream: piped && oneStream(),
       }, supervisor.enrol(stops));
     } catch (thrown) {
-      exit = { status: failures.report(thrown) };
+      exit = { status: this.report(thrown) };
     }
     const milliseconds = Date.now() - start;
     atTerminal ??= [Deno.stdin, Deno.stdout, Deno.stderr].some((it) => it.isTerminal());
@@ -110,13 +169,13 @@ export class Commands {
       }
       table.push([name, text]);
     }
-    const env = environmentOf(script.file, table);
+    const env = environmentOf(settingsOf(script), table);
     if (cursor.previous) env.OLDPWD = cursor.previous;
     return {
       line: await snippets.settle(command.line, run),
       span: command.span,
       shell,
-      anyShell: !script.shell && !script.file.shell,
+      anyShell: !namedShell(script),
       folder: cursor.folder,
       env,
       trackFolder: command.cd !== undefined,

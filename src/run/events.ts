@@ -17,17 +17,31 @@ export interface Attempt {
   number: number;
   /** Other commands may be running beside it. */
   shared: boolean;
+  /** It is the last entry of a service, which runs until it is stopped. */
+  server?: boolean;
 }
 
 /** How an attempt ended. */
 export type Result = "succeeded" | "failed" | "retried" | "tolerated" | "stopped";
+
+export type ServiceState = "starting" | "ready" | "restarting" | "stopped";
 
 /** What a run tells its reporter. The bytes of `output` are valid only during the call. */
 export type RunEvent =
   | { kind: "start"; attempt: Attempt }
   | { kind: "output"; attempt: Attempt; stream: Stream; bytes: Uint8Array }
   | { kind: "end"; attempt: Attempt; result: Result; status: number; milliseconds: number }
+  /** A script that was not skipped begins its entries, and later finishes its `finally`. */
+  | { kind: "begin"; job: Job }
+  | { kind: "finish"; job: Job; passed: boolean }
   | { kind: "fresh"; job: Job }
+  /** `saved` is how long the script took when it ran. */
+  | { kind: "restored"; job: Job; from: "local" | "server"; saved: number }
+  /** `if` or `platforms` rules it out. */
+  | { kind: "skipped"; job: Job; reason: string }
+  | { kind: "service"; job: Job; state: ServiceState; milliseconds?: number }
+  /** An interactive script takes the terminal, or gives it back. */
+  | { kind: "terminal"; taken: boolean }
   | { kind: "note"; job?: Job; text: string }
   | { kind: "diagnostic"; diagnostic: Diagnostic };
 

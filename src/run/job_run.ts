@@ -1,4 +1,4 @@
-import type { Job } from "../plan/job.ts";
+import type { Call, Job } from "../plan/job.ts";
 import { stopOf, type Stops } from "../process/stop.ts";
 import { cancelled, type Outcome } from "./outcome.ts";
 
@@ -13,6 +13,16 @@ export interface JobRun extends Stops {
   depth: number;
   /** Other commands may be running beside its own. */
   shared: boolean;
+  /** It is, or was called by, an interactive script that has its turn. */
+  hasTerminal?: boolean;
+  claim?: Claim;
+}
+
+/** A job's hold on services. Each method waits for those that stop because of it. */
+export interface Claim {
+  /** A dep or a call has ended. */
+  done(call: Call): Promise<void>;
+  end(): Promise<void>;
 }
 
 /** The one run of a script with some values, which all its dependants wait for. */

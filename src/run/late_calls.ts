@@ -9,7 +9,7 @@ import type { Snippets } from "./snippets.ts";
 export interface LatePlanning {
   planner: Planner;
   /** Checks a job that was planned during the run. Throws a fault to refuse it. */
-  admit(job: Job): void;
+  admit(job: Job): Promise<void>;
   emit: Emit;
 }
 
@@ -27,7 +27,7 @@ export async function planLate(
   const { job } = late;
   if (!job) throw fault("The name in this call has no value", call.span);
   if (!call.script) refuseCycle(job, call, caller);
-  admit(job);
+  await admit(job);
   return { ...late, job };
 }
 

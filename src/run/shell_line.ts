@@ -8,6 +8,7 @@ import { type Launch, SCRIPT_PATH } from "../shell/launch.ts";
 import { isFolder, reasonOf } from "../system/files.ts";
 import { WINDOWS } from "../system/path.ts";
 import { directLaunch, shellLaunch } from "./choose_launch.ts";
+import { withOneStream } from "./merge_streams.ts";
 
 /** A line to run, with its snippets settled. */
 export interface ShellLine extends Surroundings {
@@ -18,6 +19,8 @@ export interface ShellLine extends Surroundings {
   anyShell: boolean;
   /** Report the folder that the shell ends in. */
   trackFolder?: boolean;
+  /** Have its errors written to its standard output. */
+  oneStream?: boolean;
 }
 
 /** How a line ended. */
@@ -41,7 +44,8 @@ export async function runLine(line: ShellLine, started: Started): Promise<Exit> 
 
 function start(shellLine: ShellLine, started: Started, scratch: Scratch): Promise<number> {
   const { line, span, shell, folder, env, trackFolder } = shellLine;
-  const go = (launch: Launch): Promise<number> => {
+  const go = (plain: Launch): Promise<number> => {
+    const launch = shellLine.oneStream ? withOneStream(plain, env) : plain;
     const path = launch.script && scratch.write(launch.script.text, launch.script.extension);
     const args = path ? launch.args.map((it) => it.replace(SCRIPT_PATH, () => path)) : launch.args;
     return spawn({ ...launch, args }, { ...shellLine, env: { ...env, ...launch.env } }, started);

@@ -6,12 +6,14 @@ import { fileShell } from "../plan/make_job.ts";
 import { type Stops, StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import { WINDOWS } from "../system/path.ts";
+import type { JobRun } from "./job_run.ts";
 import { runLine } from "./shell_line.ts";
 
 /** Runs each snippet of a run once, when its output is first needed. */
 export class Snippets {
   readonly #supervisor: Supervisor;
   readonly #outputs = new Map<Snippet, Promise<string>>();
+  #early?: Snippets;
 
   constructor(supervisor: Supervisor) {
     this.#supervisor = supervisor;
@@ -23,6 +25,24 @@ export class Snippets {
     const settled: Piece[] = [];
     for (const { snippet, ...piece } of filled) {
       settled.push(snippet ? { ...piece, text: await this.#output(snippet, stops) } : piece);
+    }
+    return settled;
+  }
+
+  /**
+   * As {@link settle}, for a cache key. A snippet may be meant to run only after the commands before
+   * it, so an output that is asked for early is not the one that the commands get.
+   */
+  async foresee(filled: Filled, run: JobRun): Promise<Filled> {
+    const { env, steps: [first] } = run.job;
+    const atOnce = new Set(
+      [...env.values(), first?.line ?? []].flat().map(({ snippet }) => snippet),
+    );
+    const early = this.#early ??= new Snippets(this.#supervisor);
+    const settled: Piece[] = [];
+    for (const piece of filled) {
+      const real = atOnce.has(piece.snippet) || this.#outputs.has(piece.snippet!);
+      settled.push(...await (real ? this : early).settle([piece], run));
     }
     return settled;
   }
@@ -55,7 +75,7 @@ export class Snippets {
       shell: fileShell(file, WINDOWS),
       anyShell: !file.shell,
       folder: file.base,
-      env: environmentOf(file, known.map(([key, value]) => [key, textOf(value)])),
+      env: environmentOf([file], known.map(([key, value]) => [key, textOf(value)])),
       // Piped input is meant for the commands.
       stdin: "null",
       capture: { streams: ["stdout"], sink },

@@ -1,8 +1,8 @@
 import { error } from "../model/diagnostic.ts";
-import type { Call, Step } from "../plan/job.ts";
+import type { Call, Command, Step } from "../plan/job.ts";
 import { StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
-import type { Commands, Cursor } from "./commands.ts";
+import type { Commands, Cursor, Entry } from "./commands.ts";
 import type { Emit, Phase } from "./events.ts";
 import type { Failures } from "./failures.ts";
 import { halted, type JobRun } from "./job_run.ts";
@@ -52,6 +52,29 @@ export class Steps {
     clearTimeout(timer);
     await onSignal.stop?.ended;
     return worse(outcome ?? OK, result);
+  }
+
+  /** Runs the entries of a service. `serve` runs the last, after those that set it up. */
+  async service(
+    run: JobRun,
+    folder: string,
+    serve: (entry: Entry, cursor: Cursor) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    const { steps } = run.job;
+    const cursor: Cursor = { folder };
+    for (let at = 0; at < steps.length - 1; at++) {
+      const outcome = await this.#step(run, cursor, "run", steps, at);
+      if (!passed(outcome) || cursor.lost) {
+        return cursor.lost ? { ...outcome, kind: "failed" } : outcome;
+      }
+    }
+    const entry: Entry = {
+      command: steps.at(-1) as Command,
+      phase: "run",
+      index: steps.length,
+      count: steps.length,
+    };
+    return halted(run) ?? await serve(entry, cursor);
   }
 
   /** Runs the handlers and `finally`. Their failures come later, so the script's own is kept. */

@@ -18,3 +18,24 @@ export function getEnv(name: string): string | undefined {
   const value = readEnv(name);
   return value === UNREADABLE ? undefined : value;
 }
+
+/** This system, as `platforms` calls it. The other Unix systems count as Linux. */
+export const PLATFORM: "linux" | "macos" | "windows" = Deno.build.os === "darwin"
+  ? "macos"
+  : Deno.build.os === "windows"
+  ? "windows"
+  : "linux";
+
+let token: string | undefined;
+
+/** Takes the cache's token out of the environment, so that no command inherits it. */
+export function hideCacheToken(): void {
+  if (readEnv("XEQ_CACHE_TOKEN") === undefined) return;
+  token = getEnv("XEQ_CACHE_TOKEN");
+  Deno.env.delete("XEQ_CACHE_TOKEN");
+}
+
+/** The token that {@link hideCacheToken} took. */
+export function cacheToken(): string | undefined {
+  return token;
+}

@@ -1,4 +1,4 @@
-import { dirname } from "./path.ts";
+import { dirname, WINDOWS } from "./path.ts";
 
 /** What is at a path, following links; nothing if it cannot be seen. */
 export function stat(path: string): Deno.FileInfo | undefined {
@@ -70,4 +70,12 @@ export function writeAll(to: { writeSync(bytes: Uint8Array): number }, bytes: Ui
 export function reasonOf(thrown: unknown): string {
   const message = thrown instanceof Error ? thrown.message : String(thrown);
   return /([^:]+) \(os error \d+\)/.exec(message)?.[1].trim() ?? message;
+}
+
+/**
+ * A folder as the system reports it to a process that is in it. On Windows that keeps its links, and
+ * following them would turn a mapped drive into a UNC path, in which cmd cannot run.
+ */
+export function workingPath(folder: string): string {
+  return WINDOWS ? folder : realPath(folder);
 }

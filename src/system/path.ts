@@ -30,3 +30,15 @@ export function displayPath(path: string): string {
   const short = relative(Deno.cwd(), path) || ".";
   return short.length < path.length ? short : path;
 }
+
+/** Whether an absolute path is a folder's own, or lies beneath it. Neither may hold `..`. */
+export function isWithin(path: string, folder: string): boolean {
+  if (!path.startsWith(folder)) return false;
+  const separator = WINDOWS ? /[/\\]/ : /\//;
+  return path.length === folder.length || separator.test(path[folder.length] + folder.at(-1));
+}
+
+/** A path with `/` between its folders, as records and entries hold it on every system. */
+export function slashed(path: string): string {
+  return WINDOWS ? path.replaceAll("\\", "/") : path;
+}

@@ -1,5 +1,5 @@
 import type { Glob, Segment } from "../model/glob.ts";
-import { realPath } from "./files.ts";
+import { linkStat, realPath } from "./files.ts";
 
 /** A file that a glob matched. Keeping each whole `FileInfo` would double the time of a large walk. */
 export interface Found {
@@ -19,14 +19,29 @@ export function foundAt(path: string, { size, mtime, ctime, ino, mode }: Deno.Fi
   return { path, size, modified, changed, inode: ino, executable: ((mode ?? 0) & 0o100) !== 0 };
 }
 
-/** What a set of globs matched. */
+/** A symbolic link that the walk met. Its times and inode are its own, not its target's. */
+export interface FoundLink extends Found {
+  target: string;
+  /** A glob matches the link itself, and does not only lead through it. */
+  matched: boolean;
+}
+
+/** What a set of globs matched, by names from the starting folder with `/` between folders. */
 export interface Listing {
-  /** By their names from the starting folder, with `/` between folders. */
+  /** Links are followed, so these may lie behind one. */
   files: Map<string, Found>;
-  /** The indexes of the globs that matched a file. */
-  matched: Set<number>;
+  links: Map<string, FoundLink>;
+  /** The paths of the matched folders that hold nothing. */
+  emptyFolders: Map<string, string>;
   /** A place that could not be read, so that the listing may be incomplete. */
   unreadable?: string;
+  /** The paths of the folders that hold a name which is not UTF-8. */
+  withBadNames: string[];
+}
+
+/** A listing of nothing. */
+export function emptyListing(): Listing {
+  return { files: new Map(), links: new Map(), emptyFolders: new Map(), withBadNames: [] };
 }
 
 /** How far one alternative of a glob has matched the path so far. */
@@ -37,12 +52,19 @@ interface Cursor {
 }
 
 /** Folders that change by themselves. They are walked only when a pattern spells them out. */
-const PASSED_OVER = [".git", ".xeq"];
+export const PASSED_OVER: readonly string[] = [".git", ".xeq"];
 
-/** Lists the files under `root` that the globs match. The last glob that matches a file decides. */
-export function listFiles(root: string, globs: readonly Glob[]): Listing {
-  const listing: Listing = { files: new Map(), matched: new Set() };
-  const ancestors = new Set<string>();
+/**
+ * Lists the files under `root` that the globs match, and gives the indexes of the globs that
+ * matched one. The last glob that matches a file decides.
+ */
+export function listFiles(
+  root: string,
+  globs: readonly Glob[],
+): Listing & { matched: Set<number> } {
+  const listing = { ...emptyListing(), matched: new Set<number>() };
+  /** The folders that the walk is in. Their real paths matter only once it has met a link. */
+  const ancestors: { path: string; real?: string }[] = [{ path: root }];
 
   function attempt<T>(name: string, action: () => T): T | undefined {
     try {
@@ -55,24 +77,32 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
   }
 
   function visitFolder(path: string, prefix: string, cursors: Cursor[]): void {
-    const wanted = cursors.filter(({ glob }) => !globs[glob].exclude);
     const named = new Set<string>();
     let wild = false;
-    for (const { segments, at } of wanted) {
+    for (const { glob, segments, at } of cursors) {
+      if (globs[glob].exclude) continue;
       const segment = segments[at];
       if (typeof segment === "object" && "name" in segment) named.add(segment.name);
       else wild = true;
     }
-    // A named name may be `..`, a link, or differ in case, so the file system has the last word.
+    // A name in a glob may be `..`, a link, or differ in case, so the file system has the last word.
     for (const name of named) visit(path, prefix, name, step(cursors, name));
     if (!wild) return;
+    const entries = attempt(prefix, () => [...Deno.readDirSync(path)]);
+    if (entries?.length === 0 && prefix !== "" && decider(cursors) >= 0) {
+      listing.emptyFolders.set(prefix.slice(0, -1), path);
+    }
     const settled = cursors.every(({ segments, at }) => at === segments.length);
-    for (const entry of attempt(prefix, () => [...Deno.readDirSync(path)]) ?? []) {
+    for (const entry of entries ?? []) {
       const { name } = entry;
       if (named.has(name) || PASSED_OVER.includes(name)) continue;
       const next = settled ? cursors : step(cursors, name);
-      if (!entry.isFile) visit(path, prefix, name, next);
-      else if (decider(next) >= 0) visitPath(`${path}/${name}`, prefix + name, next, false);
+      if (entry.isFile && decider(next) < 0) continue;
+      if (name.includes("\ufffd") && live(next) && isBadName(path, name, entries!)) {
+        listing.unreadable = prefix + name;
+        listing.withBadNames.push(path);
+      } else if (entry.isFile) visitPath(`${path}/${name}`, prefix + name, next, false);
+      else visit(path, prefix, name, next);
     }
   }
 
@@ -83,11 +113,17 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
     return last >= 0 && !globs[last].exclude ? last : -1;
   }
 
-  function visit(parent: string, prefix: string, name: string, all: Cursor[]): void {
+  /** The cursors that matter beneath a folder, if any of them can still include something. */
+  function live(all: Cursor[]): Cursor[] | undefined {
     // Nothing that comes before a glob which excludes this whole folder can matter beneath it.
     const cut = all.findLastIndex((it) => globs[it.glob].exclude && it.at === it.segments.length);
     const cursors = cut < 0 ? all : all.slice(cut + 1);
-    if (cursors.every(({ glob }) => globs[glob].exclude)) return;
+    return cursors.some(({ glob }) => !globs[glob].exclude) ? cursors : undefined;
+  }
+
+  function visit(parent: string, prefix: string, name: string, all: Cursor[]): void {
+    const cursors = live(all);
+    if (!cursors) return;
     const rooted = prefix === "" && (name === "/" || /^[A-Za-z]:$/.test(name));
     const path = rooted ? name.replace(":", ":/") : `${parent}/${name}`;
     const named = all.some((it) => isNamed(it, name));
@@ -95,18 +131,28 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
   }
 
   function visitPath(path: string, shown: string, cursors: Cursor[], named: boolean): void {
-    const info = attempt(shown, () => Deno.statSync(path));
+    let info = attempt(shown, () => Deno.lstatSync(path));
+    const matched = decider(cursors) >= 0;
+    if (info?.isSymlink) {
+      const target = attempt(shown, () => Deno.readLinkSync(path)) ?? "";
+      listing.links.set(shown, { ...foundAt(path, info), target, matched });
+      info = attempt(shown, () => Deno.statSync(path));
+    }
     if (info?.isDirectory) {
+      const real = listing.links.size > 0 ? realPath(path) : undefined;
       // Only `**` or a whole folder can go round a loop of links, and neither spells a name.
-      const real = realPath(path);
-      if (ancestors.has(real) && !named) return;
-      const first = !ancestors.has(real);
-      ancestors.add(real);
+      if (real && !named && ancestors.some((it) => (it.real ??= realPath(it.path)) === real)) {
+        return;
+      }
+      ancestors.push({ path, real });
       visitFolder(path, `${shown}/`, cursors);
-      if (first) ancestors.delete(real);
-    } else if (info?.isFile && decider(cursors) >= 0) {
+      ancestors.pop();
+    } else if (info?.isFile && matched) {
       listing.files.set(shown, foundAt(path, info));
       for (const it of cursors) if (it.at === it.segments.length) listing.matched.add(it.glob);
+    } else if (info && cursors.some((it) => isWholeName(it, shown))) {
+      // A pipe or a device that a glob names may give other bytes at each read.
+      listing.unreadable = shown;
     }
   }
 
@@ -114,9 +160,20 @@ export function listFiles(root: string, globs: readonly Glob[]): Listing {
   globs.forEach(({ alternatives }, glob) => {
     for (const segments of alternatives) advance(start, { glob, segments, at: 0 }, 0);
   });
-  ancestors.add(realPath(root));
   visitFolder(root, "", start);
   return listing;
+}
+
+/** Deno lists a name that is not UTF-8 with U+FFFD in it, and then cannot find it by that name. */
+function isBadName(folder: string, name: string, entries: Deno.DirEntry[]): boolean {
+  return !linkStat(`${folder}/${name}`) || entries.filter((it) => it.name === name).length > 1;
+}
+
+/** Whether a cursor's pattern is just the name of this very file. */
+function isWholeName({ segments, at }: Cursor, shown: string): boolean {
+  const last = segments[at - 1];
+  return at === segments.length && typeof last === "object" && "name" in last &&
+    shown.split("/").length === segments.length;
 }
 
 /** Whether a cursor got here by a name that its pattern gives before any `**`. */

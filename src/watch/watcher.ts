@@ -1,24 +1,9 @@
-import { type FileSet, matchFiles } from "../fresh/file_set.ts";
-import { gatherInputs } from "../fresh/inputs.ts";
+import { matchFiles } from "../fresh/file_set.ts";
 import { difference, type Snapshot, takeSnapshot } from "../fresh/snapshot.ts";
-import type { Job } from "../plan/job.ts";
-import { startFolder } from "../plan/folder.ts";
-import type { Values } from "../plan/values.ts";
-import { StopSwitch } from "../process/stop.ts";
-import type { Supervisor } from "../process/supervisor.ts";
-import { Snippets } from "../run/snippets.ts";
 import { stat } from "../system/files.ts";
 import { displayPath, resolve } from "../system/path.ts";
 import { type Found, foundAt } from "../system/walk.ts";
-
-/** What a watch looks at. */
-export interface Watched {
-  base: string;
-  sources: FileSet[];
-  outputs: FileSet[];
-  /** The task files and env files, by their paths. */
-  files: string[];
-}
+import type { Watched } from "./watched.ts";
 
 const SHORTEST_PAUSE_MS = 100;
 
@@ -28,19 +13,26 @@ const PAUSE_RATIO = 15;
 /** An editor saves in several steps and a checkout changes many files, but not for ever. */
 const SETTLING_LOOKS = 10;
 
-/** The sources and outputs of a job and of all that it calls or depends on. */
-export async function setsOf(
-  job: Job,
-  own: Values,
-  supervisor: Supervisor,
-): Promise<Pick<Watched, "sources" | "outputs">> {
-  const snippets = new Snippets(supervisor);
-  const stops = { onSignal: supervisor.root, onFailure: new StopSwitch() };
-  const folder = startFolder(job, job.dir && await snippets.settle(job.dir, stops));
-  const { sources, outputs } = await gatherInputs(job, own, folder, {
-    settle: (filled) => snippets.settle(filled, stops),
-  });
-  return { sources, outputs };
+/** How the files looked at one moment. */
+interface Look {
+  files: Snapshot;
+  /** What cannot be hashed by name, with whatever else can be told about it. */
+  others: Snapshot;
+}
+
+function changeBetween(before: Look, after: Look): string | undefined {
+  return difference(before.files, after.files) ?? difference(before.others, after.others);
+}
+
+/** Deno cannot open a file whose name is not UTF-8, but `find` and `cksum` can. */
+function sumsIn(folder: string): string {
+  const args = [".", "-path", "*[! -~]*", "-type", "f", "-exec", "cksum", "{}", "+"];
+  try {
+    return new Deno.Command("find", { args, cwd: folder, env: { LC_ALL: "C" } }).outputSync().stdout
+      .toHex();
+  } catch {
+    return String(stat(folder)?.mtime?.getTime());
+  }
 }
 
 /**
@@ -52,7 +44,7 @@ export async function setsOf(
  */
 export class Watcher {
   readonly #watched: Watched;
-  #snapshot?: Snapshot;
+  #snapshot?: Look;
   #pause = SHORTEST_PAUSE_MS;
   #close = (): void => {};
   #closed = false;
@@ -78,7 +70,7 @@ export class Watcher {
       while (await this.#look() && ++looks < SETTLING_LOOKS) {
         await this.#wait(SHORTEST_PAUSE_MS / 2);
       }
-      const change = looks > 0 && !this.#closed && difference(start, this.#snapshot!);
+      const change = looks > 0 && !this.#closed && changeBetween(start, this.#snapshot!);
       if (change) return change;
     }
   }
@@ -97,12 +89,13 @@ export class Watcher {
 
   /** Says whether anything differs from the look before. */
   async #look(): Promise<boolean> {
-    const { base, sources, outputs, files: named } = this.#watched;
+    const { base, sources, outputs, files: named, members } = this.#watched;
     const listedAt = Date.now();
-    const { files } = matchFiles(base, sources);
+    const { files, withBadNames, unreadable } = matchFiles(base, sources);
+    const written = matchFiles(base, outputs);
     // The same file may have different names in the sets of two scripts.
     const fullPath = ({ path }: Found): string => resolve(base, path);
-    const made = new Set([...matchFiles(base, outputs).files.values()].map(fullPath));
+    const made = new Set([...written.files.values()].map(fullPath));
     for (const [name, found] of made.size > 0 ? files : []) {
       if (made.has(fullPath(found))) files.delete(name);
     }
@@ -111,8 +104,22 @@ export class Watcher {
       if (info?.isFile) files.set(displayPath(path), foundAt(path, info));
     }
     const before = this.#snapshot;
-    this.#snapshot = await takeSnapshot(files, listedAt, before);
+    const snapshot = await takeSnapshot(files, listedAt, before?.files);
+    const others = new Map(members?.().map((path) => [`the member ${path}`, ""]));
+    if (unreadable && withBadNames.length === 0) others.set(unreadable, "");
+    for (const folder of withBadNames) {
+      if (!written.withBadNames.includes(folder)) {
+        others.set(`a file in ${displayPath(folder)}`, sumsIn(folder));
+      }
+    }
+    snapshot.names.forEach((name, at) => {
+      if (snapshot.hashes[at] === "") others.set(name, JSON.stringify(files.get(name)));
+    });
+    this.#snapshot = {
+      files: snapshot,
+      others: { names: [...others.keys()], hashes: [...others.values()], stamps: [] },
+    };
     this.#pause = Math.max(SHORTEST_PAUSE_MS, (Date.now() - listedAt) * PAUSE_RATIO);
-    return before !== undefined && difference(before, this.#snapshot) !== undefined;
+    return before !== undefined && changeBetween(before, this.#snapshot) !== undefined;
   }
 }

@@ -102,7 +102,11 @@ test("xeq toml shows every key, in a form that loads", {}, async (p) => {
     keysFor(keys, "xeq").map(([name, { example }]) => `${name} = ${example}`)
   );
   assertHas(out, ...file, ...script, ...argument);
-  p.write({ "xeq.toml": lines(...file, "[build]", ...script), "apps/web/xeq.toml": "" });
+  p.write({
+    "xeq.toml": lines(...file, "[build]", ...script),
+    "apps/web/xeq.toml": "",
+    "packages/core/go.mod": "",
+  });
   assertEquals((await p.run("xeq list")).err, "");
 });
 
@@ -145,8 +149,8 @@ test("commands get the user's environment and none of the launcher's", {
   assertEquals(
     ours.filter((line) => !theirs.has(line) && !/^(?:_|SHLVL)=/.test(line)).map((it) =>
       it.split("=")[0]
-    ),
-    ["XEQ_RUN"],
+    ).sort(),
+    ["XEQ_CWD", "XEQ_RUN"],
   );
   assertHas(ours.join("\n"), "DENO_NO_UPDATE_CHECK=mine", `DENO_DIR=${p.env.DENO_DIR}`);
   assertLacks((await p.sh("unset DENO_DIR; xeq a", { env })).out, "DENO_DIR");

@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { validate } from "../../src/check/validate.ts";
 import { parseDotenv } from "../../src/load/dotenv.ts";
-import { type Loaded, parseTaskFile } from "../../src/load/mod.ts";
+import { parseTaskFile } from "../../src/load/document.ts";
 import type { Node } from "../../src/load/node.ts";
 import { parseToml } from "../../src/load/toml/mod.ts";
 import { parseYaml } from "../../src/load/yaml/mod.ts";
@@ -159,13 +159,12 @@ function mutate(text: string, random: Random): string {
 }
 
 for (const [format, sample] of Object.entries(SAMPLES)) {
-  Deno.test(`a mutated ${format} file gives a result or diagnostics, and never throws`, async () => {
+  Deno.test(`a mutated ${format} file gives a result or diagnostics, and never throws`, () => {
     const random = new Random(1);
     const verdicts = new Set<boolean>();
     for (let round = 0; round < 1500; round++) {
       const source = { name: "f", text: mutate(sample, random) };
-      const loaded: Loaded = { diagnostics: [], partial: false };
-      const { diagnostics } = loaded;
+      const diagnostics: Diagnostic[] = [];
       try {
         if (format === "env") {
           collecting(
@@ -174,12 +173,9 @@ for (const [format, sample] of Object.entries(SAMPLES)) {
           );
         } else {
           const base = import.meta.dirname!;
-          const document = await parseTaskFile(
-            source,
-            format as "xeq",
-            { path: base, base },
-            loaded,
-          );
+          const document = parseTaskFile(source, { path: base, base, rxe: format === "rxe" }, {
+            yaml: parseYaml,
+          }, diagnostics);
           assert(document || diagnostics.length > 0);
           if (document) diagnostics.push(...validate(document.file, false));
         }

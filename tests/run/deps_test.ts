@@ -140,19 +140,6 @@ test("an included file keeps its own folder, variables and .env", {
   assertEquals(await p.out("xeq web:ui:x"), "ui .\n");
 });
 
-test("an include that is missing or includes itself is refused with its place", {
-  "xeq.toml": `include = { gone = "gone", sub = "sub" }\na.run = "echo ran"`,
-  "sub/xeq.toml": 'include.up = ".."',
-}, async (p) => {
-  assertHas(
-    await p.refused("xeq a"),
-    "xeq.toml:1:20",
-    "does not exist",
-    "sub/xeq.toml:1:14",
-    "includes itself",
-  );
-});
-
 test(
   "graph draws deps and calls as a tree, Mermaid or JSON",
   `

@@ -1,7 +1,9 @@
 import { Fault } from "../../model/diagnostic.ts";
+import { rootOf } from "../../model/lookup.ts";
 import type { Argument, TaskFile } from "../../model/task_file.ts";
 import type { Flag } from "../../plan/read_words.ts";
-import { OUTPUT_MODES } from "../../report/live/relay.ts";
+import { listedScripts } from "../../report/listed.ts";
+import { OUTPUT_MODES } from "../../report/live/output_mode.ts";
 import { print } from "../../report/terminal.ts";
 import { oneLine } from "../../report/text.ts";
 import { getEnv } from "../../system/environment.ts";
@@ -33,18 +35,33 @@ async function candidates(request: Request, word: string): Promise<Candidate[]> 
   const { program, subcommand, args: words } = request;
   const file = await fileFor(request);
   if (subcommand && subcommand.name !== "run") {
-    return forFlags(subcommand.flags, words, word) ?? await operands(subcommand, file);
+    return forFlags(subcommand.flags, words, word) ?? await operands(subcommand, word, file);
   }
   if (words.includes("--")) return [];
   const { name, script } = invocationOf(request, file);
+  if (name === "cache" && !script && !subcommand) {
+    return words.at(-1) === "key"
+      ? scriptNames(file, word)
+      : words.at(-1) === "cache"
+      ? [["clear"], ["key"]]
+      : [];
+  }
   const own = name === undefined ? [] : script?.args ?? [];
   const runner = program === "rxe" && name !== undefined ? [HELP_FLAG] : RUN_FLAGS;
   const flags = [...own, ...runner.filter((flag) => !own.some((it) => it.name === flag.name))];
   const found = forFlags(flags, words, word);
   if (found) return found;
-  if (name !== undefined) return word === "" ? flagNames(own) : [];
+  if (name !== undefined) {
+    const narrowings = [...script?.matrix ?? []].flatMap(([key, values]) =>
+      values.map((it): Candidate => [`${key}=${it}`])
+    );
+    return [...word === "" ? flagNames(own) : [], ...narrowings];
+  }
   const subcommands = program === "xeq" && !subcommand ? SUBCOMMANDS : [];
-  return [...scriptNames(file), ...subcommands.map(({ name, help }): Candidate => [name, help])];
+  return [
+    ...scriptNames(file, word),
+    ...subcommands.map(({ name, help }): Candidate => [name, help]),
+  ];
 }
 
 /** Flag names or a flag's values, if the word can only be one of those. */
@@ -61,7 +78,7 @@ function forFlags(
     inline ? name === inline : last === `--${name}` || short === letter
   );
   const valued = flag &&
-    ("type" in flag ? flag.type !== "flag" : /^[A-Z]+$/.test(flag.value ?? ""));
+    ("type" in flag ? flag.type !== "flag" : /^[A-Z/]+$/.test(flag.value ?? ""));
   if (!valued) return word.startsWith("-") ? flagNames(flags) : undefined;
   const values = "type" in flag ? flag.choices : flag.name === "output" ? OUTPUT_MODES : [];
   return values.map((value) => [(lead ?? "") + value]);
@@ -71,12 +88,30 @@ function flagNames(flags: readonly (Flag | Argument)[]): Candidate[] {
   return flags.map(({ name, help }) => [`--${name}`, help]);
 }
 
-function scriptNames(file?: TaskFile): Candidate[] {
-  return [...file?.scripts ?? []].map(([name, { description }]) => [name, description]);
+/** A member's scripts are offered once its name has been typed, so that hundreds do not bury the rest. */
+function scriptNames(file: TaskFile | undefined, word: string): Candidate[] {
+  if (!file) return [];
+  const lead = word.slice(0, word.lastIndexOf(",") + 1);
+  const typed = word.slice(lead.length);
+  const root = rootOf(file);
+  const rows = [
+    ...listedScripts(file).filter(({ name, script }) =>
+      !script.file.member || script.file === file || !name.includes(":")
+    ),
+    ...root && typed !== "" ? listedScripts(root, { eachMember: true }) : [],
+  ];
+  const names = rows.flatMap(
+    ({ name, script: { description, aliases, localName }, members }): Candidate[] => {
+      const prefix = members === undefined ? name.slice(0, name.length - localName.length) : "";
+      const others = typed === "" ? [] : aliases.map(({ value }) => prefix + value);
+      return [name, ...others].map((it) => [lead + it, description]);
+    },
+  );
+  return [...new Map(names.map((it) => [it[0], it])).values()];
 }
 
-async function operands({ name }: Subcommand, file?: TaskFile): Promise<Candidate[]> {
-  if (name === "graph") return scriptNames(file);
+async function operands({ name }: Subcommand, word: string, file?: TaskFile): Promise<Candidate[]> {
+  if (name === "graph") return scriptNames(file, word);
   if (name === "completions") return [...COMPLETIONS.keys()].map((it) => [it]);
   if (name !== "init") return [];
   return [...(await import("../../../templates/mod.ts")).TEMPLATES.keys()].map((it) => [it]);
@@ -87,7 +122,7 @@ async function fileFor(request: Request): Promise<TaskFile | undefined> {
   const { flags } = invocationOf(request);
   for (const choice of [flags, new Map()]) {
     try {
-      return (await loadChosen(choice, request.program, false)).file;
+      return (await loadChosen(choice, request.program, false)).project?.here;
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
     }

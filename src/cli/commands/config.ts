@@ -7,7 +7,7 @@ import { visible } from "../../report/text.ts";
 import { newMark } from "../../process/mark.ts";
 import { runLine } from "../../run/shell_line.ts";
 import { getEnv } from "../../system/environment.ts";
-import { WINDOWS } from "../../system/path.ts";
+import { dirname, WINDOWS } from "../../system/path.ts";
 import type { Flags } from "../flags.ts";
 
 /** `xeq config`. */
@@ -29,7 +29,7 @@ async function edit(path: string): Promise<number> {
     line: [...code(`${editor || opener} `), { text: path, code: false }],
     shell: WINDOWS ? "cmd" : "sh",
     anyShell: false,
-    folder: Deno.cwd(),
+    folder: WINDOWS ? dirname(path) : Deno.cwd(),
     env: {},
     stdin: "inherit",
   }, { mark: newMark() });

@@ -1,23 +1,38 @@
 import { survey } from "../../check/survey.ts";
-import { Fault, fault, hasErrors } from "../../model/diagnostic.ts";
-import { unknownScript } from "../../plan/read_call.ts";
+import { fault, hasErrors } from "../../model/diagnostic.ts";
+import { allScripts } from "../../model/lookup.ts";
+import { targetNamed } from "../../plan/names/mod.ts";
+import { standIn } from "../../plan/names/stand_ins.ts";
+import { NO_VALUES } from "../../plan/values.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { graphJson, graphOf, renderMermaid, renderTree } from "../../report/graph.ts";
-import { paletteFor, print, printJson } from "../../report/terminal.ts";
+import { log, paletteFor, print, printJson } from "../../report/terminal.ts";
+import { visible } from "../../report/text.ts";
+import { choose } from "../choose.ts";
 import type { Flags } from "../flags.ts";
-import { openToShow } from "../open_file.ts";
+import { openToShow, warningsOf } from "../open_file.ts";
 
 /** `xeq graph`. A graph with a cycle is still drawn, since that helps to mend it. */
 export async function graph(flags: Flags, name?: string): Promise<number> {
   if (flags.has("json") && flags.has("mermaid")) throw fault("Choose one of --json and --mermaid");
-  const file = await openToShow(flags);
-  const script = name === undefined ? undefined : file.scripts.get(name);
-  if (name !== undefined && !script) throw new Fault([unknownScript(name, file)]);
-  const { roots, diagnostics } = survey(script ? [script] : [...file.scripts.values()]);
-  const edges = graphOf(roots);
+  const opened = await openToShow(flags);
+  const { here: file, root } = opened;
+  const scripts = name === undefined ? allScripts(file) : [targetNamed(name, { file })];
+  const choosing = flags.has("affected") || flags.has("shard");
+  const surveyed = survey(
+    choosing && name === undefined ? [standIn("all", scripts, file)] : scripts,
+  );
+  const diagnostics = [...warningsOf(opened), ...surveyed.diagnostics];
+  const selection = hasErrors(diagnostics)
+    ? undefined
+    : await choose(flags, surveyed.roots[0], NO_VALUES, root);
+  const edges = graphOf(selection ? selection.job ? [selection.job] : [] : surveyed.roots);
+  if (selection) log(paletteFor("stderr").dim(`• ${visible(selection.summary)}`));
   if (flags.has("json")) printJson(graphJson(edges));
   else if (flags.has("mermaid")) print(renderMermaid(edges));
-  else if (edges.size > 0) print(renderTree(edges, script !== undefined, paletteFor("stdout")));
-  logDiagnostics(diagnostics);
+  else if (edges.size > 0) {
+    print(renderTree(edges, name !== undefined && !scripts[0].standsFor, paletteFor("stdout")));
+  }
+  logDiagnostics([...diagnostics, ...selection?.warnings ?? []]);
   return hasErrors(diagnostics) ? 1 : 0;
 }

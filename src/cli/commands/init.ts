@@ -12,7 +12,7 @@ import { hiddenNames } from "../subcommands.ts";
 const NAME = "xeq.toml";
 
 /** `xeq init`. */
-export async function init(flags: Flags, template?: string): Promise<number> {
+export function init(flags: Flags, template?: string): number {
   if (flags.has("list")) {
     // Each template opens with a comment that says what it is for.
     const rows = [...TEMPLATES].map((
@@ -27,7 +27,7 @@ export async function init(flags: Flags, template?: string): Promise<number> {
   }
   const { text, warnings, names } = from === undefined
     ? { text: textOf(template), warnings: [], names: [] }
-    : await convert(from);
+    : convert(from);
   create(text);
   logDiagnostics([...warnings, ...hiddenNames(names)]);
   log(`${paletteFor("stderr").green("✓")} Created ${NAME}. \`xeq list\` shows its scripts.`);

@@ -13,6 +13,7 @@ const ACTIONS: Record<string, () => Promise<Action>> = {
   validate: async () => (await import("./validate.ts")).validate,
   graph: async () => (await import("./graph.ts")).graph,
   init: async () => (await import("./init.ts")).init,
+  cache: async () => (await import("./cache.ts")).cache,
   config: async () => (await import("./config.ts")).config,
   toml: async () => (await import("./format.ts")).toml,
   schema: async () => (await import("./format.ts")).schema,
@@ -21,6 +22,8 @@ const ACTIONS: Record<string, () => Promise<Action>> = {
 
 /** Reads the words of a subcommand other than `run`, and does its work. */
 export async function runSubcommand(subcommand: Subcommand, args: string[]): Promise<number> {
+  const key = subcommand.name === "cache" && !args.includes("--help") ? args.indexOf("key") : -1;
+  if (key >= 0) return await (await import("./cache.ts")).cacheKey(args.toSpliced(key, 1));
   const { flags, operands } = parseFlags(subcommand, args);
   if (flags.has("help")) return printSubcommandHelp(subcommand);
   const extra = operands[subcommand.operand ? 1 : 0];

@@ -1,5 +1,6 @@
 import { validate as findFaults } from "../../check/validate.ts";
 import { collecting, type Diagnostic, Fault } from "../../model/diagnostic.ts";
+import { allScripts } from "../../model/lookup.ts";
 import { diagnosticJson, logDiagnostics, tidy } from "../../report/diagnostics.ts";
 import { log, paletteFor, printJson } from "../../report/terminal.ts";
 import { counted, visible } from "../../report/text.ts";
@@ -11,17 +12,24 @@ import { hiddenNames } from "../subcommands.ts";
 export async function validate(flags: Flags): Promise<number> {
   const loaded = await loadChosen(flags).catch((thrown) => {
     if (!(thrown instanceof Fault && flags.has("json"))) throw thrown;
-    return { file: undefined, diagnostics: thrown.diagnostics, partial: true };
+    return {
+      project: undefined,
+      diagnostics: thrown.diagnostics,
+      partial: true,
+      lastResort: false,
+    };
   });
-  const { file, partial } = loaded;
-  noteLastResort(loaded);
+  const { project, lastResort } = loaded;
+  const file = project?.root;
+  noteLastResort({ root: file, lastResort });
   const limits: Diagnostic[] = [];
   const found = file && collecting(limits, () => findFaults(file, flags.has("runtime"))) || limits;
   const diagnostics = tidy([
     ...loaded.diagnostics,
+    ...project?.problems ?? [],
     // Whoever meant the script would otherwise take this check's success for the script's.
     ...hiddenNames(file?.scripts.has("validate") ? ["validate"] : []),
-    ...found.filter((it) => !(partial && it.absence)),
+    ...found.filter((it) => !(loaded.partial && it.absence)),
   ]);
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;
   const warnings = diagnostics.length - errors;
@@ -36,7 +44,7 @@ export async function validate(flags: Flags): Promise<number> {
     const { green, red } = paletteFor("stderr");
     const verdict = file && errors === 0
       ? `${green("✓")} ${visible(file.source.name)} is valid: ${
-        counted(file.scripts.size, "script")
+        counted(allScripts(file).length, "script")
       }`
       : `${red("✗")} ${counted(errors, "error")}`;
     log(

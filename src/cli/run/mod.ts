@@ -1,12 +1,12 @@
 import { Fault } from "../../model/diagnostic.ts";
+import { reachable } from "../../plan/job.ts";
 import { paletteFor, print } from "../../report/terminal.ts";
-import { Supervisor } from "../../process/supervisor.ts";
 import { type Invocation, invocationOf, type Request } from "../request.ts";
 import { findSubcommand } from "../subcommands.ts";
 import { confirmAll } from "./confirm.ts";
 import { openRequest } from "./open.ts";
 import { prepare, scriptOf } from "./prepare.ts";
-import { start, superviseSignals } from "./start.ts";
+import { Session } from "./session.ts";
 
 /** `xeq run`, `xeq NAME` and `rxe NAME`. */
 export async function run(request: Request): Promise<number> {
@@ -15,16 +15,24 @@ export async function run(request: Request): Promise<number> {
   if (early.name === undefined && (early.flags.has("help") || early.flags.has("version"))) {
     return await about(request, early);
   }
-  // `help` is no subcommand, so that a script can have the name.
-  const asksHelp = program === "xeq" && !subcommand && early.name === "help";
+  // A script called `help` or `cache` comes before xeq's own meaning of the word.
+  const typed = program === "xeq" && !subcommand ? early.name : undefined;
+  const builtIn = typed === "help" || findSubcommand(typed)?.yields;
   const invocation = await openRequest(request).catch((thrown) => {
-    if (asksHelp && thrown instanceof Fault) return undefined;
+    if (builtIn && thrown instanceof Fault && !definesScript(thrown, typed!)) return undefined;
     throw early.name === undefined && early.problems.length > 0 ? wordFault(early) : thrown;
   });
-  if (!invocation || (asksHelp && !invocation.script)) return await about(request, early);
+  if (!invocation || (builtIn && !invocation.script)) {
+    if (typed === "help") return await about(request, early);
+    const { runSubcommand } = await import("../commands/mod.ts");
+    return await runSubcommand(
+      findSubcommand(typed)!,
+      request.args.toSpliced(request.leading.count, 1),
+    );
+  }
 
-  const { flags, name, file, values, problems } = invocation;
-  if (name === undefined && !file.default) {
+  const { flags, values, problems } = invocation;
+  if (!invocation.script && !invocation.refusal) {
     if (problems.length > 0) throw wordFault(invocation);
     if (!subcommand && values.named.size + values.positional.length === 0) {
       return await (await import("../commands/list.ts")).list(flags, undefined, program);
@@ -38,18 +46,27 @@ export async function run(request: Request): Promise<number> {
     return 0;
   }
 
-  const prepared = prepare(invocation);
+  const prepared = await prepare(invocation);
+  const { job, selection, whole } = prepared;
   if (flags.has("dry-run")) {
-    (await import("../../report/dry_run.ts")).printDryRun(prepared.job);
+    (await import("../../report/dry_run.ts")).printDryRun(whole, selection);
     return 0;
   }
-  if (!flags.has("yes")) confirmAll(prepared.planner.jobs);
+  if (job && !flags.has("yes")) confirmAll(reachable(job));
   if (flags.has("watch")) {
-    return await (await import("./watch.ts")).watch(request, file, prepared);
+    return await (await import("./watch.ts")).watch(request, invocation, prepared);
   }
-  const supervisor = new Supervisor();
-  superviseSignals(() => supervisor);
-  return await start(prepared, supervisor);
+  const session = new Session(prepared.output, false);
+  if (selection && !(job && whole.options.has("quiet"))) {
+    session.emit({ kind: "note", text: selection.summary });
+  }
+  return job ? await session.run(job, prepared) : 0;
+}
+
+/** Whether a file that cannot be loaded seems to have a script, whose errors must then be shown. */
+function definesScript({ diagnostics }: Fault, name: string): boolean {
+  const heading = new RegExp(`^(?:\\[${name}[\\].]|${name}\\.| +${name}:\\s*$)`, "m");
+  return diagnostics.some(({ span }) => span && heading.test(span.source.text));
 }
 
 function wordFault({ problems, unknownFlag }: Invocation): Fault {

@@ -10,7 +10,7 @@ import { type Invocation, invocationOf, type Request } from "../request.ts";
 export async function openRequest(request: Request): Promise<Opened & Invocation> {
   const open = async (flags: Flags): Promise<Opened & Invocation> => {
     const opened = await openFile(flags, request.program);
-    return { ...opened, ...invocationOf(request, opened.file) };
+    return { ...opened, ...invocationOf(request, opened.here) };
   };
   const choice = (flags: Flags): string =>
     JSON.stringify(["file", "global", "no-env"].map((name) => flags.get(name)));

@@ -1,55 +1,62 @@
 import { preflight } from "../../check/preflight.ts";
-import { Fault, fault, hasErrors } from "../../model/diagnostic.ts";
+import { type Diagnostic, Fault, fault, hasErrors } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
-import type { Script } from "../../model/task_file.ts";
-import type { Job } from "../../plan/job.ts";
+import type { Script, TaskFile } from "../../model/task_file.ts";
+import { type Job, reachable } from "../../plan/job.ts";
+import { checkTyped } from "../../plan/names/mod.ts";
+import { namesIn } from "../../plan/names/unknown.ts";
 import { Planner } from "../../plan/planner.ts";
-import { unknownScript } from "../../plan/read_call.ts";
 import type { Values } from "../../plan/values.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
-import { OUTPUT_MODES, type OutputMode } from "../../report/live/relay.ts";
-import { getEnv } from "../../system/environment.ts";
+import { OUTPUT_MODES, type OutputMode } from "../../report/live/output_mode.ts";
+import type { Selection } from "../../select/mod.ts";
+import { getEnv, PLATFORM, readEnv } from "../../system/environment.ts";
 import { WINDOWS } from "../../system/path.ts";
+import { choose } from "../choose.ts";
 import { type Flags, RUN_FLAGS, textFlag } from "../flags.ts";
+import { noteLastResort, type Opened, warningsOf } from "../open_file.ts";
 import type { Invocation } from "../request.ts";
-import { noteLastResort, type Opened } from "../open_file.ts";
 import { SUBCOMMANDS } from "../subcommands.ts";
 
 /** A run that has passed every check. */
 export interface Prepared {
-  job: Job;
+  /** The run before `--affected` and `--shard` chose among its targets. */
+  whole: Job;
+  /** What is to run. There is nothing if no target was chosen. */
+  job?: Job;
+  selection?: Selection;
   own: Values;
   planner: Planner;
+  project: TaskFile;
   flags: Flags;
   jobs?: number;
   output: OutputMode;
 }
 
 /** The script that an invocation asks for. Throws a fault if there is none. */
-export function scriptOf(
-  { script, name, file, warnings }: Opened & Invocation,
-  bare = false,
-): Script {
+export function scriptOf(invocation: Opened & Invocation, bare = false): Script {
+  const { script, name, here, refusal } = invocation;
   if (script) return script;
-  if (name === undefined && !file.default) {
+  if (!refusal) {
     const hint = 'Name one, or put default = "name" at the top of the file. `xeq list` shows them.';
     throw fault("No script was named", undefined, hint);
   }
-  const problem = name === undefined
-    ? unknownScript(file.default!.value, file, file.default!.span)
-    : unknownScript(name, file);
-  if (bare && name !== undefined) {
-    const names = [...file.scripts.keys(), ...SUBCOMMANDS.map((it) => it.name)];
+  const [problem] = refusal;
+  if (bare && name !== undefined && problem.absence) {
+    const names = [...namesIn(here), ...SUBCOMMANDS.map((it) => it.name)];
     problem.hint = didYouMean(name, names) ?? problem.hint;
   }
-  throw new Fault([...warnings, problem]);
+  throw new Fault([...warningsOf(invocation), ...refusal]);
 }
 
 /** Plans an invocation and logs its warnings. Throws a fault with all that is wrong with it. */
-export function prepare(invocation: Opened & Invocation): Prepared {
-  const { flags, values: own, problems, unknownFlag, warnings } = invocation;
+export async function prepare(invocation: Opened & Invocation): Promise<Prepared> {
+  const { flags, values: own, problems, unknownFlag, name, here, root: project } = invocation;
   const script = scriptOf(invocation);
-  if (problems.length > 0) throw new Fault([...warnings, ...problems], unknownFlag ? 2 : 1);
+  if (problems.length > 0) {
+    throw new Fault([...warningsOf(invocation), ...problems], unknownFlag ? 2 : 1);
+  }
+  if (name !== undefined) checkTyped(name, here, PLATFORM);
   const jobs = count(flags, "jobs", 1);
   const parallel = count(flags, "parallel", 2) ?? (flags.has("parallel") || undefined);
   const output = outputMode(textFlag(flags, "output"));
@@ -57,14 +64,27 @@ export function prepare(invocation: Opened & Invocation): Prepared {
     option && flags.has(name) ? [option] : []
   );
 
-  const planner = new Planner({ windows: WINDOWS, getEnv, events: !flags.has("no-events") });
-  const job = planner.plan(script, own, toggles, parallel);
-  if (!job.options.has("quiet")) noteLastResort(invocation);
-  const diagnostics = [...warnings, ...planner.takeDiagnostics()];
-  if (!hasErrors(diagnostics)) diagnostics.push(...preflight(planner.jobs, WINDOWS));
+  const events = !flags.has("no-events");
+  const planner = new Planner({ windows: WINDOWS, platform: PLATFORM, readEnv, events });
+  const whole = planner.plan(script, own, toggles, parallel);
+  if (!whole.options.has("quiet")) noteLastResort(invocation);
+  const diagnostics = [...warningsOf(invocation), ...planner.takeDiagnostics()];
+  const planned = !hasErrors(diagnostics);
+  const selection = planned ? await choose(flags, whole, own, project) : undefined;
+  const job = selection ? selection.job : whole;
+  const toRun = selection ? job ? [...reachable(job)] : [] : [...planner.jobs];
+  diagnostics.push(...selection?.warnings ?? [], ...await lacking(toRun, flags.has("dry-run")));
+  if (planned) diagnostics.push(...preflight(toRun, WINDOWS));
   if (hasErrors(diagnostics)) throw new Fault(diagnostics);
   logDiagnostics(diagnostics);
-  return { job, own, planner, flags, jobs, output };
+  return { whole, job, selection, own, planner, project, flags, jobs, output };
+}
+
+/** What the jobs require and this machine lacks. A dry run starts nothing, so it is only warned. */
+async function lacking(jobs: Job[], dry: boolean): Promise<Diagnostic[]> {
+  if (jobs.every(({ requires }) => requires.length === 0)) return [];
+  const { checkRequires } = await import("../../check/requires.ts");
+  return checkRequires(jobs).map((it) => dry ? { ...it, severity: "warning" } : it);
 }
 
 function count(flags: Flags, name: string, least: number): number | undefined {

@@ -1,97 +1,102 @@
+import type { Project } from "../../load/mod.ts";
 import { Fault, warning } from "../../model/diagnostic.ts";
-import { allFiles, type TaskFile } from "../../model/task_file.ts";
-import { logDiagnostics } from "../../report/diagnostics.ts";
-import { log, paletteFor } from "../../report/terminal.ts";
-import { visible } from "../../report/text.ts";
-import { Supervisor } from "../../process/supervisor.ts";
-import { setsOf, type Watched, Watcher } from "../../watch/watcher.ts";
+import { reachable } from "../../plan/job.ts";
+import { tidy } from "../../report/diagnostics.ts";
 import { resolve } from "../../system/path.ts";
-import { confirmAll } from "./confirm.ts";
+import { setsOf, type Watched } from "../../watch/watched.ts";
+import { Watcher } from "../../watch/watcher.ts";
 import type { Request } from "../request.ts";
+import { confirmAll } from "./confirm.ts";
 import { openRequest } from "./open.ts";
 import { prepare, type Prepared } from "./prepare.ts";
-import { start, superviseSignals } from "./start.ts";
+import { Session } from "./session.ts";
 
 const TERMINATED = 143;
 
 /** Runs a script again after each change, until a signal ends the watch. */
-export async function watch(
-  request: Request,
-  file: TaskFile,
-  first: Prepared,
-): Promise<number> {
+export async function watch(request: Request, project: Project, first: Prepared): Promise<number> {
+  const session = new Session(first.output, true);
+  const { supervisor, emit } = session;
   const note = (text: string): void => {
-    if (!first.job.options.has("quiet")) log(paletteFor("stderr").dim(`• ${visible(text)}`));
+    if (!first.whole.options.has("quiet")) emit({ kind: "note", text });
   };
-  let supervisor = new Supervisor();
   let watcher: Watcher | undefined;
-  let exit: number | undefined;
-  superviseSignals(() => supervisor, (status) => {
-    exit ??= status;
-    watcher?.close();
-  });
+  session.onExit = () => watcher?.close();
 
   let prepared: Prepared | undefined = first;
-  let watched = await watchedBy(file, first, supervisor);
+  let watched = await watchedBy(project, first, session);
   if (watched.sources.length === 0) {
-    const { name, span } = first.job.script;
+    const { name, span } = first.whole.script;
     const message = `"${name}" has no sources, so only the task file is watched`;
-    logDiagnostics([warning(message, span, 'Add, for example, sources = ["src"].')]);
-  }
-  while (exit === undefined) {
-    watcher = await Watcher.open(watched);
-    if (exit !== undefined) break;
-    const current = supervisor;
-    const running = Promise.resolve(prepared && start(prepared, current)).then((status) => {
-      if (current.interrupted === undefined) note("Waiting for changes");
-      // An interrupt that is not a restart, such as a closed pipe, ends the watch.
-      else if (current.interrupted !== TERMINATED) {
-        exit ??= status;
-        watcher?.close();
-      }
+    emit({
+      kind: "diagnostic",
+      diagnostic: warning(message, span, 'Add, for example, sources = ["src"].'),
     });
+  }
+  while (session.exit === undefined) {
+    watcher = await Watcher.open(watched);
+    if (session.exit !== undefined) break;
+    if (prepared?.selection) note(prepared.selection.summary);
+    const running = Promise.resolve(prepared?.job && session.run(prepared.job, prepared)).then(
+      (status) => {
+        if (supervisor.interrupted === undefined) {
+          note(`${status ? "The run failed. " : ""}Waiting for changes`);
+        } // An interrupt that is not a restart ends the watch.
+        else if (supervisor.interrupted !== TERMINATED) {
+          session.exit ??= status;
+          watcher?.close();
+        }
+      },
+    );
     const change = await watcher.change();
     watcher.close();
     if (change) {
       note(`Running again because ${change}`);
-      current.interrupt(TERMINATED);
+      supervisor.interrupt(TERMINATED);
     }
     await running;
-    await current.idle();
-    if (exit !== undefined) break;
-    supervisor = new Supervisor();
-    [prepared, watched] = await reload(request, watched, supervisor);
+    await supervisor.idle();
+    if (session.exit !== undefined) break;
+    supervisor.resume();
+    [prepared, watched] = await reload(request, watched, session);
   }
-  await supervisor.idle();
-  return exit;
+  await session.close();
+  return session.exit;
 }
 
 /** A file that is broken for now is reported, and watched until it is mended. */
 async function reload(
   request: Request,
   old: Watched,
-  supervisor: Supervisor,
+  session: Session,
 ): Promise<[Prepared | undefined, Watched]> {
   try {
+    // Warnings and questions are written here, and must not land among the output of services.
+    session.emit({ kind: "terminal", taken: true });
     const invocation = await openRequest(request);
-    const prepared = prepare(invocation);
-    if (!prepared.flags.has("yes")) confirmAll(prepared.planner.jobs);
-    return [prepared, await watchedBy(invocation.file, prepared, supervisor)];
+    const prepared = await prepare(invocation);
+    if (prepared.job && !prepared.flags.has("yes")) confirmAll(reachable(prepared.job));
+    return [prepared, await watchedBy(invocation, prepared, session)];
   } catch (thrown) {
     if (!(thrown instanceof Fault)) throw thrown;
-    logDiagnostics(thrown.diagnostics);
+    for (const diagnostic of tidy(thrown.diagnostics)) {
+      session.emit({ kind: "diagnostic", diagnostic });
+    }
     const broken = thrown.diagnostics.flatMap(({ span }) =>
       span ? [resolve(Deno.cwd(), span.source.name)] : []
     );
     return [undefined, { ...old, files: [...new Set([...old.files, ...broken])] }];
+  } finally {
+    session.emit({ kind: "terminal", taken: false });
   }
 }
 
+/** All targets are watched, chosen or not, since a change may make one affected. */
 async function watchedBy(
-  file: TaskFile,
-  { job, own }: Prepared,
-  supervisor: Supervisor,
+  { root, paths }: Project,
+  { whole, own }: Prepared,
+  { supervisor }: Session,
 ): Promise<Watched> {
-  const files = allFiles(file).flatMap(({ path, envFiles }) => [path, ...envFiles]);
-  return { base: file.base, files, ...await setsOf(job, own, supervisor) };
+  const sets = await setsOf(whole, own, supervisor);
+  return { base: root.base, files: [...paths], members: root.workspace?.listAgain, ...sets };
 }

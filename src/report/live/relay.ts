@@ -1,14 +1,16 @@
 import type { Stream } from "../../process/pipes.ts";
+import type { OutputMode } from "./output_mode.ts";
+import type { Screen } from "./screen.ts";
 import { Spool } from "./spool.ts";
-
-/** How the output of commands that run at the same time is shown. */
-export const OUTPUT_MODES = ["prefix", "group", "lines", "raw"] as const;
-export type OutputMode = typeof OUTPUT_MODES[number];
 
 type Write = (stream: Stream, bytes: Uint8Array) => void;
 
 const NEWLINE = 10;
+const RETURN = 13;
 const LINE_END = Uint8Array.of(NEWLINE);
+
+/** A line that has not ended for this long is a progress bar or a question. */
+const UNFINISHED_MS = 150;
 
 let batch: Uint8Array | undefined;
 
@@ -20,14 +22,22 @@ export class Relay {
   /** The start of a line whose end has not come yet. */
   readonly #partial: Partial<Record<Stream, Spool>> = {};
 
-  constructor(write: Write, mode: OutputMode, label: (stream: Stream) => Uint8Array) {
+  readonly #screen: Screen;
+  /** When the oldest byte of each of those came. */
+  readonly #since: Partial<Record<Stream, number>> = {};
+  /** The stream whose unfinished line is on the screen, and whether the cursor is back at its start. */
+  #shown?: { stream: Stream; returned: boolean };
+
+  constructor(screen: Screen, mode: OutputMode, label: (stream: Stream) => Uint8Array) {
+    this.#screen = screen;
     this.#write = (stream, bytes) =>
-      this.#block ? this.#block.add(stream, bytes) : write(stream, bytes);
+      this.#block ? this.#block.add(stream, bytes) : screen.write(stream, bytes);
     if (mode === "prefix") this.#label = label;
     if (mode === "group") this.#block = new Spool();
   }
 
   add(stream: Stream, bytes: Uint8Array): void {
+    if (this.#shown?.stream === stream) bytes = this.#goOn(bytes);
     const end = bytes.lastIndexOf(NEWLINE) + 1;
     let start = 0;
     const partial = this.#partial[stream];
@@ -39,7 +49,49 @@ export class Relay {
     }
     if (start < end) this.#lines(stream, bytes.subarray(start, end));
     if (end < bytes.length) {
-      (this.#partial[stream] ??= new Spool()).add(stream, bytes.subarray(end));
+      const spool = this.#partial[stream] ??= new Spool();
+      if (spool.empty) this.#since[stream] = Date.now();
+      spool.add(stream, bytes.subarray(end));
+    }
+  }
+
+  /** Shows a line that has waited a while for its end, if it goes to one of the `terminals`. */
+  showUnfinished(terminals: readonly Stream[]): void {
+    for (const stream of this.#block || !this.#screen.isFree ? [] : terminals) {
+      const partial = this.#partial[stream];
+      if (!partial || partial.empty || Date.now() - this.#since[stream]! < UNFINISHED_MS) continue;
+      if (this.#shown && this.#screen.isOpenBy(this)) {
+        this.#screen.writePart(this, this.#shown.stream, LINE_END);
+      }
+      this.#shown = { stream, returned: true };
+      partial.drain((_, bytes) => this.#writePart(bytes));
+    }
+  }
+
+  /** Adds to the line that is on the screen, and returns what is left after its end. */
+  #goOn(bytes: Uint8Array): Uint8Array {
+    const end = bytes.indexOf(NEWLINE) + 1;
+    if (this.#screen.isOpenBy(this)) {
+      this.#writePart(end > 0 ? bytes.subarray(0, end) : bytes);
+      if (end > 0) this.#shown = undefined;
+      return bytes.subarray(end || bytes.length);
+    }
+    // Something else has broken the line, so its own end would only add an empty one.
+    this.#shown = undefined;
+    return end === 1 || (end === 2 && bytes[0] === RETURN) ? bytes.subarray(end) : bytes;
+  }
+
+  /** A progress bar goes back to the start of its line, where the label must stand again. */
+  #writePart(bytes: Uint8Array): void {
+    const shown = this.#shown!;
+    for (let at = 0; at < bytes.length;) {
+      const end = bytes.indexOf(RETURN, at) + 1 || bytes.length;
+      if (shown.returned && this.#label && bytes[at] !== NEWLINE && bytes[at] !== RETURN) {
+        this.#screen.writePart(this, shown.stream, this.#label(shown.stream));
+      }
+      this.#screen.writePart(this, shown.stream, bytes.subarray(at, end));
+      shown.returned = bytes[end - 1] === RETURN;
+      at = end;
     }
   }
 
@@ -49,7 +101,9 @@ export class Relay {
     this.#block = undefined;
     block?.drain(this.#write);
     for (const stream of ["stdout", "stderr"] as const) {
-      if (this.#partial[stream]?.empty === false) this.add(stream, LINE_END);
+      if (this.#partial[stream]?.empty === false || this.#shown?.stream === stream) {
+        this.add(stream, LINE_END);
+      }
     }
   }
 

@@ -1,37 +1,57 @@
+import type { Diagnostic, Span } from "../../model/diagnostic.ts";
 import { placeOf } from "../../model/position.ts";
-import type { Job } from "../../plan/job.ts";
+import { type Job, reachable } from "../../plan/job.ts";
 import type { Attempt, RunEvent } from "../../run/events.ts";
-import { commandOf, placeInScript } from "./describe.ts";
 import { render } from "../diagnostics.ts";
-import type { OutputMode } from "./relay.ts";
-import { SharedOutput } from "./shared_output.ts";
-import { jobOf, renderSummary, type Row } from "./summary.ts";
-import { isTerminal, log, paletteFor, terminalWidth, writeText } from "../terminal.ts";
+import { isTerminal, paletteFor, terminalWidth, writeText } from "../terminal.ts";
 import { counted, duration, truncate, visible } from "../text.ts";
+import { commandOf, placeInScript } from "./describe.ts";
+import type { OutputMode } from "./output_mode.ts";
+import { Screen } from "./screen.ts";
+import { SharedOutput } from "./shared_output.ts";
+import { MANY_SCRIPTS, type Spared, sparedLines } from "./spared.ts";
+import { isRow, jobOf, renderSummary, type Row } from "./summary.ts";
 
 type End = RunEvent & { kind: "end" };
 
-/** Turns the events of one run into log lines, output and a summary. */
+/** How many times one place in a file is warned about. The members of a workspace share places. */
+const WARNINGS_PER_PLACE = 3;
+
+const encoder = new TextEncoder();
+
+/** Turns events into log lines, output and a summary. Under `--watch` it serves one run after another. */
 export class Reporter {
   readonly #mode: OutputMode;
-  readonly #root: Job;
-  readonly #startedAt = Date.now();
-  readonly #rows: Row[] = [];
-  readonly #failures: End[] = [];
+  readonly #screen = new Screen();
+  #root!: Job;
+  #startedAt = 0;
+  #rows: Row[] = [];
+  #failures: End[] = [];
+  #spared: Spared[] = [];
+  #compact?: boolean;
+  #warnings = new Map<Span, number>();
   #shared?: SharedOutput;
   /** A failure is the last thing in the log, so it need not be named again. */
   #failureInView = false;
 
-  constructor(mode: OutputMode, root: Job) {
-    this.#root = root;
+  constructor(mode: OutputMode) {
     this.#mode = mode;
+  }
+
+  /** Starts on a run. */
+  begin(root: Job): void {
+    [this.#root, this.#startedAt, this.#compact, this.#warnings] = [
+      root,
+      Date.now(),
+      undefined,
+      new Map(),
+    ];
+    [this.#rows, this.#failures, this.#spared] = [[], [], []];
   }
 
   handle(event: RunEvent): void {
     const paint = paletteFor("stderr");
-    if ((event.kind === "end" || event.kind === "fresh") && jobOf(event).options.has("summary")) {
-      this.#rows.push(event);
-    }
+    if (isRow(event) && jobOf(event).options.has("summary")) this.#rows.push(event);
     switch (event.kind) {
       case "start":
         return this.#start(event.attempt);
@@ -40,22 +60,36 @@ export class Reporter {
       case "end":
         return this.#end(event);
       case "fresh":
+      case "restored":
+        return this.#spare(event);
+      case "skipped":
         return this.#note(
           event.job,
-          () => `${paint.green("✓")} ${paint.bold(visible(event.job.script.name))} is up to date`,
+          () => paint.dim(`• ${visible(`${event.job.script.name} is skipped: ${event.reason}`)}`),
         );
+      case "service":
+        return this.#service(event);
+      case "terminal":
+        return this.#screen.hold(event.taken);
       case "note": {
         const name = event.job ? `${event.job.script.name} ` : "";
         return this.#note(event.job, () => paint.dim(`• ${visible(name + event.text)}`));
       }
       case "diagnostic":
-        return this.#log(render(event.diagnostic, paint));
+        return this.#diagnostic(event.diagnostic);
     }
   }
 
   /** Writes the summary, and names the failures that later output may have buried. */
   finish(): void {
     const paint = paletteFor("stderr");
+    for (const line of sparedLines(this.#spared, paint)) this.#log(line);
+    for (const [span, count] of this.#warnings) {
+      const more = count - WARNINGS_PER_PLACE;
+      if (more > 0) {
+        this.#log(paint.yellow(`${counted(more, "more warning")} about ${visible(placeOf(span))}`));
+      }
+    }
     if (this.#rows.length > 0) {
       const columns = isTerminal("stderr") ? terminalWidth() : undefined;
       this.#log(renderSummary(this.#rows, Date.now() - this.#startedAt, paint, columns));
@@ -74,56 +108,97 @@ export class Reporter {
     }
   }
 
+  #spare(event: Spared): void {
+    this.#compact ??=
+      [...reachable(this.#root)].filter(({ sources }) => sources).length > MANY_SCRIPTS;
+    if (!this.#compact) this.#note(event.job, () => sparedLines([event], paletteFor("stderr"))[0]);
+    else if (!event.job.options.has("quiet")) this.#spared.push(event);
+  }
+
+  #service({ job, state, milliseconds = 0 }: RunEvent & { kind: "service" }): void {
+    const { green, bold, dim } = paletteFor("stderr");
+    const name = visible(job.script.name);
+    this.#sharedOutput().service(job, state);
+    if (state === "ready") {
+      this.#note(job, () => `${green("✓")} ${bold(name)} is ready after ${duration(milliseconds)}`);
+    }
+    if (state === "restarting") this.#note(job, () => dim(`• ${name} is restarting`));
+  }
+
+  #diagnostic(diagnostic: Diagnostic): void {
+    const { span, severity } = diagnostic;
+    if (span && severity === "warning") {
+      this.#warnings.set(span, (this.#warnings.get(span) ?? 0) + 1);
+      if (this.#warnings.get(span)! > WARNINGS_PER_PLACE) return;
+    }
+    this.#log(render(diagnostic, paletteFor("stderr")));
+  }
+
+  #sharedOutput(): SharedOutput {
+    return this.#shared ??= new SharedOutput(this.#mode, this.#root, this.#screen);
+  }
+
+  /** Whether a command's output, and so its heading, waits for its end. */
+  #isGrouped({ shared, server }: Attempt): boolean {
+    return shared && !server && this.#mode === "group";
+  }
+
   #start(attempt: Attempt): void {
     this.#failureInView = false;
-    if (attempt.shared && this.#mode !== "raw") {
-      (this.#shared ??= new SharedOutput(this.#mode, this.#root)).start(attempt);
-      if (this.#mode === "group") return;
-    } else if (!attempt.shared && attempt.job.options.has("clear") && isTerminal("stdout")) {
-      writeText("stdout", "\x1b[H\x1b[2J");
+    if (attempt.shared) this.#sharedOutput().start(attempt);
+    else {
+      this.#screen.foreground(1);
+      if (attempt.job.options.has("clear") && isTerminal("stdout")) {
+        writeText("stdout", "\x1b[H\x1b[2J");
+      }
     }
-    this.#heading(attempt);
+    if (!this.#isGrouped(attempt)) this.#heading(attempt);
   }
 
   #heading(attempt: Attempt): void {
     const { cyan, bold, dim } = paletteFor("stderr");
-    const { job, number } = attempt;
+    const { job, number, shared } = attempt;
     const again = number > 1 ? dim(` (try ${number} of ${job.script.retries + 1})`) : "";
     this.#note(
       job,
       () => `${cyan("▶")} ${bold(placeInScript(attempt))} ${commandOf(attempt)}${again}`,
+      !shared,
     );
   }
 
   #end(event: End): void {
     const { attempt, result, status } = event;
-    if (attempt.shared && this.#mode === "group") this.#heading(attempt);
-    if (attempt.shared) this.#shared?.end(attempt);
+    const { job, shared, server } = attempt;
+    if (this.#isGrouped(attempt)) this.#heading(attempt);
+    if (shared) this.#shared?.end(attempt);
+    else this.#screen.foreground(-1);
+    // The service has said what went wrong, in its own words.
+    if (server && result !== "stopped") return;
     const { green, yellow, red, bold, dim } = paletteFor("stderr");
     const [place, time] = [placeInScript(attempt), duration(event.milliseconds)];
     if (result === "succeeded") {
-      this.#note(attempt.job, () => `${green("✓")} ${dim(`${place} succeeded in ${time}`)}`);
+      this.#note(job, () => `${green("✓")} ${dim(`${place} succeeded in ${time}`)}`, !shared);
     } else if (result === "stopped") {
-      this.#note(attempt.job, () => `${yellow("■")} ${dim(`${place} stopped after ${time}`)}`);
+      this.#note(job, () => `${yellow("■")} ${dim(`${place} stopped after ${time}`)}`, !shared);
     } else {
       const why = red(`failed with status ${status} after ${time}`);
-      const line = `${red("✗")} ${bold(place)} ${why}: ${truncate(commandOf(attempt), 100)} ${
-        dim(`(${visible(placeOf(attempt.command.span))})`)
-      }`;
-      if (result === "retried") return this.#note(attempt.job, () => line);
-      this.#log(line);
+      const where = dim(`(${visible(placeOf(attempt.command.span))})`);
+      const line = `${red("✗")} ${bold(place)} ${why}: ${
+        truncate(commandOf(attempt), 100)
+      } ${where}`;
+      if (result === "retried") return this.#note(job, () => line, !shared);
+      this.#log(line, !shared);
       this.#failures.push(event);
     }
     this.#failureInView = result === "failed";
   }
 
   /** A line that `quiet` hides. It is made only if it is shown. */
-  #note(job: Job | undefined, line: () => string): void {
-    if (!job?.options.has("quiet")) this.#log(line());
+  #note(job: Job | undefined, line: () => string, urgent = false): void {
+    if (!job?.options.has("quiet")) this.#log(line(), urgent);
   }
 
-  #log(text: string): void {
-    this.#shared?.makeWay();
-    log(text);
+  #log(text: string, urgent = false): void {
+    this.#screen.write("stderr", encoder.encode(`${text}\n`), urgent);
   }
 }

@@ -1,60 +1,91 @@
 import { type Job, reachable } from "../../plan/job.ts";
 import type { Stream } from "../../process/pipes.ts";
-import type { Attempt } from "../../run/events.ts";
+import type { Attempt, ServiceState } from "../../run/events.ts";
+import { isTerminal, paletteFor } from "../terminal.ts";
+import { oneLine, pad, truncate, widest, widthOf } from "../text.ts";
 import { type Labelled, labelOf } from "./describe.ts";
-import { type OutputMode, Relay } from "./relay.ts";
+import type { OutputMode } from "./output_mode.ts";
+import { Relay } from "./relay.ts";
+import type { Screen } from "./screen.ts";
 import { StatusLine } from "./status_line.ts";
-import { isTerminal, paletteFor, write } from "../terminal.ts";
-import { pad, truncate, widest, widthOf } from "../text.ts";
 
 const COLOURS = ["cyan", "magenta", "yellow", "blue", "green"] as const;
 const USUAL_WIDTH = 24;
+const TICK_MS = 100;
 
 /** Shows the output of commands that run at the same time, above a live status line. */
 export class SharedOutput {
   readonly #mode: OutputMode;
-  readonly #status = isTerminal("stderr") ? new StatusLine() : undefined;
+  readonly #screen: Screen;
+  readonly #status?: StatusLine;
+  readonly #terminals = (["stdout", "stderr"] as const).filter((it) => Deno[it].isTerminal());
   readonly #relays = new WeakMap<Attempt, Relay>();
+  readonly #running = new Set<Attempt>();
   readonly #colours = new Map<string, typeof COLOURS[number]>();
+  #timer?: ReturnType<typeof setInterval>;
   #width = 0;
 
-  constructor(mode: OutputMode, root: Job) {
+  constructor(mode: OutputMode, root: Job, screen: Screen) {
     this.#mode = mode;
-    if (mode !== "prefix") return;
+    this.#screen = screen;
+    if (isTerminal("stderr") && mode !== "raw") this.#status = screen.status = new StatusLine();
+    if (mode !== "prefix" && mode !== "group") return;
     // Labels line up from the first line on. Only a name that is longer than all these widens them.
     const jobs = [...reachable(root)].filter((job) =>
-      job.parallel || (job !== root && job.steps[0])
+      job.ready || (mode === "prefix" && (job.parallel || (job !== root && job.steps[0])))
     );
     const labels = jobs.map((job) => this.#name({ job, phase: "run", index: job.steps.length }));
     this.#width = Math.min(USUAL_WIDTH, widest(labels));
   }
 
   start(attempt: Attempt): void {
-    if (!attempt.job.options.has("quiet")) this.#status?.add(attempt);
+    this.#running.add(attempt);
+    if (this.#terminals.length > 0) this.#timer ??= setInterval(() => this.#tick(), TICK_MS);
+    if (!attempt.server && !attempt.job.options.has("quiet")) {
+      this.#status?.running.set(attempt, [labelOf(attempt), Date.now()]);
+    }
     if (this.#mode === "prefix") this.#width = Math.max(this.#width, widthOf(this.#name(attempt)));
   }
 
   add(attempt: Attempt, stream: Stream, bytes: Uint8Array): void {
+    if (this.#mode === "raw") return this.#screen.write(stream, bytes);
     let relay = this.#relays.get(attempt);
     if (!relay) {
-      const pass = (to: Stream, data: Uint8Array): void => {
-        this.makeWay();
-        write(to, data);
-      };
-      relay = new Relay(pass, this.#mode, (to) => this.#label(attempt, to));
-      this.#relays.set(attempt, relay);
+      // A server has no end to wait for.
+      const mode = attempt.server && this.#mode === "group" ? "prefix" : this.#mode;
+      this.#relays.set(
+        attempt,
+        relay = new Relay(this.#screen, mode, (to) => this.#label(attempt, to)),
+      );
     }
     relay.add(stream, bytes);
   }
 
   end(attempt: Attempt): void {
-    this.#status?.remove(attempt);
+    this.#running.delete(attempt);
+    this.#status?.running.delete(attempt);
     this.#relays.get(attempt)?.flush();
+    if (this.#running.size > 0) return;
+    clearInterval(this.#timer);
+    this.#timer = undefined;
+    this.#status?.erase();
   }
 
-  /** Clears the status line, for something else to be written. */
-  makeWay(): void {
-    this.#status?.erase();
+  service(job: Job, state: ServiceState): void {
+    const label = oneLine(job.script.name);
+    if (state === "stopped") this.#status?.services.delete(label);
+    else if (!job.options.has("quiet")) this.#status?.services.set(label, state);
+  }
+
+  #tick(): void {
+    try {
+      for (const attempt of this.#running) {
+        this.#relays.get(attempt)?.showUnfinished(this.#terminals);
+      }
+    } catch {
+      // The terminal has gone. The next line of output meets the same fault, and reports it.
+    }
+    if (this.#screen.hasRoom) this.#status?.draw();
   }
 
   #name(attempt: Labelled): string {

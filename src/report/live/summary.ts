@@ -1,11 +1,17 @@
 import type { Job } from "../../plan/job.ts";
 import type { RunEvent } from "../../run/events.ts";
 import { commandOf } from "./describe.ts";
+import { restoredText } from "./spared.ts";
 import type { Palette } from "../terminal.ts";
 import { duration, oneLine, pad, truncate, widest } from "../text.ts";
 
 /** What the summary has a row for. */
-export type Row = RunEvent & { kind: "end" | "fresh" };
+export type Row = RunEvent & { kind: "end" | "fresh" | "restored" | "skipped" };
+
+/** Whether the summary has a row for an event. */
+export function isRow(event: RunEvent): event is Row {
+  return ["end", "fresh", "restored", "skipped"].includes(event.kind);
+}
 
 /** The job that a row is about. */
 export function jobOf(row: Row): Job {
@@ -25,15 +31,26 @@ export function renderSummary(
   const room = Math.max(16, columns - FIXED_WIDTH);
   const names = rows.map((row) => truncate(oneLine(jobOf(row).script.name), room >> 1));
   const commandWidth = room - Math.max("script".length, widest(names));
+  const restored = rows.filter((row) => row.kind === "restored");
   const table = [
     ["script", "command", "time", "status"],
     ...rows.map((row, at) => [
       names[at],
-      row.kind === "end" ? truncate(commandOf(row.attempt), commandWidth) : "",
+      row.kind === "end"
+        ? truncate(commandOf(row.attempt), commandWidth)
+        : truncate(noteOf(row), commandWidth),
       row.kind === "end" ? duration(row.milliseconds) : "",
       statusOf(row, paint),
     ]),
-    ["total", "", duration(milliseconds), ""],
+    [
+      "total",
+      truncate(
+        restored.length > 1 ? `${restored.length} ${restoredText(restored)}` : "",
+        commandWidth,
+      ),
+      duration(milliseconds),
+      "",
+    ],
   ];
   const widths = [0, 1, 2].map((column) => widest(table.map((row) => row[column])));
   const [head, ...body] = table.map(([script, command, time, status]) =>
@@ -43,8 +60,17 @@ export function renderSummary(
   return ["", paint.bold(head), ...body.slice(0, -1), paint.dim(body[body.length - 1])].join("\n");
 }
 
+function noteOf(row: Row): string {
+  return row.kind === "restored"
+    ? restoredText([row]).replace("restored ", "")
+    : row.kind === "skipped"
+    ? row.reason
+    : "";
+}
+
 function statusOf(row: Row, paint: Palette): string {
   if (row.kind === "fresh") return paint.green("up to date");
+  if (row.kind !== "end") return paint.green(row.kind);
   if (row.result === "succeeded") return paint.green("succeeded");
   if (row.result === "stopped") return paint.yellow("stopped");
   return paint.red(`failed (${row.status}${row.result === "retried" ? ", retried" : ""})`);

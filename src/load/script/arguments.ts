@@ -1,10 +1,10 @@
-import { checkValue } from "../model/argument_value.ts";
-import { error, type Span } from "../model/diagnostic.ts";
-import { ARGUMENT_KEYS } from "../model/keys.ts";
-import { type Argument, ARGUMENT_TYPES } from "../model/task_file.ts";
-import { isVariableName } from "../model/template.ts";
-import { type Fields, oneOf, readFields, type Reading, valuesOf } from "./fields.ts";
-import { describe, type Node, type Table } from "./node.ts";
+import { checkValue } from "../../model/argument_value.ts";
+import { error, type Span } from "../../model/diagnostic.ts";
+import { ARGUMENT_KEYS } from "../../model/keys.ts";
+import { type Argument, ARGUMENT_TYPES } from "../../model/task_file.ts";
+import { isVariableName } from "../../model/template.ts";
+import { type Fields, oneOf, readFields, type Reading, valuesOf } from "../fields.ts";
+import { describe, type Node, type Table } from "../node.ts";
 
 type ArgumentFields = Fields<typeof ARGUMENT_KEYS>;
 

@@ -1,8 +1,8 @@
-import { type Diagnostic, error, narrow, type Span, warning } from "../model/diagnostic.ts";
-import { MAX_NESTING, TOO_NESTED } from "../model/limits.ts";
-import { didYouMean } from "../model/suggest.ts";
-import type { Argument } from "../model/task_file.ts";
-import { isVariableName, type Part, type Placeholder } from "../model/template.ts";
+import { type Diagnostic, error, narrow, type Span, warning } from "../../model/diagnostic.ts";
+import { MAX_NESTING, TOO_NESTED } from "../../model/limits.ts";
+import { didYouMean } from "../../model/suggest.ts";
+import type { Argument } from "../../model/task_file.ts";
+import { isVariableName, type Part, type Placeholder } from "../../model/template.ts";
 
 /** For each `{` that is closed, the offset of its `}`. One pass, however many are left open. */
 function matchBraces(text: string): Map<number, number> {
@@ -100,13 +100,16 @@ function branchesOf(
   return { true: branch("true="), false: branch("false=") };
 }
 
+/** The names that rxe.yaml fills in. */
+export type Fillable = readonly Pick<Argument, "name" | "type">[];
+
 const RXE_HEAD = /\{([^\s{}|]+)[|}]/y;
 
 /** Splits a string of rxe.yaml at the `{...}` placeholders of its declared arguments. */
 export function parseRxeParts(
   text: string,
   span: Span,
-  args: readonly Argument[],
+  args: Fillable,
   diagnostics: Diagnostic[],
 ): Part[] {
   const closers = matchBraces(text);
@@ -149,7 +152,7 @@ export function parseRxeParts(
 
 function rxeProblem(
   name: string,
-  argument: Argument | undefined,
+  argument: Fillable[number] | undefined,
   properties: string[],
 ): [message: string, hint: string] | undefined {
   if (!argument) return [`There is no argument named "${name}"`, "Declare it under args."];

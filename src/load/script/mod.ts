@@ -1,7 +1,6 @@
-import { error, type Span, warning } from "../model/diagnostic.ts";
-import { SCRIPT_KEYS } from "../model/keys.ts";
+import { error, type Span, warning } from "../../model/diagnostic.ts";
+import { SCRIPT_KEYS } from "../../model/keys.ts";
 import {
-  type Argument,
   type Entry,
   type Option,
   OPTION_ALIASES,
@@ -10,17 +9,19 @@ import {
   type Shell,
   SHELLS,
   type TaskFile,
-} from "../model/task_file.ts";
-import type { Template } from "../model/template.ts";
+} from "../../model/task_file.ts";
+import type { Template } from "../../model/template.ts";
 import { readArguments } from "./arguments.ts";
-import { type Fields, membersOf, oneOf, readFields, type Reading, valuesOf } from "./fields.ts";
-import type { Scalar, Table } from "./node.ts";
-import { parseRxeParts, parseXeqParts } from "./placeholders.ts";
+import { type Fields, membersOf, oneOf, readFields, type Reading, valuesOf } from "../fields.ts";
+import type { Scalar, Table } from "../node.ts";
+import { type Fillable, parseRxeParts, parseXeqParts } from "./placeholders.ts";
+import { isTrue, readDuration, readMatrix, readPlatforms, readReady } from "./keys.ts";
+import { holdsScriptsElsewhere } from "../spellings.ts";
 
 const NO_TEMPLATES: ReadonlyMap<string, Template> = new Map();
 
 /** Reads a string that may hold placeholders. In rxe.yaml, only `args` can be placeholders. */
-function readTemplate(node: Scalar, reading: Reading, args: readonly Argument[]): Template {
+function readTemplate(node: Scalar, reading: Reading, args: Fillable): Template {
   const { text } = node;
   if (text.includes("\0")) {
     reading.diagnostics.push(error("A command cannot carry a NUL character", node));
@@ -35,7 +36,7 @@ function readTemplate(node: Scalar, reading: Reading, args: readonly Argument[])
 export function readTemplates(
   table: Table | undefined,
   reading: Reading,
-  args: readonly Argument[] = [],
+  args: Fillable = [],
 ): ReadonlyMap<string, Template> {
   if (!table) return NO_TEMPLATES;
   return new Map(membersOf(table).map(([name, node]) => [name, readTemplate(node, reading, args)]));
@@ -45,7 +46,7 @@ export function readTemplates(
 export function readEnv(
   table: Table | undefined,
   reading: Reading,
-  args: readonly Argument[] = [],
+  args: Fillable = [],
 ): ReadonlyMap<string, Template> {
   for (const [name, , key] of membersOf(table)) {
     if (/^$|[=\0]/.test(name)) {
@@ -60,23 +61,6 @@ export function readShell(node: Scalar | undefined, reading: Reading): Shell | u
   return node && oneOf(node.text.toLowerCase(), node, "shell", SHELLS, reading);
 }
 
-const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-
-function readTimeout(node: Scalar, reading: Reading): Script["timeout"] {
-  const written = /^[\d.]+$/.test(node.text) ? `${node.text}s` : node.text;
-  let milliseconds = 0;
-  const rest = written.replace(/(\d{1,12}(?:\.\d+)?) ?(ms|s|m|h|d) ?/gy, (_, count, unit) => {
-    milliseconds += Number(count) * UNITS[unit];
-    return "";
-  });
-  // Timers count to 2^31 milliseconds, a little under 25 days.
-  if (rest === "" && milliseconds > 0 && milliseconds <= 24 * UNITS.d) {
-    return { written, milliseconds };
-  }
-  const hint = 'Write a time above zero and up to 24 days, such as "500ms", "90s" or "1h30m".';
-  reading.diagnostics.push(error(`"${node.text}" is not a duration`, node, hint));
-}
-
 function readOptions(nodes: Scalar[], reading: Reading): Set<Option> {
   const options = new Set<Option>();
   for (const node of nodes) {
@@ -87,17 +71,30 @@ function readOptions(nodes: Scalar[], reading: Reading): Set<Option> {
   return options;
 }
 
-/** `[db.reset]` is a table inside `db`, which is rarely what its author meant. */
+/**
+ * `[db.reset]` is a table inside `db`, which is rarely what its author meant. Nor are `[tasks.build]`
+ * and a `[scripts]` table of commands, which come from other runners.
+ */
 function withoutNestedScripts(name: string, table: Table, { diagnostics }: Reading): Table {
   let { members } = table;
+  const foreign = holdsScriptsElsewhere(name) && !members.has("run") && !members.has("deps");
   for (const [inner, { key, value }] of table.members) {
-    if (value.kind !== "table" || !value.members.has("run") || inner in SCRIPT_KEYS) continue;
-    const hint = `For a script of that name, write \`["${name}.${inner}"]\` with quotes.`;
+    const nested = foreign || (value.kind === "table" && value.members.has("run"));
+    if (!nested || inner in SCRIPT_KEYS) continue;
+    const hint = foreign
+      ? `Each script is a table at the top: write [${inner}], with run = "..." under it.`
+      : `For a script of that name, write \`["${name}.${inner}"]\` with quotes.`;
     diagnostics.push(warning(`Unknown key "${inner}" in the script "${name}"`, key, hint));
     if (members === table.members) members = new Map(members);
     members.delete(inner);
   }
   return members === table.members ? table : { ...table, members };
+}
+
+/** In rxe.yaml, the values of a matrix and `{member}` are filled in as arguments are. */
+function withImplied(args: Fillable, matrix: Script["matrix"], { inWorkspace }: Reading): Fillable {
+  const names = [...matrix?.keys() ?? [], ...inWorkspace ? ["member"] : []];
+  return [...args, ...names.map((name) => ({ name, type: "text" as const }))];
 }
 
 /** Reads a script of xeq.toml or a command of rxe.yaml. */
@@ -112,19 +109,25 @@ export function readScript(
   const fields = readFields(own, SCRIPT_KEYS, `in the script "${name}"`, reading);
   const args = readArguments(fields.args, reading);
   type Strings = Fields<typeof SCRIPT_KEYS>["run"];
-  const template = (node: Scalar): Template => readTemplate(node, reading, args);
+  const matrix = fields.matrix && readMatrix(fields.matrix, reading);
+  const fillable = matrix || reading.inWorkspace ? withImplied(args, matrix, reading) : args;
+  const template = (node: Scalar): Template => readTemplate(node, reading, fillable);
   const templates = (node: Strings): Template[] => valuesOf(node).map(template);
   const names = (node: Strings): Entry[] => templates(node).map((it) => ({ ...it, named: true }));
   const handler = (node: Strings): Entry[] =>
     node?.kind === "array" ? templates(node) : names(node);
-  if (fields.outputs && !table.members.has("sources")) {
+  if (fields.outputs && !table.members.has("sources") && !fields.ready) {
     const message = `"${name}" has outputs but no sources, so it is never skipped`;
     reading.diagnostics.push(warning(message, fields.outputs, "List the files that it reads."));
+  }
+  if (isTrue(fields.cache) && !table.members.has("sources")) {
+    const message = `"${name}" has no sources, so the cache cannot keep it`;
+    reading.diagnostics.push(warning(message, fields.cache, "List the files that it reads."));
   }
   // A `run` of the wrong shape has its own error, and need not be reported as missing too.
   const hasRun = (table.members.get("run")?.value.kind ?? "null") !== "null";
   return {
-    name,
+    name: file.prefix + name,
     localName: name,
     span,
     file,
@@ -137,16 +140,26 @@ export function readScript(
     parallelThreads: fields.parallel_threads &&
       { value: Number(fields.parallel_threads.text), span: fields.parallel_threads },
     vars: readTemplates(fields.vars, reading),
-    env: readEnv(fields.env, reading, args),
+    env: readEnv(fields.env, reading, fillable),
     args,
     deps: names(fields.deps),
     onSuccess: handler(fields.on_success),
     onError: [...handler(fields.on_error), ...names(fields.fallback)],
     finally: templates(fields.finally),
-    timeout: fields.timeout && readTimeout(fields.timeout, reading),
+    timeout: fields.timeout && readDuration(fields.timeout, reading),
     retries: Number(fields.retries?.text ?? 0),
     confirm: fields.confirm && template(fields.confirm),
     sources: fields.sources && templates(fields.sources),
     outputs: fields.outputs && templates(fields.outputs),
+    cache: isTrue(fields.cache),
+    ready: fields.ready && readReady(fields.ready, template, reading),
+    private: isTrue(fields.private),
+    aliases: valuesOf(fields.aliases).map((it) => ({ value: it.text, span: it })),
+    group: fields.group?.text,
+    platforms: fields.platforms && readPlatforms(fields.platforms, reading),
+    condition: fields.if && template(fields.if),
+    requires: templates(fields.requires),
+    interactive: isTrue(fields.interactive),
+    matrix,
   };
 }

@@ -1,0 +1,51 @@
+import { isUntouched } from "../fresh/check.ts";
+import type { Matches } from "../fresh/file_set.ts";
+import type { Snapshot } from "../fresh/snapshot.ts";
+import { realPath } from "../system/files.ts";
+import { isWithin, resolve } from "../system/path.ts";
+import { bytesOf, type Item, MAX_UNPACKED_BYTES } from "./manifest.ts";
+import { onDisk } from "./on_disk.ts";
+
+/** A run that has just succeeded. */
+export interface Finished {
+  /** The outputs before it and after it. */
+  before: Matches;
+  after: Matches;
+  /** The hashes of those after it. */
+  snapshot: Snapshot;
+  startedAt: number;
+}
+
+/** The items of an entry for a run's outputs, or why no entry could bring them back rightly. */
+export function collect(
+  { before, after, snapshot, startedAt }: Finished,
+  root: string,
+): Item[] | string {
+  const { files, links, folders } = onDisk(after, root);
+  const kept = links.filter(({ found, behind }) => found.matched || behind.length > 0);
+  const outside = [...files, ...kept, ...folders].find(({ path }) => path === undefined);
+  if (outside) return `its output ${outside.name} lies outside the root`;
+  const hashes = new Map(snapshot.names.map((name, at) => [name, snapshot.hashes[at]]));
+  const items = new Map<string, Item>();
+  for (const { name, path, found: { size } } of files) {
+    items.set(path!, { kind: "file", path: path!, size, hash: hashes.get(name)! });
+  }
+  const held = new Set(kept.length > 0 ? [...items.keys()].map((it) => resolve(root, it)) : []);
+  for (const { name, path, found, behind } of kept) {
+    // An entry holds the link alone, so what the script put behind it would be missing.
+    const elsewhere = behind.filter((it) => !held.has(realPath(it.path)));
+    const wasThere = !found.matched || isUntouched(before.links.get(name), found);
+    if (elsewhere.some((it) => wasThere || Math.max(it.modified, it.changed) >= startedAt)) {
+      return `it may have written through the link ${name}`;
+    }
+    const absolute = /^(?:[/\\]|[A-Za-z]:)/.test(found.target);
+    if (absolute && [found.target, realPath(found.target)].some((it) => isWithin(it, root))) {
+      return `the link ${name} names this checkout by its full path`;
+    }
+    if (found.target.includes("\ufffd")) return `the target of the link ${name} is not UTF-8`;
+    if (found.matched) items.set(path!, { kind: "link", path: path!, target: found.target });
+  }
+  for (const { path } of folders) items.set(path!, { kind: "folder", path: path! });
+  const all = [...items.values()].sort((a, b) => a.path < b.path ? -1 : 1);
+  return bytesOf(all) > MAX_UNPACKED_BYTES ? "its outputs are larger than the limit of 10 GB" : all;
+}

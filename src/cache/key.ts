@@ -1,0 +1,30 @@
+import { hash } from "../fresh/hash.ts";
+import type { RunRecord } from "../fresh/store.ts";
+import type { Script } from "../model/task_file.ts";
+import { realPath } from "../system/files.ts";
+import { relative, slashed } from "../system/path.ts";
+import { FORMAT } from "./manifest.ts";
+
+/** All that a key is made of, one thing a line. `snippets` is the hash of what those print. */
+export function keyLines(
+  { localName, file }: Script,
+  { parts, sources }: RunRecord,
+  snippets: string,
+): string[] {
+  const folder = slashed(relative(realPath(file.rootFolder), realPath(file.base))) || ".";
+  // Quoted, no name can pass for a line of its own.
+  const quoted = (name: string): string => /^[^\s"]+$/.test(name) ? name : JSON.stringify(name);
+  return [
+    `format ${FORMAT}`,
+    `system ${Deno.build.os} ${Deno.build.arch}`,
+    `script ${quoted(localName)}`,
+    `folder ${quoted(folder)}`,
+    ...Object.entries({ ...parts, snippets }).map(([name, it]) => `${name} ${it}`),
+    ...sources.names.map((name, at) => `source ${quoted(name)} ${sources.hashes[at]}`),
+  ];
+}
+
+/** The key for some lines. It is in hexadecimal, which every server takes as a name. */
+export async function keyOf(lines: string[]): Promise<string> {
+  return Uint8Array.fromBase64(await hash(lines.join("\n"))).toHex();
+}

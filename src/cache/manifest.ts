@@ -1,0 +1,85 @@
+import { WINDOWS } from "../system/path.ts";
+
+/** The format of an entry. It is part of each key, and a release that changes it must read the old. */
+export const FORMAT = 1;
+
+/** The first member of an entry's archive. The outputs follow it, under `outputs/`. */
+export const MANIFEST_NAME = "xeq.json";
+
+export const MAX_MANIFEST_BYTES: number = 64 * 1000 ** 2;
+
+/** The most that an entry may unpack to. */
+export const MAX_UNPACKED_BYTES: number = 10 * 1000 ** 3;
+
+/** One output. Its path is from the root, with `/` between folders. */
+export type Item =
+  | { kind: "file"; path: string; size: number; hash: string }
+  | { kind: "link"; path: string; target: string }
+  | { kind: "folder"; path: string };
+
+/** What an entry says of itself. */
+export interface Manifest {
+  format: number;
+  key: string;
+  /** How long the script took. */
+  milliseconds: number;
+  items: Item[];
+}
+
+/** An entry must not be used. The message continues "The entry ...". */
+export class BadEntry extends Error {}
+
+/** The size of the files among some items. */
+export function bytesOf(items: readonly Item[]): number {
+  return items.reduce((sum, it) => sum + (it.kind === "file" ? it.size : 0), 0);
+}
+
+/** Reads a manifest that anybody may have written. `allowed` says where the script may write. */
+export function parseManifest(
+  text: string,
+  key: string,
+  allowed: (path: string) => boolean,
+): Manifest {
+  const manifest: Manifest = JSON.parse(text);
+  const { format, items, milliseconds } = manifest;
+  if (manifest.key !== key || format !== FORMAT) throw new BadEntry("belongs to another key");
+  if (!Array.isArray(items) || !items.every(isItem)) throw new BadEntry("is damaged");
+  if (bytesOf(items) > MAX_UNPACKED_BYTES) {
+    throw new BadEntry("unpacks to more than the limit of 10 GB");
+  }
+  const paths = new Set(items.map(({ path }) => path));
+  if (paths.size < items.length) throw new BadEntry("names a file twice");
+  for (const path of paths) {
+    if (!isPlainPath(path) || !allowed(path)) {
+      throw new BadEntry(
+        `would write ${path.slice(0, 200)}, which is outside the script's outputs`,
+      );
+    }
+    for (let at = 0; (at = path.indexOf("/", at + 1)) > 0;) {
+      if (paths.has(path.slice(0, at))) {
+        throw new BadEntry(`would write through ${path.slice(0, at)}`);
+      }
+    }
+  }
+  return {
+    format,
+    key,
+    items,
+    milliseconds: milliseconds > 0 && milliseconds < 2 ** 31 ? Number(milliseconds) : 0,
+  };
+}
+
+function isItem(item: Item | null): boolean {
+  if (typeof item?.path !== "string") return false;
+  if (item.kind === "file") {
+    return Number.isSafeInteger(item.size) && item.size >= 0 && typeof item.hash === "string";
+  }
+  return item.kind === "folder" ||
+    (item.kind === "link" && typeof item.target === "string" && /^[^\0]+$/.test(item.target));
+}
+
+/** Windows has more ways to name another place: drives, streams, short names and dropped dots. */
+function isPlainPath(path: string): boolean {
+  const odd = WINDOWS ? /^$|[\0\\:]|[. ]$|~\d/ : /^\.{0,2}$|\0/;
+  return path.length <= 4096 && !path.split("/").some((name) => odd.test(name));
+}

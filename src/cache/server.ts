@@ -1,0 +1,154 @@
+import manifest from "../../deno.json" with { type: "json" };
+import { reasonOf, writeAll } from "../system/files.ts";
+import { BadEntry } from "./manifest.ts";
+import type { ServerSettings } from "./settings.ts";
+import { Interrupted, type Observer, Transfer } from "./transfer.ts";
+
+const MAX_REDIRECTS = 5;
+const CHUNK = 256 * 1024;
+
+/** The server did not do what was asked. The message never holds the token. */
+export class ServerFault extends Error {
+  readonly status?: number;
+
+  constructor(message: string, status?: number) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** A client for Turborepo's remote cache API. */
+export class Server {
+  /** Set once it is no longer asked. Requests that are under way end too. */
+  givenUp = false;
+  readonly #settings: ServerSettings;
+
+  constructor(settings: ServerSettings) {
+    this.#settings = settings;
+  }
+
+  /** Downloads an entry, and says whether the server had it. */
+  async get(key: string, to: Deno.FsFile, maxBytes: number, observer: Observer): Promise<boolean> {
+    let diskFault: unknown;
+    const found = await this.#watched(observer, async (transfer) => {
+      const response = await this.#request(key, "GET", {}, transfer);
+      if (response.status !== 200) return await expect(response, response.status === 404) ?? false;
+      transfer.total = Number(response.headers.get("content-length")) || undefined;
+      let size = 0;
+      for await (const chunk of response.body ?? []) {
+        transfer.reach(size += chunk.length);
+        if (Math.max(size, transfer.total ?? 0) > maxBytes) {
+          throw new BadEntry("is larger than XEQ_CACHE_MAX");
+        }
+        try {
+          writeAll(to, chunk);
+        } catch (thrown) {
+          diskFault = thrown;
+          break;
+        }
+      }
+      return true;
+    });
+    if (diskFault) throw diskFault;
+    return found;
+  }
+
+  /** Uploads an entry. `milliseconds` is how long its script took. */
+  async put(
+    key: string,
+    from: Deno.FsFile,
+    milliseconds: number,
+    observer: Observer,
+  ): Promise<void> {
+    await this.#watched(observer, async (transfer) => {
+      const size = transfer.total = from.statSync().size;
+      const headers = {
+        "content-type": "application/octet-stream",
+        "content-length": String(size),
+        "x-artifact-duration": String(Math.round(milliseconds)),
+      };
+      const response = await this.#request(
+        key,
+        "PUT",
+        headers,
+        transfer,
+        () => bodyOf(from, size, transfer),
+      );
+      await expect(response, response.ok);
+    });
+  }
+
+  async #watched<T>(observer: Observer, action: (transfer: Transfer) => Promise<T>): Promise<T> {
+    const transfer = new Transfer(observer, () => this.givenUp);
+    try {
+      return await action(transfer);
+    } catch (caught) {
+      const thrown = transfer.signal.aborted ? transfer.signal.reason : caught;
+      if ([Interrupted, BadEntry, ServerFault].some((it) => thrown instanceof it)) throw thrown;
+      // Deno's message starts with the whole address, and ends with the cause.
+      const reason = reasonOf((thrown as Error).cause ?? thrown).replace(/^.*\): /s, "");
+      const { token } = this.#settings;
+      throw new ServerFault(token ? reason.replaceAll(token, "…") : reason);
+    } finally {
+      transfer.end();
+    }
+  }
+
+  /** Follows redirects by itself, since a body can be sent only once and the token must stay home. */
+  async #request(
+    key: string,
+    method: string,
+    more: Record<string, string>,
+    { signal }: Transfer,
+    body?: () => ReadableStream<Uint8Array>,
+  ): Promise<Response> {
+    const { url: home, team, token } = this.#settings;
+    let url = new URL(`${home.pathname.replace(/\/*$/, "")}/v8/artifacts/${key}`, home.origin);
+    url.searchParams.set(team.startsWith("team_") ? "teamId" : "slug", team);
+    for (let count = 0, away = false; count <= MAX_REDIRECTS; count++) {
+      away ||= url.origin !== home.origin;
+      const headers = {
+        ...more,
+        "user-agent": `xeq/${manifest.version}`,
+        "accept-encoding": "identity",
+        ...token && !away && { authorization: `Bearer ${token}` },
+      };
+      const response = await fetch(url, {
+        method,
+        headers,
+        signal,
+        body: body?.(),
+        redirect: "manual",
+      });
+      const next = [301, 302, 303, 307, 308].includes(response.status) &&
+        response.headers.get("location");
+      if (!next) return response;
+      await response.body?.cancel();
+      url = new URL(next, url);
+      if (url.protocol !== "https:" && url.protocol !== home.protocol) {
+        throw new ServerFault(`it redirects to a ${url.protocol} address`);
+      }
+    }
+    throw new ServerFault("it redirects again and again");
+  }
+}
+
+/** Drops the body, which may echo the token, and throws unless the answer is a `good` one. */
+async function expect(response: Response, good: boolean): Promise<undefined> {
+  await response.body?.cancel();
+  if (!good) throw new ServerFault(`it answered with status ${response.status}`, response.status);
+}
+
+function bodyOf(file: Deno.FsFile, size: number, transfer: Transfer): ReadableStream<Uint8Array> {
+  let at = 0;
+  return new ReadableStream({
+    pull(stream): void {
+      const chunk = new Uint8Array(Math.min(CHUNK, size - at));
+      file.seekSync(at, Deno.SeekMode.Start);
+      const count = file.readSync(chunk) ?? 0;
+      transfer.reach(at += count);
+      if (count > 0) stream.enqueue(chunk.subarray(0, count));
+      if (count === 0 || at === size) stream.close();
+    },
+  });
+}

@@ -1,0 +1,121 @@
+import { createTarDecoder } from "modern-tar";
+import { contentOf } from "../fresh/snapshot.ts";
+import { writeAll } from "../system/files.ts";
+import { WINDOWS } from "../system/path.ts";
+import {
+  BadEntry,
+  bytesOf,
+  type Item,
+  type Manifest,
+  MANIFEST_NAME,
+  MAX_MANIFEST_BYTES,
+  parseManifest,
+} from "./manifest.ts";
+
+/** gzip can grow a thousandfold, and each piece is held whole, so the pieces are small. */
+const CHUNK = 4096;
+
+/** More than the headers and padding of one member, with the longest path and target. */
+const OVERHEAD = 32_768;
+
+const TYPES = { file: "file", link: "symlink", folder: "directory" };
+
+/** What is expected of an entry, and where it goes. */
+export interface Unpacking {
+  key: string;
+  allowed(path: string): boolean;
+  /** An empty folder. Each file is put in it under its index among the items, never by its name. */
+  aside: string;
+  /** Called again and again. It may throw to give up. */
+  tick(): void;
+}
+
+/** A fault of this machine, or an interrupt, which says nothing against the entry. */
+class OwnFault extends Error {}
+
+function own<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (cause) {
+    throw new OwnFault("", { cause });
+  }
+}
+
+/** Unpacks an entry aside, and checks all of it. Throws {@link BadEntry} for one that is not right. */
+export async function unpack(
+  from: Deno.FsFile,
+  { key, allowed, aside, tick }: Unpacking,
+): Promise<Manifest> {
+  let manifest: Manifest | undefined;
+  let room = MAX_MANIFEST_BYTES;
+  let count = 0;
+  const members = chunksOf(from).pipeThrough(new DecompressionStream("gzip"))
+    .pipeThrough(
+      new TransformStream<Uint8Array, Uint8Array>({
+        transform(chunk, next): void {
+          own(tick);
+          if ((room -= chunk.length) < 0) throw new BadEntry("is larger than it says");
+          next.enqueue(chunk);
+        },
+      }),
+    ).pipeThrough(createTarDecoder({ strict: true }));
+  try {
+    for await (const { header, body } of members) {
+      if (!manifest) {
+        if (header.name !== MANIFEST_NAME) throw new BadEntry("is not one of xeq's");
+        manifest = parseManifest(await textOf(body), key, allowed);
+        room += bytesOf(manifest.items) + manifest.items.length * OVERHEAD;
+        continue;
+      }
+      const item: Item | undefined = manifest.items[count];
+      const listed = item && header.type === TYPES[item.kind] &&
+        header.name.replace(/\/$/, "") === `outputs/${item.path}` &&
+        header.size === (item.kind === "file" ? item.size : 0) &&
+        (item.kind !== "link" || header.linkname === item.target);
+      if (!listed) throw new BadEntry(`holds ${header.name.slice(0, 200)} against its own list`);
+      if (item.kind === "file") await write(body, `${aside}/${count}`, header.mode ?? 0o644, item);
+      count++;
+    }
+  } catch (thrown) {
+    if (thrown instanceof OwnFault) throw thrown.cause;
+    throw thrown instanceof BadEntry ? thrown : new BadEntry("is damaged or cut short");
+  }
+  if (count !== manifest?.items.length) throw new BadEntry("is damaged or cut short");
+  return manifest;
+}
+
+function chunksOf(file: Deno.FsFile): ReadableStream<Uint8Array<ArrayBuffer>> {
+  return new ReadableStream({
+    pull(stream): void {
+      const chunk = new Uint8Array(CHUNK);
+      const count = own(() => file.readSync(chunk));
+      if (count) stream.enqueue(chunk.subarray(0, count));
+      else stream.close();
+    },
+  }, { highWaterMark: 0 });
+}
+
+async function textOf(body: ReadableStream<Uint8Array>): Promise<string> {
+  const decoder = new TextDecoder();
+  let text = "";
+  for await (const chunk of body) text += decoder.decode(chunk, { stream: true });
+  return text;
+}
+
+async function write(
+  body: ReadableStream<Uint8Array>,
+  path: string,
+  mode: number,
+  item: Item & { kind: "file" },
+): Promise<void> {
+  {
+    using file = own(() =>
+      Deno.openSync(path, { write: true, createNew: true, mode: mode & 0o777 | 0o400 })
+    );
+    for await (const chunk of body) own(() => writeAll(file, chunk));
+  }
+  const executable = !WINDOWS && (mode & 0o100) !== 0;
+  if (await contentOf({ path, executable }) !== item.hash) {
+    throw new BadEntry(`has a damaged ${item.path}`);
+  }
+}

@@ -1,0 +1,104 @@
+import { Coverage, partsOf } from "../fresh/coverage.ts";
+import { fileSet } from "../fresh/file_set.ts";
+import { collecting, type Diagnostic, warning } from "../model/diagnostic.ts";
+import { placeOf } from "../model/position.ts";
+import type { Script } from "../model/task_file.ts";
+import { isKnown } from "../plan/filled.ts";
+import { startFolder } from "../plan/folder.ts";
+import { callsOf, type Job } from "../plan/job.ts";
+
+/** A script, and the files that it may write. */
+interface Writer {
+  job: Job;
+  coverage: Coverage;
+}
+
+/** The `outputs` of a project, by where they lie, so that a path is held against only a few. */
+export class Outputs {
+  readonly #writers: Writer[] = [];
+  readonly #byStem = new Map<string, Writer[]>();
+  readonly #samples = new Map<string, [Writer, string[]][]>();
+
+  /** Takes one job for each script. Outputs that depend on a missing value are left out. */
+  constructor(jobs: Iterable<Job>) {
+    for (const job of jobs) {
+      const { script, outputs, dir } = job;
+      if (!outputs?.every(({ text }) => isKnown(text)) || (dir && !isKnown(dir))) continue;
+      const sets = [fileSet(script, startFolder(job, dir), outputs)];
+      // The planner reports a bad glob.
+      const coverage = collecting([], () => new Coverage(sets));
+      if (!coverage) continue;
+      const writer = { job, coverage };
+      this.#writers.push(writer);
+      for (const stem of coverage.stems()) add(this.#byStem, stem.join("/"), writer);
+      for (const sample of coverage.samples()) {
+        for (const folder of foldersOf(sample)) add(this.#samples, folder, [writer, sample]);
+      }
+    }
+  }
+
+  /** Another script that may write where a job does. `files` are paths that the job has left. */
+  rivalOf(job: Job, coverage: Coverage, files: Iterable<string> = []): Job | undefined {
+    const related = new Set([job]);
+    // What a script calls is a part of it.
+    for (const it of related) {
+      for (const call of callsOf(it)) if (!call.dep && call.job) related.add(call.job);
+    }
+    const scripts = new Set([...related].map(({ script }) => script));
+    const rival = ({ job: other }: Writer): boolean =>
+      !scripts.has(other.script) && sharePlatform(job.script, other.script);
+    for (const path of [...coverage.samples(), ...[...files].map(partsOf)]) {
+      for (const folder of foldersOf(path)) {
+        const found = this.#byStem.get(folder)?.find((it) =>
+          rival(it) && it.coverage.includes(path)
+        );
+        if (found) return found.job;
+      }
+    }
+    for (const stem of coverage.stems()) {
+      const inside = this.#samples.get(stem.join("/"));
+      const found = inside?.find(([it, sample]) => rival(it) && coverage.includes(sample));
+      if (found) return found[0].job;
+    }
+  }
+
+  /** A warning for each script with `sources` whose outputs overlap another's, each pair once. */
+  warnings(): Diagnostic[] {
+    const named = new Set<string>();
+    const pair = (a: Job, b: Job): string =>
+      [a, b].map(({ script }) => placeOf(script.span)).sort().join();
+    return this.#writers.flatMap(({ job, coverage }) => {
+      const rival = job.sources && !job.ready && this.rivalOf(job, coverage);
+      if (!rival || calls(rival, job) || named.has(pair(job, rival))) return [];
+      named.add(pair(job, rival));
+      return overlapWarning(job, rival, "so each makes the other run again");
+    });
+  }
+}
+
+/** The warning for two scripts whose outputs overlap. */
+export function overlapWarning(job: Job, rival: Job, result: string): Diagnostic {
+  const message =
+    `The outputs of "${job.script.name}" and "${rival.script.name}" overlap, ${result}`;
+  const hint = "Give each its own folder, or leave the other's files out with a ! glob.";
+  return warning(message, job.outputs?.[0]?.span ?? job.script.span, hint);
+}
+
+function calls(caller: Job, callee: Job): boolean {
+  return callsOf(caller).some(({ dep, script }) => !dep && script === callee.script);
+}
+
+function sharePlatform({ platforms: a }: Script, { platforms: b }: Script): boolean {
+  return !a || !b || a.some((it) => b.includes(it));
+}
+
+/** A path and every folder above it. */
+function foldersOf(path: string[]): string[] {
+  let folder = "";
+  return ["", ...path.map((name, at) => folder += at === 0 ? name : `/${name}`)];
+}
+
+function add<T>(map: Map<string, T[]>, key: string, item: T): void {
+  if (map.has(key)) map.get(key)!.push(item);
+  else map.set(key, [item]);
+}

@@ -1,0 +1,86 @@
+import { keyLines, keyOf } from "../../cache/key.ts";
+import { LocalStore } from "../../cache/local.ts";
+import { readSettings, sizeText } from "../../cache/settings.ts";
+import { error, Fault, fault, warning } from "../../model/diagnostic.ts";
+import { didYouMean } from "../../model/suggest.ts";
+import { logDiagnostics } from "../../report/diagnostics.ts";
+import { log, paletteFor, print, printJson } from "../../report/terminal.ts";
+import { twoColumns, visible } from "../../report/text.ts";
+import { lookAhead } from "../../run/skipping/look_ahead.ts";
+import { reasonOf } from "../../system/files.ts";
+import type { Flags } from "../flags.ts";
+import { readRequest } from "../request.ts";
+import { openRequest } from "../run/open.ts";
+import { prepare } from "../run/prepare.ts";
+
+/** `xeq cache` and `xeq cache clear`. */
+export function cache(flags: Flags, action?: string): number {
+  if (action !== undefined && action !== "clear") {
+    const hint = didYouMean(action, ["clear", "key"]) ?? "It takes clear, key NAME, or nothing.";
+    throw fault(`xeq cache does not take "${action}"`, undefined, hint);
+  }
+  const { folder, maxBytes, server, warnings } = readSettings();
+  if (folder === undefined) {
+    throw new Fault(warnings.map((it) => error(it.message, it.span, it.hint)));
+  }
+  logDiagnostics(warnings);
+  const store = new LocalStore(folder);
+  let entries;
+  try {
+    entries = action ? store.evict(-1) : store.entries();
+  } catch (thrown) {
+    throw fault(`Cannot ${action ?? "read"} the cache in ${folder}: ${reasonOf(thrown)}`);
+  }
+  const bytes = entries.reduce((sum, { size }) => sum + size, 0);
+  const count = entries.length === 1 ? "1 entry" : `${entries.length} entries`;
+  const mode = server?.readOnly ? "read" : "write";
+  if (flags.has("json")) {
+    printJson({
+      folder,
+      entries: entries.length,
+      bytes,
+      max_bytes: maxBytes === Infinity ? null : maxBytes,
+      server: server ? { url: server.url.href, team: server.team, mode } : null,
+    });
+  } else if (action) log(`${paletteFor("stderr").green("✓")} Removed ${count}, ${sizeText(bytes)}`);
+  else {
+    const access = server &&
+      `team ${server.team}, ${server.readOnly ? "read only" : "read and write"}, ${
+        server.token ? "with a" : "no"
+      } token`;
+    print(twoColumns([
+      ["folder", visible(folder)],
+      [
+        "size",
+        `${sizeText(bytes)}${maxBytes === Infinity ? "" : ` of ${sizeText(maxBytes)}`}, ${count}`,
+      ],
+      ["server", server ? visible(`${server.url.href} (${access})`) : "none"],
+    ], paletteFor("stdout").cyan));
+  }
+  return 0;
+}
+
+/** `xeq cache key NAME`. Its words are those of a run. */
+export async function cacheKey(words: string[]): Promise<number> {
+  const { job, own } = await prepare(await openRequest(readRequest("xeq", ["run", ...words])));
+  const checks = job ? await lookAhead(job, own) : [];
+  if (checks.length === 0) {
+    const { name, span } = job?.script ?? {};
+    throw fault(
+      `"${name}" has no sources, so it has no key`,
+      span,
+      "List the files that it reads.",
+    );
+  }
+  for (const check of checks) {
+    const { script } = check.job;
+    const snippets = await check.hashSnippets();
+    if (!snippets) throw fault(`"${script.name}" has no key, because one of its snippets fails`);
+    if (check.doubt) {
+      logDiagnostics([warning(`"${script.name}" would not use the cache now: ${check.doubt}`)]);
+    }
+    const lines = keyLines(script, check.record, snippets);
+    print(visible([`key ${await keyOf(lines)}`, ...lines].join("\n")));
+  }
+  return 0;
+}

@@ -1,0 +1,225 @@
+import { collecting, type Diagnostic, error, fault, type Span } from "../model/diagnostic.ts";
+import { findScript } from "../model/lookup.ts";
+import type { Link, Linked, Member, TaskFile, Workspace } from "../model/task_file.ts";
+import { readEnv } from "../system/environment.ts";
+import { realPath, stat, workingPath } from "../system/files.ts";
+import { dirname, resolve } from "../system/path.ts";
+import { type Document, emptyFile, formatOf, type Parsers, parseTaskFile } from "./document.ts";
+import { parseDotenv } from "./dotenv.ts";
+import { membersOf, valuesOf } from "./fields.ts";
+import { type Location, taskFileIn } from "./locate.ts";
+import type { Scalar } from "./node.ts";
+import { readSource } from "./read_source.ts";
+import type * as Workspaces from "./workspace/mod.ts";
+
+const MAX_INCLUDED = 2000;
+
+/** A file that has been read. Its includes are followed later, so that short names come first. */
+interface Entry extends Linked {
+  document?: Document;
+}
+
+/** An include that is still to be followed. */
+interface Pending {
+  from: TaskFile;
+  name: string;
+  key: Span;
+  node: Scalar;
+}
+
+/** Reads each file of a project once. Includes are read at once, and members when they are needed. */
+export class Loader {
+  readonly problems: Diagnostic[] = [];
+  readonly paths: Set<string> = new Set();
+  /** Some text could not be read. */
+  partial = false;
+  readonly #readEnvFiles: boolean;
+  readonly #parsers: Parsers = {};
+  /** By the real paths of the file and its base folder, which are its identity. */
+  readonly #entries = new Map<string, Entry>();
+  readonly #workspaces: Workspace[] = [];
+  #workspaceCode?: typeof Workspaces;
+  #included = 0;
+
+  constructor(readEnvFiles: boolean) {
+    this.#readEnvFiles = readEnvFiles;
+  }
+
+  /** Loads the file that the project starts from. Its own faults are returned, not kept. */
+  async loadRoot(location: Location): Promise<{ file?: TaskFile; diagnostics: Diagnostic[] }> {
+    const loadYaml = async (): Promise<void> => {
+      this.#parsers.yaml ??= (await import("./yaml/mod.ts")).parseYaml;
+    };
+    if (formatOf(location) === "rxe") await loadYaml();
+    const diagnostics: Diagnostic[] = [];
+    const document = this.#read(location, "", undefined, diagnostics);
+    if (document?.fields.include || document?.fields.workspace) {
+      // Members load in the middle of planning, which cannot wait for a module.
+      await loadYaml();
+      this.#workspaceCode = await import("./workspace/mod.ts");
+      const entry: Entry = { file: document.file, document, errors: [] };
+      this.#entries.set(identityOf(location), entry);
+      this.#link(entry, diagnostics);
+    }
+    return { file: document?.file, diagnostics };
+  }
+
+  #read(
+    location: Location,
+    prefix: string,
+    from: { file: TaskFile; span: Span } | undefined,
+    diagnostics: Diagnostic[],
+  ): Document | undefined {
+    this.paths.add(location.path);
+    const source = collecting(diagnostics, () => readSource(location.path, from?.span));
+    const document = source && parseTaskFile(source, location, this.#parsers, diagnostics, prefix);
+    if (!document?.whole) this.partial = true;
+    if (!document) return undefined;
+    const { file, fields } = document;
+    if (from) [file.cache, file.rootFolder] = [file.cache ?? from.file.cache, from.file.rootFolder];
+    this.#readEnv(file, fields.env_file && valuesOf(fields.env_file), diagnostics);
+    return document;
+  }
+
+  #readEnv(file: TaskFile, named: Scalar[] | undefined, diagnostics: Diagnostic[]): void {
+    if (!this.#readEnvFiles) return;
+    for (const node of named ?? (file.format === "xeq" ? [undefined] : [])) {
+      const path = resolve(file.base, node?.text ?? ".env");
+      file.envFiles.push(path);
+      this.paths.add(path);
+      // A missing file is normal (`.env.local`), and a folder named .env is a Python environment.
+      if (file.member?.lacks(".env") || stat(path)?.isDirectory !== false) continue;
+      collecting(
+        diagnostics,
+        () => parseDotenv(readSource(path, node, true), file.dotenv, readEnv, diagnostics),
+      );
+    }
+  }
+
+  /** Finds the members and includes of a file, and of all that it includes, nearest first. */
+  #link(first: Entry, own: Diagnostic[]): void {
+    const reached = [first];
+    const report = (entry: Entry, found: Diagnostic[]): void =>
+      entry === first ? void own.push(...found) : this.#keep(entry, found);
+    for (let done = 0; done < reached.length;) {
+      const pending: Pending[] = [];
+      for (const entry of reached.slice(done)) {
+        const { file: from, fields } = entry.document!;
+        if (fields.workspace) report(entry, this.#openWorkspace(entry.document!));
+        for (const [name, node, key] of membersOf(fields.include)) {
+          // This holds the include's place in the file's order.
+          from.includes.set(name, { name, open: () => ({ errors: [] }) });
+          pending.push({ from, name, key, node });
+        }
+      }
+      done = reached.length;
+      const length = ({ from, name }: Pending): number => from.prefix.length + name.length;
+      for (const include of pending.sort((a, b) => length(a) - length(b))) {
+        const open = this.#include(include, reached);
+        include.from.includes.set(include.name, { name: include.name, open });
+      }
+    }
+    for (const entry of reached) report(entry, clashesIn(entry.document!));
+  }
+
+  #include({ from, name, node }: Pending, reached: Entry[]): Link["open"] {
+    const target = resolve(dirname(from.path), node.text);
+    const found: Diagnostic[] = [];
+    const path = collecting(found, () => this.#findInclude(target, node));
+    let entry: Entry = { errors: [] };
+    if (path) {
+      const location = { path, base: dirname(path) };
+      const member = this.#memberFor(location);
+      if (member) return member.open;
+      const identity = identityOf(location);
+      const known = this.#entries.get(identity);
+      if (known) return () => known;
+      this.#included++;
+      const prefix = `${from.prefix}${name}:`;
+      const document = this.#read(location, prefix, { file: from, span: node }, found);
+      this.#entries.set(identity, entry = { file: document?.file, document, errors: [] });
+      if (document) reached.push(entry);
+    } else this.paths.add(target).add(resolve(target, "xeq.toml")).add(resolve(target, "rxe.yaml"));
+    this.#keep(entry, found);
+    return () => entry;
+  }
+
+  #findInclude(target: string, node: Scalar): string {
+    const info = stat(target);
+    const path = info?.isDirectory ? taskFileIn(target) : target;
+    let problem: string;
+    if (!info) problem = "it does not exist";
+    else if (!path) problem = "that folder has no xeq.toml or rxe.yaml";
+    else if (this.#included >= MAX_INCLUDED) problem = "the limit is 2,000 included files";
+    else return path;
+    throw fault(`Cannot include "${node.text}": ${problem}`, node);
+  }
+
+  /** The member whose own task file this is, so that including it gives no second copy. */
+  #memberFor({ path, base }: Location): Member | undefined {
+    if (this.#workspaces.length === 0) return undefined;
+    const folder = workingPath(base);
+    const member = this.#workspaces.map((it) => it.memberAt(folder)).find(Boolean);
+    return member?.taskFile && realPath(member.taskFile) === realPath(path) ? member : undefined;
+  }
+
+  #openWorkspace(document: Document): Diagnostic[] {
+    const diagnostics: Diagnostic[] = [];
+    const workspace = this.#workspaceCode!.openWorkspace(document, diagnostics, {
+      problems: this.problems,
+      loadMember: (member) => this.#loadMember(member),
+    });
+    this.#workspaces.push(document.file.workspace = workspace);
+    return diagnostics;
+  }
+
+  #loadMember(member: Member): Linked {
+    const { name, folder: base, taskFile: path, span, workspace: { root } } = member;
+    const prefix = `${root.prefix}${name}:`;
+    const found: Diagnostic[] = [];
+    for (const manifest of member.manifests) this.paths.add(`${base}/${manifest}`);
+    let entry: Entry = { errors: [] };
+    if (path) {
+      const identity = identityOf({ path, base });
+      const known = this.#entries.get(identity);
+      const document = known?.document ??
+        this.#read({ path, base, member: true }, prefix, { file: root, span }, found);
+      this.#entries.set(identity, entry = known ?? { file: document?.file, document, errors: [] });
+      if (document && !known) this.#link(entry, found);
+    } else {
+      const location = { path: `${base}/xeq.toml`, base };
+      this.paths.add(location.path);
+      entry.file = { ...emptyFile(root.format, root.source, location, prefix), member };
+      entry.file.cache = root.cache;
+      this.#readEnv(entry.file, undefined, found);
+    }
+    if (entry.file) this.#workspaceCode!.enrol(entry.file, member, found);
+    this.#keep(entry, found);
+    return entry;
+  }
+
+  #keep(entry: Entry, found: Diagnostic[]): void {
+    for (const diagnostic of found) {
+      this.problems.push(diagnostic);
+      if (diagnostic.severity === "error") entry.errors.push(diagnostic);
+    }
+  }
+}
+
+function identityOf({ path, base }: Location): string {
+  return `${realPath(path)}\0${realPath(base)}`;
+}
+
+/** Errors for the names that a file and one of its includes both give. */
+function clashesIn({ file, fields }: Document): Diagnostic[] {
+  const own = [...file.scripts.keys(), ...file.aliases.keys()].filter((it) => it.includes(":"));
+  return membersOf(fields.include).flatMap(([prefix, , key]) =>
+    own.filter((name) => {
+      const inner = name.startsWith(`${prefix}:`) && file.includes.get(prefix)!.open().file;
+      return inner && collecting([], () => findScript(inner, name.slice(prefix.length + 1)));
+    }).map((name) => {
+      const message = `This include brings "${name}", which the file already has`;
+      return error(message, key, "Rename the script or the include.");
+    })
+  );
+}

@@ -1,0 +1,74 @@
+import { Fault } from "./diagnostic.ts";
+import type { Link, Script, TaskFile } from "./task_file.ts";
+
+/** The file behind a link. Throws a fault if it is missing or broken, since the caller needs it. */
+export function follow(link: Link): TaskFile {
+  const { file, errors } = link.open();
+  if (!file || errors.length > 0) throw new Fault(errors);
+  return file;
+}
+
+/** A script of the file itself, by its name or an alias. */
+export function ownScript(file: TaskFile, name: string): Script | undefined {
+  return file.scripts.get(name) ?? file.aliases.get(name);
+}
+
+/** The file that a leading `:` stands for. */
+export function rootOf(file: TaskFile): TaskFile | undefined {
+  return file.member?.workspace.root ?? (file.workspace && file);
+}
+
+/** The script that a name means in a file. Throws a fault if a file on the way cannot be used. */
+export function findScript(file: TaskFile, name: string): Script | undefined {
+  const own = ownScript(file, name);
+  if (own) return own;
+  const root = name[0] === ":" && rootOf(file);
+  if (root) return findScript(root, name.slice(1));
+  // The name of an include or a member may itself hold a colon.
+  for (let at = -1; (at = name.indexOf(":", at + 1)) >= 0;) {
+    const prefix = name.slice(0, at);
+    const link = file.includes.get(prefix) ?? file.workspace?.members.get(prefix) ??
+      file.member?.workspace.members.get(prefix);
+    const script = link && findScript(follow(link), name.slice(at + 1));
+    if (script) return script;
+  }
+}
+
+/** A file's includes, then its members. */
+export function linksOf({ includes, workspace }: TaskFile): Link[] {
+  return [...includes.values(), ...workspace?.members.values() ?? []];
+}
+
+/** A file and all that it includes or has as members, each once, under its shortest name. */
+export function allFiles(root: TaskFile, brokenToo = false): TaskFile[] {
+  const files = new Set<TaskFile>();
+  const visit = (file: TaskFile, usable: boolean): void => {
+    if (usable || brokenToo) files.add(file);
+    for (const link of linksOf(file)) {
+      const { file: inner, errors } = link.open();
+      if (inner?.prefix === `${file.prefix}${link.name}:`) visit(inner, errors.length === 0);
+    }
+  };
+  visit(root, true);
+  return [...files];
+}
+
+/** The scripts of {@link allFiles}, in order. */
+export function allScripts(root: TaskFile, brokenToo = false): Script[] {
+  return [...new Set(allFiles(root, brokenToo).flatMap((file) => [...file.scripts.values()]))];
+}
+
+/** The file in which a script is written. */
+export function authorOf(script: Script): TaskFile {
+  return script.sharedBy ?? script.file;
+}
+
+/** The files whose `vars`, `env`, `snippets`, `shell` and `path` a script has, the nearest first. */
+export function settingsOf({ file, sharedBy }: Script): TaskFile[] {
+  return sharedBy ? [file, sharedBy] : [file];
+}
+
+/** Equal for two scripts exactly when they are the same one, also after the files are read again. */
+export function idOf({ file, localName }: Script): string {
+  return `${file.prefix}${localName}\0${file.path}`;
+}

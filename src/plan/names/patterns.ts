@@ -1,0 +1,73 @@
+import { follow, linksOf, ownScript, rootOf } from "../../model/lookup.ts";
+import type { Link, Member, Script, TaskFile } from "../../model/task_file.ts";
+
+/** Whether text matches a pattern in which `*` is any run of characters. */
+function matches(pattern: string, text: string): boolean {
+  const runs = pattern.split("*");
+  if (runs.length === 1) return pattern === text;
+  const [first, last] = [runs[0], runs[runs.length - 1]];
+  let at = first.length;
+  for (const run of runs.slice(1, -1)) {
+    at = text.indexOf(run, at);
+    if (at < 0) return false;
+    at += run.length;
+  }
+  return text.startsWith(first) && text.endsWith(last) && at <= text.length - last.length;
+}
+
+/** How many parts of a pattern, from `from` on, a name takes up. Nothing if it does not match. */
+function taken(parts: string[], from: number, name: string): number | undefined {
+  const own = name.split(":");
+  const fits = own.every((it, at) => from + at < parts.length && matches(parts[from + at], it));
+  return fits ? own.length : undefined;
+}
+
+/**
+ * The scripts that a pattern matches in a file, but for the private ones and the one that holds the
+ * pattern. Throws a fault if it reaches into a file that is missing or broken.
+ */
+export function matchScripts(file: TaskFile, pattern: string, holder?: Script): Script[] {
+  const root = pattern[0] === ":" && rootOf(file);
+  if (root) return matchScripts(root, pattern.slice(1), holder);
+  const parts = pattern.split(":");
+  const found = new Set<Script>();
+  const visited = parts.map(() => new Set<TaskFile>());
+  const through = (links: Iterable<Link>, from: number): void => {
+    for (const link of links) {
+      const next = from + (taken(parts, from, link.name) ?? Infinity);
+      if (next < parts.length) visit(follow(link), next);
+    }
+  };
+  function visit(inner: TaskFile, from: number): void {
+    if (visited[from].has(inner)) return;
+    visited[from].add(inner);
+    for (const [name, script] of inner.scripts) {
+      const whole = taken(parts, from, name) === parts.length - from;
+      if (whole && !script.private && !isSame(script, holder)) found.add(script);
+    }
+    through(linksOf(inner), from);
+  }
+  visit(file, 0);
+  // As with a name, a member's own scripts come before those of the other members.
+  if (found.size === 0 && file.member) through(file.member.workspace.members.values(), 0);
+  return [...found];
+}
+
+/** A combination of a matrix is a copy of the script that holds the pattern. */
+function isSame(script: Script, holder?: Script): boolean {
+  return script.span === holder?.span && script.file === holder.file;
+}
+
+/** `^name`: that script in each member that one needs, or in those that a member without it needs. */
+export function upstreamScripts(start: Member, name: string): Script[] {
+  return upstreamMembers(start, name).flatMap((it) => ownScript(follow(it), name) ?? []);
+}
+
+/** The members that `^name` looks at. */
+export function upstreamMembers(start: Member, name: string): Member[] {
+  const members = new Set(start.needs());
+  for (const member of members) {
+    if (!ownScript(follow(member), name)) { for (const next of member.needs()) members.add(next); }
+  }
+  return [...members];
+}

@@ -1,0 +1,41 @@
+import type { Emit } from "./events.ts";
+import type { JobRun } from "./job_run.ts";
+import { Pool } from "./pool.ts";
+
+/** Gives the terminal to the `interactive` scripts, one at a time. */
+export class TerminalTurns {
+  readonly #turn = new Pool(1);
+  readonly #pool: Pool;
+  readonly #emit: Emit;
+
+  constructor(pool: Pool, emit: Emit) {
+    this.#pool = pool;
+    this.#emit = emit;
+  }
+
+  /** Runs `action` with the terminal. The job's slot is free for others while it waits for that. */
+  async take<T>(run: JobRun, action: (run: JobRun) => Promise<T>): Promise<T> {
+    if (run.hasTerminal) return await action(run);
+    return await this.#pool.lend(() =>
+      this.#turn.hold(() =>
+        this.#pool.hold(() =>
+          this.#while(true, () => action({ ...run, shared: false, hasTerminal: true }))
+        )
+      )
+    );
+  }
+
+  /** Gives the terminal up while `wait` lasts, since what is waited for may need it. */
+  giveUp<T>(wait: () => Promise<T>): Promise<T> {
+    return this.#while(false, () => this.#turn.lend(wait));
+  }
+
+  async #while<T>(taken: boolean, action: () => Promise<T>): Promise<T> {
+    this.#emit({ kind: "terminal", taken });
+    try {
+      return await action();
+    } finally {
+      this.#emit({ kind: "terminal", taken: !taken });
+    }
+  }
+}

@@ -1,0 +1,224 @@
+import { error } from "../../model/diagnostic.ts";
+import { type Call, callsOf, type Job } from "../../plan/job.ts";
+import { type Stops, StopSwitch, unlessStopped } from "../../process/stop.ts";
+import type { Supervisor } from "../../process/supervisor.ts";
+import { type Claim, halted, type JobRun } from "../job_run.ts";
+import { cancelled, failed, OK, type Outcome, passed, TIMED_OUT, worse } from "../outcome.ts";
+import { type ServerTools, Service } from "./service.ts";
+
+/** A service whose deps are done, so that it can start when it is needed. */
+export interface Prepared {
+  job: Job;
+  tools: ServerTools;
+  /** Under `--watch`, a running service is kept only while this stays the same. */
+  fingerprint?: string;
+  /** Runs its entries, and then its handlers and `finally`. */
+  live(service: Service): Promise<Outcome>;
+}
+
+interface Running {
+  service: Service;
+  fingerprint?: string;
+  /** Settles when its processes are gone and its `finally` has run. */
+  over: Promise<void>;
+}
+
+/**
+ * Starts each service when it is first needed, and stops it when nothing has a claim on it. Under
+ * `--watch` it outlives the runs, and keeps the services up between them.
+ */
+export class Services {
+  /** The first failure of a service in this run. It fails the run, whatever its dependants do. */
+  failure: Outcome = OK;
+  readonly #supervisor: Supervisor;
+  readonly watching: boolean;
+  readonly #running = new Map<string, Running>();
+  readonly #claims = new Map<string, number>();
+  #prepared = new Map<string, Prepared>();
+  #started = new Map<string, Promise<Service | Outcome>>();
+  #failed = Promise.withResolvers<void>();
+
+  constructor(supervisor: Supervisor, watching: boolean) {
+    this.#supervisor = supervisor;
+    this.watching = watching;
+  }
+
+  /** Begins a run, and stops the services that an earlier one left and this one has no use for. */
+  async begin(root: Job): Promise<void> {
+    [this.#prepared, this.#started, this.failure] = [new Map(), new Map(), OK];
+    this.#failed = Promise.withResolvers();
+    await Promise.all(
+      [...this.#running.keys()].filter((key) => !root.reaches.has(key)).map((key) =>
+        this.#stop(key)
+      ),
+    );
+  }
+
+  /** Makes a service known. It does not start yet. */
+  prepare(key: string, prepared: Prepared): void {
+    this.#prepared.set(key, prepared);
+  }
+
+  /** Keeps up all that a job, or anything that it has yet to run, depends on. */
+  claim(job: Job): Claim {
+    const runsCommands =
+      job.steps.length + job.onSuccess.length + job.onError.length + job.finally.length > 0;
+    const parts = new Map<Call | undefined, () => Promise<void>>();
+    parts.set(undefined, this.hold(runsCommands || job.condition ? job.needs.keys() : []));
+    for (const call of callsOf(job)) {
+      const itself = [...job.needs].filter(([, it]) => it.script === call.job?.script).map((
+        [key],
+      ) => key);
+      if (call.job) parts.set(call, this.hold([...itself, ...call.job.reaches.keys()]));
+    }
+    return {
+      done: async (call) => await parts.get(call)?.(),
+      end: async () => void await Promise.all([...parts.values()].map((release) => release())),
+    };
+  }
+
+  /** Claims some services. The function that comes back gives them up, and waits for any that stop. */
+  hold(keys: Iterable<string>): () => Promise<void> {
+    const held = [...keys];
+    const add = (key: string, count: number): number => {
+      this.#claims.set(key, count += this.#claims.get(key) ?? 0);
+      return count;
+    };
+    for (const key of held) add(key, 1);
+    return async () => {
+      const free = held.splice(0).filter((key) => add(key, -1) === 0 && !this.watching);
+      await Promise.all(free.map((key) => this.#stop(key)));
+    };
+  }
+
+  /** Starts some services, each after those that it needs, and waits until they are ready. */
+  async start(keys: Iterable<string>, stops: Stops): Promise<Outcome> {
+    return halted(stops) ?? await unlessStopped(stops, this.#allReady(keys)) ?? halted(stops)!;
+  }
+
+  /** Runs `action`, and ends it as a failure if a service that the job needs fails meanwhile. */
+  async whileUp(run: JobRun, action: (run: JobRun) => Promise<Outcome>): Promise<Outcome> {
+    const onSignal = new StopSwitch(run.onSignal);
+    const needed = [...run.job.needs.keys()].flatMap((key) =>
+      this.#running.get(key)?.service ?? []
+    );
+    const dead = needed.find(({ outcome }) => outcome?.kind === "failed");
+    if (dead) return dead.outcome!;
+    for (const { dependants } of needed) dependants.add(onSignal);
+    const outcome = await action({ ...run, onSignal });
+    for (const { dependants } of needed) dependants.delete(onSignal);
+    await onSignal.stop?.ended;
+    return onSignal.stop ? worse(this.failure, outcome) : outcome;
+  }
+
+  /** Keeps the services that are targets up until a signal or a failure. A watch waits by itself. */
+  async keepUp(keys: string[], stops: Stops): Promise<Outcome> {
+    const outcome = await this.start(keys, stops);
+    const up = keys.some((key) => this.#running.get(key)?.service.skipped === false);
+    if (!passed(outcome) || this.watching || !up) return outcome;
+    await unlessStopped(stops, this.#failed.promise);
+    return halted(stops) ?? this.failure;
+  }
+
+  /** Stops every service, each after those that need it. */
+  async stopAll(): Promise<void> {
+    await Promise.all([...this.#running.keys()].map((key) => this.#stop(key)));
+  }
+
+  /** The first failure settles it, so that a run does not wait for a slow service beside a dead one. */
+  #allReady(keys: Iterable<string>): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      const each = [...keys].map(async (key) => {
+        if (!this.#started.has(key)) this.#started.set(key, this.#start(key));
+        const started = await this.#started.get(key)!;
+        const outcome = started instanceof Service ? await started.ready() : started;
+        if (!passed(outcome)) resolve(outcome);
+      });
+      Promise.all(each).then(() => resolve(OK), reject);
+    });
+  }
+
+  async #start(key: string): Promise<Service | Outcome> {
+    const [prepared, round] = [this.#prepared.get(key), this.#started];
+    // Its own deps have failed, and a dependant with `continue_on_err` goes on all the same.
+    if (!prepared) return OK;
+    const { job, tools, fingerprint, live } = prepared;
+    const needs = await this.#allReady(job.needs.keys());
+    if (!passed(needs)) return needs;
+    const old = this.#running.get(key);
+    const up = old && !old.service.outcome && !old.service.skipped;
+    if (up && fingerprint !== undefined && old.fingerprint === fingerprint) return old.service;
+    if (up) tools.emit({ kind: "service", job, state: "restarting" });
+    if (old) await this.#stop(key, true);
+    // Those who asked for it may have been stopped while it waited.
+    if (
+      round !== this.#started || this.#supervisor.interrupted !== undefined ||
+      !this.#claims.get(key)
+    ) {
+      round.delete(key);
+      return cancelled(this.#supervisor.interrupted ?? 1);
+    }
+
+    const service: Service = new Service(
+      job,
+      tools,
+      (outcome) => this.#fail(key, service, outcome),
+    );
+    const release = this.hold(job.reaches.keys());
+    const { timeout, name } = job.script;
+    const timer = timeout && setTimeout(() => {
+      tools.emit({
+        kind: "diagnostic",
+        diagnostic: error(`"${name}" timed out after ${timeout.written}`),
+      });
+      service.end(failed(TIMED_OUT));
+    }, timeout.milliseconds);
+    const over = live(service).then((outcome) => {
+      clearTimeout(timer);
+      if (outcome.kind === "failed") this.failure = worse(this.failure, outcome);
+      tools.emit({ kind: "service", job, state: "stopped" });
+      // What it needed waits for this very promise before it stops.
+      void release();
+    });
+    this.#running.set(key, { service, fingerprint, over });
+    return service;
+  }
+
+  #fail(key: string, { dependants }: Service, outcome: Outcome): void {
+    this.failure = worse(this.failure, outcome);
+    for (const dependant of dependants) this.#supervisor.end(dependant, outcome.status);
+    for (const other of this.#needing(key)) void this.#stop(other);
+    this.#failed.resolve();
+  }
+
+  #needing(key: string): string[] {
+    return [...this.#running].filter(([, it]) => it.service.job.needs.has(key)).map(([other]) =>
+      other
+    );
+  }
+
+  /** Stops a service after those that need it, and then those that only it needed. */
+  async #stop(key: string, restarting = false): Promise<void> {
+    const running = this.#running.get(key);
+    if (!running) return;
+    const { service, over } = running;
+    await this.#end(key);
+    await over;
+    if (this.#running.get(key) === running) {
+      this.#running.delete(key);
+      // A call that is planned during the run may need it once more.
+      if (!restarting && !this.watching && this.failure === OK) this.#started.delete(key);
+    }
+    const unclaimed = [...service.job.reaches.keys()].filter((it) =>
+      !this.#claims.get(it) && !this.watching
+    );
+    await Promise.all(unclaimed.map((it) => this.#running.get(it)?.over));
+  }
+
+  async #end(key: string): Promise<void> {
+    const running = this.#running.get(key);
+    await Promise.all(this.#needing(key).map((other) => this.#end(other)));
+    running?.service.end();
+    await running?.over;
+  }
+}

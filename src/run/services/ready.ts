@@ -1,0 +1,87 @@
+import { fault } from "../../model/diagnostic.ts";
+import type { Ready } from "../../model/task_file.ts";
+import { readyProblem } from "../../plan/check_job.ts";
+import { type Filled, shownOf, textOf } from "../../plan/filled.ts";
+import type { Pattern } from "../../plan/job.ts";
+import { portAccepts, urlProblem } from "./probes.ts";
+import type { ServerLog } from "./server_log.ts";
+
+const FIRST_PAUSE_MS = 10;
+const LONGEST_PAUSE_MS = 200;
+
+/** Puts the output of snippets in the checks. Throws a fault if that makes a bad one. */
+export async function settleReady(
+  ready: Ready<Pattern>,
+  settle: (text: Filled) => Promise<Filled>,
+): Promise<Ready<Pattern>> {
+  const settled = { ...ready };
+  for (const kind of ["port", "http", "log"] as const) {
+    const check = ready[kind];
+    if (!check) continue;
+    const text = await settle(check.text);
+    const problem = readyProblem(kind, textOf(text));
+    if (problem) throw fault(`"${shownOf(text)}" ${problem[0]}`, check.span, problem[1]);
+    settled[kind] = { ...check, text };
+  }
+  return settled;
+}
+
+/** Tries the checks of one start of a server, until all hold at once. */
+export class Readiness {
+  /** What the last try found wanting. */
+  problem = "its checks did not finish";
+  readonly #ready: Ready<Pattern>;
+  readonly #log: ServerLog;
+  readonly #succeeds: (command: Pattern) => Promise<boolean>;
+  readonly #aborter = new AbortController();
+
+  constructor(
+    ready: Ready<Pattern>,
+    log: ServerLog,
+    succeeds: (command: Pattern) => Promise<boolean>,
+  ) {
+    this.#ready = ready;
+    this.#log = log;
+    this.#succeeds = succeeds;
+  }
+
+  /** Says whether the server became ready before {@link cancel}. */
+  async wait(): Promise<boolean> {
+    const { signal } = this.#aborter;
+    for (
+      let pause = FIRST_PAUSE_MS;
+      !signal.aborted;
+      pause = Math.min(LONGEST_PAUSE_MS, pause * 1.3)
+    ) {
+      if (await this.#try(signal)) return !signal.aborted;
+      await new Promise((resolve) => setTimeout(resolve, pause));
+    }
+    return false;
+  }
+
+  cancel(): void {
+    this.#aborter.abort();
+  }
+
+  /** Each problem is noted before its check, so that a check which hangs is named too. */
+  async #try(signal: AbortSignal): Promise<boolean> {
+    const { port, http, log, run } = this.#ready;
+    if (log) {
+      this.problem = `no line of its output holds "${shownOf(log.text)}"`;
+      if (!this.#log.matched) return false;
+    }
+    if (port) {
+      this.problem = `port ${shownOf(port.text)} accepts no connection`;
+      if (!await portAccepts(Number(textOf(port.text)))) return false;
+    }
+    if (http) {
+      const lead = `${shownOf(http.text)} gives no 2xx or 3xx`;
+      if (!this.problem.startsWith(lead)) this.problem = lead;
+      const problem = await urlProblem(textOf(http.text), signal);
+      if (problem && !signal.aborted) this.problem = `${lead} (${problem})`;
+      if (problem) return false;
+    }
+    if (run) this.problem = `\`${shownOf(run.text)}\` does not succeed`;
+    return !run || (!signal.aborted && await this.#succeeds(run));
+  }
+}

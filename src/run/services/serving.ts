@@ -1,0 +1,143 @@
+import { type Job, runKey } from "../../plan/job.ts";
+import type { Values } from "../../plan/values.ts";
+import { StopSwitch } from "../../process/stop.ts";
+import { targetsOf } from "../../select/targets.ts";
+import type { Failures } from "../failures.ts";
+import type { Claim, JobRun } from "../job_run.ts";
+import { cancelled, failed, OK, type Outcome, passed } from "../outcome.ts";
+import type { Pool } from "../pool.ts";
+import type { Steps } from "../steps.ts";
+import type { Services } from "./mod.ts";
+import type { ServerTools, Service } from "./service.ts";
+
+interface Tools extends ServerTools {
+  services: Services;
+  steps: Steps;
+  failures: Failures;
+  pool: Pool;
+  fingerprintOf(run: JobRun, own: Values, folder: string): Promise<string | undefined>;
+}
+
+/** What the jobs of one run do about services. Its methods are called with a slot of the pool held. */
+export class Serving {
+  readonly #tools: Tools;
+  /** The services that stay up until Ctrl-C. */
+  readonly #targets: string[];
+  readonly #releaseTargets: () => Promise<void>;
+
+  constructor(tools: Tools, root: Job, own: Values) {
+    this.#tools = tools;
+    const targets = targetsOf(root, own).filter(({ job }) => job.ready);
+    this.#targets = targets.map(({ key }) => key);
+    this.#releaseTargets = tools.services.hold(
+      targets.flatMap(({ key, job }) => [key, ...job.needs.keys()]),
+    );
+  }
+
+  /** Runs `action` while the services that it may need are kept from stopping. */
+  async claiming(run: JobRun, action: (run: JobRun) => Promise<Outcome>): Promise<Outcome> {
+    const claim: Claim = this.#tools.services.claim(run.job);
+    try {
+      return await action({ ...run, claim });
+    } finally {
+      await this.#tools.pool.lend(claim.end);
+    }
+  }
+
+  /** Makes a service ready to start, once its deps are done. */
+  async prepare(run: JobRun, own: Values, folder: string): Promise<Outcome> {
+    const { services, fingerprintOf } = this.#tools;
+    const { job, parent } = run;
+    const key = runKey(job, own);
+    const fingerprint = services.watching ? await fingerprintOf(run, own, folder) : undefined;
+    services.prepare(key, {
+      job,
+      tools: this.#tools,
+      fingerprint,
+      live: (it) => this.#live(it, folder),
+    });
+    // It is sure to be needed, so it can get ready beside the other deps.
+    const sure = this.#targets.includes(key) ||
+      (parent && !parent.job.sources && !parent.job.ready && parent.job.steps.length > 0);
+    if (sure) void services.start([key], run);
+    return parent ? OK : await this.keepUp(run);
+  }
+
+  /** Starts the services that a job depends on, and waits for them. */
+  start(run: JobRun): Promise<Outcome> {
+    return this.#tools.pool.lend(() => this.#tools.services.start(run.job.needs.keys(), run));
+  }
+
+  /** Runs a dependant's entries if its services came `up`, and ends them if one fails. */
+  async whileUp(
+    run: JobRun,
+    up: Outcome,
+    action: (run: JobRun) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    const { failures, services } = this.#tools;
+    return failures.stopOthers(run, passed(up) ? await services.whileUp(run, action) : up);
+  }
+
+  /** Waits for Ctrl-C, if some of the targets are services. */
+  async keepUp(root: JobRun): Promise<Outcome> {
+    if (this.#targets.length === 0) return OK;
+    return await this.#tools.pool.lend(async () => {
+      const outcome = await this.#tools.services.keepUp(this.#targets, root);
+      await this.#releaseTargets();
+      return outcome;
+    });
+  }
+
+  /** Ends the run's hold on services, and gives the first failure of one. No slot is held. */
+  async end(): Promise<Outcome> {
+    const { services } = this.#tools;
+    await this.#releaseTargets();
+    if (!services.watching) await services.stopAll();
+    return services.failure;
+  }
+
+  /** The life of a service. It holds a slot for its set-up and its `finally`, but not in between. */
+  #live(service: Service, folder: string): Promise<Outcome> {
+    const { pool, steps, failures, commands, supervisor, emit } = this.#tools;
+    const { job } = service;
+    const run: JobRun = {
+      job,
+      onSignal: supervisor.root,
+      onFailure: new StopSwitch(service.switch),
+      depth: 0,
+      shared: true,
+    };
+    return pool.hold(async () => {
+      let outcome: Outcome;
+      try {
+        if (job.condition && !await commands.succeeds(job.condition, run, folder)) {
+          const stop = run.onSignal.stopped ?? service.switch.stop;
+          if (stop) service.end();
+          else emit({ kind: "skipped", job, reason: "its `if` failed" });
+          service.markSkipped();
+          return OK;
+        }
+        emit({ kind: "begin", job });
+        outcome = await steps.service(
+          run,
+          folder,
+          (entry, cursor) => pool.lend(() => service.serve(entry, run, cursor)),
+        );
+      } catch (thrown) {
+        const stop = run.onSignal.stopped ?? service.switch.stop;
+        outcome = stop ? cancelled(stop.status) : failed(failures.report(thrown));
+      }
+      service.end(outcome.kind === "failed" ? outcome : undefined);
+      await service.switch.stop?.ended;
+      if (service.outcome?.kind === "failed") outcome = service.outcome;
+      else if (supervisor.interrupted !== undefined) outcome = cancelled(supervisor.interrupted);
+      outcome = await steps.finish(
+        { ...run, onSignal: supervisor.root, onFailure: new StopSwitch() },
+        folder,
+        outcome,
+      );
+      emit({ kind: "finish", job, passed: outcome.kind !== "failed" });
+      return outcome;
+    });
+  }
+}

@@ -1,0 +1,140 @@
+import { collect } from "../../cache/collect.ts";
+import { keyLines, keyOf } from "../../cache/key.ts";
+import { FORMAT } from "../../cache/manifest.ts";
+import { Cache, type Hit, removeFolder } from "../../cache/mod.ts";
+import { onDisk } from "../../cache/on_disk.ts";
+import { applyRestore, planRestore } from "../../cache/restore.ts";
+import type { FreshnessCheck } from "../../fresh/check.ts";
+import { Coverage, partsOf } from "../../fresh/coverage.ts";
+import type { Matches } from "../../fresh/file_set.ts";
+import { type Diagnostic, warning } from "../../model/diagnostic.ts";
+import type { Filled } from "../../plan/filled.ts";
+import { realPath, reasonOf } from "../../system/files.ts";
+import type { Emit } from "../events.ts";
+import { halted, type JobRun } from "../job_run.ts";
+import type { Snippets } from "../snippets.ts";
+import type { Rivals } from "./rivals.ts";
+
+interface Tools {
+  snippets: Snippets;
+  emit: Emit;
+  isStopped(): boolean;
+}
+
+/** A job's outputs are back. */
+export interface Restored {
+  from: Hit["from"];
+  /** How long the script took when it ran. */
+  saved: number;
+  /** Its record is complete. */
+  recordable: boolean;
+}
+
+/** Restores and stores the outputs of jobs. The job's lock must be held. */
+export class Caching {
+  readonly #tools: Tools;
+  readonly #rivals: Rivals;
+  readonly #cache: Cache;
+
+  constructor(tools: Tools, rivals: Rivals) {
+    const { emit, isStopped } = this.#tools = tools;
+    this.#rivals = rivals;
+    this.#cache = new Cache({
+      warn: (diagnostic) => this.#warn(diagnostic),
+      note: (text) => emit({ kind: "note", text }),
+      isStopped,
+    });
+  }
+
+  /** Restores a job if there is an entry for it. Gives a reason when one is there but cannot be used. */
+  async restore(
+    run: JobRun,
+    check: FreshnessCheck,
+    aside: string,
+    unfinished: boolean,
+  ): Promise<Restored | string | undefined> {
+    const { script } = run.job;
+    const root = realPath(script.file.rootFolder);
+    const coverage = new Coverage(check.inputs.outputs);
+    const settle = (filled: Filled): Promise<Filled> => this.#tools.snippets.foresee(filled, run);
+    const snippets = await check.hashSnippets(settle);
+    if (!snippets || check.outputs.unreadable || leavesRoot(coverage, root)) return undefined;
+    const key = await keyOf(keyLines(script, check.record, snippets));
+    const top = partsOf(root);
+    const isOutput = (path: string): boolean => coverage.includes([...top, ...path.split("/")]);
+    try {
+      const hit = await this.#cache.fetch(script.name, { key, aside, allowed: isOutput });
+      if (!hit || halted(run)) return undefined;
+      const { items, milliseconds } = hit.manifest;
+      const removals = await planRestore(items, {
+        root,
+        outputs: check.outputs,
+        last: check.last,
+        unfinished,
+      });
+      if (typeof removals === "string") return removals;
+      applyRestore(items, removals, { root, aside, isOutput });
+      const paths = new Set(items.map(({ path }) => path));
+      const foreignIn = (outputs: Matches): string[] => {
+        const { files, links } = onDisk(outputs, root);
+        return [...files, ...links].filter(({ path }) => !paths.has(path!)).map(({ name }) => name);
+      };
+      return {
+        from: hit.from,
+        saved: milliseconds,
+        recordable: await check.complete(foreignIn, settle),
+      };
+    } catch (thrown) {
+      this.#warn(warning(`Cannot restore "${script.name}": ${reasonOf(thrown)}`));
+    } finally {
+      removeFolder(aside);
+    }
+  }
+
+  /** Stores the outputs of a run that has just been recorded, if an entry could bring them back. */
+  async store(
+    run: JobRun,
+    check: FreshnessCheck,
+    before: Matches,
+    startedAt: number,
+  ): Promise<void> {
+    const { script, outputs } = run.job;
+    const milliseconds = Date.now() - startedAt;
+    if (run.onSignal.stopped) return;
+    const root = realPath(script.file.rootFolder);
+    const { record } = check;
+    const changed = await check.changedSource();
+    const items = changed !== undefined
+      ? `${changed} changed while it ran`
+      : leavesRoot(new Coverage(check.inputs.outputs), root)
+      ? "its outputs lie outside the root"
+      : collect({ before, after: check.outputs, snapshot: record.outputs, startedAt }, root);
+    if (typeof items === "string") {
+      const span = changed === undefined ? outputs?.[0]?.span : undefined;
+      return this.#warn(warning(`"${script.name}" is not cached: ${items}`, span));
+    }
+    const files = items.map(({ path }) => `${root}/${path}`);
+    const overlap = await this.#rivals.warningFor(
+      check,
+      `so "${script.name}" is not cached`,
+      files,
+    );
+    if (overlap) return this.#warn(overlap);
+    const key = await keyOf(keyLines(script, record, record.parts.snippets));
+    await this.#cache.store(script.name, { format: FORMAT, key, milliseconds, items }, root);
+  }
+
+  /** Waits for the uploads. */
+  close(): Promise<void> {
+    return this.#cache.close();
+  }
+
+  #warn(diagnostic: Diagnostic): void {
+    this.#tools.emit({ kind: "diagnostic", diagnostic });
+  }
+}
+
+function leavesRoot(coverage: Coverage, root: string): boolean {
+  const top = partsOf(root);
+  return coverage.stems().some((stem) => top.some((name, at) => stem[at] !== name));
+}

@@ -1,0 +1,213 @@
+import { FreshnessCheck } from "../../fresh/check.ts";
+import { hash } from "../../fresh/hash.ts";
+import { gatherInputs, type RunFacts } from "../../fresh/inputs.ts";
+import { Store } from "../../fresh/store.ts";
+import { type Diagnostic, fault, warning } from "../../model/diagnostic.ts";
+import type { TaskFile } from "../../model/task_file.ts";
+import { textOf } from "../../plan/filled.ts";
+import { NO_VALUES, type Values } from "../../plan/values.ts";
+import { reasonOf } from "../../system/files.ts";
+import { relative, slashed } from "../../system/path.ts";
+import { delay } from "../../system/time.ts";
+import type { Deps } from "../deps.ts";
+import type { Emit } from "../events.ts";
+import { type DepRun, halted, type JobRun } from "../job_run.ts";
+import { OK, type Outcome } from "../outcome.ts";
+import type { Pool } from "../pool.ts";
+import type { Snippets } from "../snippets.ts";
+import type { Caching } from "./caching.ts";
+import { Rivals } from "./rivals.ts";
+
+/** What the command line says about skipping. */
+export interface SkipSettings {
+  force: boolean;
+  /** Off under `--no-cache`. */
+  cache: boolean;
+  /** The root file. */
+  project: TaskFile;
+  emit: Emit;
+}
+
+interface Tools extends SkipSettings {
+  deps: Deps;
+  pool: Pool;
+  snippets: Snippets;
+  isStopped(): boolean;
+}
+
+type Work = () => Promise<Outcome>;
+
+/** Spares the jobs that have `sources` their work, when they are up to date or in the cache. */
+export class Skipping {
+  readonly #tools: Tools;
+  readonly #checks = new Map<DepRun | undefined, FreshnessCheck>();
+  readonly #rivals: Rivals;
+  #caching?: Promise<Caching>;
+
+  constructor(tools: Tools) {
+    this.#tools = tools;
+    this.#rivals = new Rivals(tools.project);
+  }
+
+  /** Runs `work`, unless the job is up to date or can be restored. */
+  async unlessDone(run: JobRun, own: Values, folder: string, work: Work): Promise<Outcome> {
+    const { force, emit } = this.#tools;
+    const { job } = run;
+    // A script that calls itself already holds its lock.
+    for (let at = run.parent; at; at = at.parent) {
+      if (at.job.script === job.script) return await work();
+    }
+
+    const check = await this.#check(run, own, folder);
+    const store = await storeOf(check);
+    if (run.dep && run.parent?.dep !== run.dep) this.#checks.set(run.dep, check);
+    try {
+      // A record is there only between runs, so one that holds needs no lock.
+      let reason = await check.reasonToRun(store.read(), force);
+      const locked = reason ? await this.#lock(store, run) : undefined;
+      if (locked instanceof Error) {
+        retire(check, store, false);
+        this.#warn([cannotRecord(check, locked)]);
+        return await work();
+      }
+      if (reason && halted(run)) return halted(run)!;
+      if (locked === "after waiting" || (reason && store.hasChanged())) {
+        reason = await check.reasonToRun(store.read(), force);
+      }
+      this.#warn(check.warnings.splice(0));
+      if (reason) return await this.#restoreOrRun(run, check, store, reason, work);
+      refreshStamps(check, store);
+      emit({ kind: "fresh", job });
+      return OK;
+    } finally {
+      store.close();
+    }
+  }
+
+  /** A hash of all that a service is made from, unless something is in doubt. */
+  async fingerprintOf(run: JobRun, own: Values, folder: string): Promise<string | undefined> {
+    const check = await this.#check(run, own, folder);
+    await check.reasonToRun(undefined);
+    const { parts, sources: { names, hashes } } = check.record;
+    return check.doubt
+      ? undefined
+      : await hash(JSON.stringify([parts, names, hashes, await check.hashSnippets()]));
+  }
+
+  /** Waits for the uploads. */
+  async close(): Promise<void> {
+    await (await this.#caching)?.close();
+  }
+
+  async #check(run: JobRun, own: Values, folder: string): Promise<FreshnessCheck> {
+    const { snippets, deps } = this.#tools;
+    const facts: RunFacts = {
+      settle: (filled) => snippets.settle(filled, run),
+      finished: (call) => this.#checks.get(deps.find(call.job!, call.own ?? NO_VALUES)),
+    };
+    return new FreshnessCheck(run.job, await gatherInputs(run.job, own, folder, facts), facts);
+  }
+
+  async #restoreOrRun(
+    run: JobRun,
+    check: FreshnessCheck,
+    store: Store,
+    reason: string,
+    work: Work,
+  ): Promise<Outcome> {
+    const { force, emit } = this.#tools;
+    const { job } = run;
+    const cached = job.script.cache ?? job.script.file.cache ?? false;
+    const caching = cached && this.#tools.cache && !check.doubt
+      ? await this.#openCache()
+      : undefined;
+    const unfinished = check.last ? undefined : store.unfinished();
+    check.last ??= unfinished?.record;
+    retire(check, store, cached);
+    const found = force
+      ? undefined
+      : await caching?.restore(run, check, store.scratchFolder, Boolean(unfinished));
+    if (typeof found === "object") {
+      this.#record(check, store, found.recordable);
+      emit({ kind: "restored", job, from: found.from, saved: found.saved });
+      return OK;
+    }
+    emit({ kind: "note", job, text: `runs because ${found ?? reason}` });
+    if (reason.startsWith("the output") && !caching) {
+      this.#warn(await this.#rivals.explainRerun(check));
+    }
+
+    const [before, startedAt] = [check.outputs, Date.now()];
+    const outcome = await work();
+    const recordable = outcome.kind === "ok" && await check.complete();
+    this.#record(check, store, recordable);
+    if (recordable) await caching?.store(run, check, before, startedAt);
+    return outcome;
+  }
+
+  #record(check: FreshnessCheck, store: Store, recordable: boolean): void {
+    try {
+      if (recordable) store.write(check.record);
+    } catch (thrown) {
+      check.warnings.push(cannotRecord(check, thrown));
+    }
+    this.#warn(check.warnings.splice(0));
+  }
+
+  /** Polls, because a wait inside the system could not be stopped by Ctrl-C. */
+  async #lock(store: Store, run: JobRun): Promise<"at once" | "after waiting" | Error> {
+    try {
+      if (store.tryLock()) return "at once";
+    } catch (thrown) {
+      return thrown as Error;
+    }
+    this.#tools.emit({ kind: "note", job: run.job, text: "waits for another run of it to end" });
+    await this.#tools.pool.lend(async () => {
+      while (!halted(run) && !store.tryLock()) await delay(25);
+    });
+    return "after waiting";
+  }
+
+  #openCache(): Promise<Caching> {
+    return this.#caching ??= import("./caching.ts").then((it) =>
+      new it.Caching(this.#tools, this.#rivals)
+    );
+  }
+
+  #warn(diagnostics: Diagnostic[]): void {
+    for (const diagnostic of diagnostics) this.#tools.emit({ kind: "diagnostic", diagnostic });
+  }
+}
+
+function storeOf({ job: { script }, inputs }: FreshnessCheck): Promise<Store> {
+  const { base } = script.file;
+  const outputs = inputs.outputs.map(({ folder, patterns }) => [
+    folder === base ? "" : slashed(relative(base, folder)),
+    patterns.map(({ text }) => textOf(text)),
+  ]);
+  return Store.of(script, JSON.stringify(outputs));
+}
+
+/** Newer stamps save the next check from hashing the same files again. */
+function refreshStamps({ record, last }: FreshnessCheck, store: Store): void {
+  if (record.sources === last?.sources && record.outputs === last.outputs) return;
+  try {
+    if (store.tryLock() && !store.hasChanged()) store.write(record);
+  } catch {
+    // The record that is there still holds.
+  }
+}
+
+function cannotRecord({ job }: FreshnessCheck, thrown: unknown): Diagnostic {
+  return warning(`Cannot record the run of "${job.script.name}" in .xeq: ${reasonOf(thrown)}`);
+}
+
+/** Were the old record left in place, a failure of this run could be skipped next time. */
+function retire({ job }: FreshnessCheck, store: Store, cached: boolean): void {
+  try {
+    store.retire(cached);
+  } catch (thrown) {
+    const message = `Cannot update the record of "${job.script.name}" in .xeq: ${reasonOf(thrown)}`;
+    throw fault(message, undefined, "Make the folder writable, or remove it.");
+  }
+}

@@ -1,0 +1,84 @@
+import { Coverage, partsOf } from "../fresh/coverage.ts";
+import { type FileSet, matchFiles } from "../fresh/file_set.ts";
+import { realPath } from "../system/files.ts";
+import { dirname, displayPath, isWithin, resolve } from "../system/path.ts";
+import type { Change } from "./git.ts";
+
+/** What git says has changed, by folder, so that a script is held against only what lies near it. */
+export class ChangedFiles {
+  readonly all: readonly Change[];
+  readonly #top: string;
+  readonly #beneath = new Map<string, Change[]>();
+  readonly #opaque: Change[];
+
+  constructor(changes: readonly Change[], top: string) {
+    this.all = changes;
+    this.#top = top;
+    this.#opaque = changes.filter(({ opaque }) => opaque);
+    for (const change of changes) {
+      const parts = partsOf(change.path);
+      for (let length = 0; length <= parts.length; length++) {
+        const key = parts.slice(0, length).join("/");
+        if (!this.#beneath.get(key)?.push(change)) this.#beneath.set(key, [change]);
+      }
+    }
+  }
+
+  /** Says that a file, or something in a folder, has changed. A link counts with its target. */
+  at(path: string): string | undefined {
+    if (this.all.length === 0) return undefined;
+    for (
+      const it of [
+        resolve(realPath(dirname(path)), path.slice(dirname(path).length + 1)),
+        realPath(path),
+      ]
+    ) {
+      const change = this.#beneath.get(partsOf(it).join("/"))?.[0] ??
+        this.#opaque.find((outer) => isWithin(it, outer.path));
+      if (change) return describe(change);
+    }
+  }
+
+  /** Says that a folder is one which git knows nothing about. */
+  outside(folder: string): string | undefined {
+    if (!isWithin(realPath(folder), this.#top)) {
+      return `${displayPath(folder)} is outside the repository`;
+    }
+  }
+
+  /** Says that a file which some sets match, or matched before it was removed, has changed. */
+  among(sets: FileSet[], trackedOnly = false): string | undefined {
+    if (this.all.length === 0) return undefined;
+    const coverage = new Coverage(sets);
+    for (const stem of coverage.stems()) {
+      const change = this.#beneath.get(stem.join("/"))
+        ?.find((it) => (it.tracked || !trackedOnly) && coverage.includes(partsOf(it.path)));
+      if (change) return describe(change);
+    }
+    if (trackedOnly) return undefined;
+    const outer = this.#opaque.find(({ path }) => coverage.reaches(partsOf(path)));
+    if (outer) return describe(outer);
+    // git names a file by where it is, and a script may read it through a link.
+    for (const { path } of matchFiles(sets[0].folder, sets).links.values()) {
+      const reason = this.#behind(path);
+      if (reason) return reason;
+    }
+  }
+
+  /** Follows a link step by step, since its target may be gone, or be a link that has changed. */
+  #behind(link: string): string | undefined {
+    try {
+      for (let steps = 0; steps < 40; steps++) {
+        link = resolve(realPath(dirname(link)), Deno.readLinkSync(link));
+        const reason = this.at(link);
+        if (reason) return reason;
+      }
+    } catch {
+      // The chain of links has ended.
+    }
+  }
+}
+
+function describe({ path }: Change): string {
+  return `${displayPath(path)} changed`;
+}
