@@ -64,7 +64,6 @@ export class Server {
       const size = transfer.total = from.statSync().size;
       const headers = {
         "content-type": "application/octet-stream",
-        "content-length": String(size),
         "x-artifact-duration": String(Math.round(milliseconds)),
       };
       const response = await this.#request(
@@ -72,7 +71,7 @@ export class Server {
         "PUT",
         headers,
         transfer,
-        () => bodyOf(from, size, transfer),
+        () => new FileBody(from, size, transfer),
       );
       await expect(response, response.ok);
     });
@@ -100,7 +99,7 @@ export class Server {
     method: string,
     more: Record<string, string>,
     { signal }: Transfer,
-    body?: () => ReadableStream<Uint8Array>,
+    body?: () => Blob,
   ): Promise<Response> {
     const { url: home, team, token } = this.#settings;
     let url = new URL(`${home.pathname.replace(/\/*$/, "")}/v8/artifacts/${key}`, home.origin);
@@ -139,16 +138,35 @@ async function expect(response: Response, good: boolean): Promise<undefined> {
   if (!good) throw new ServerFault(`it answered with status ${response.status}`, response.status);
 }
 
-function bodyOf(file: Deno.FsFile, size: number, transfer: Transfer): ReadableStream<Uint8Array> {
-  let at = 0;
-  return new ReadableStream({
-    pull(stream): void {
-      const chunk = new Uint8Array(Math.min(CHUNK, size - at));
-      file.seekSync(at, Deno.SeekMode.Start);
-      const count = file.readSync(chunk) ?? 0;
-      transfer.reach(at += count);
-      if (count > 0) stream.enqueue(chunk.subarray(0, count));
-      if (count === 0 || at === size) stream.close();
-    },
-  });
+/**
+ * Some servers need a Content-Length. Deno's `fetch` drops that header for a stream, and sends it
+ * for a blob, which it reads through `stream`. So this is a blob that stays on the disk.
+ */
+class FileBody extends Blob {
+  readonly #file: Deno.FsFile;
+  readonly #size: number;
+  readonly #transfer: Transfer;
+
+  constructor(file: Deno.FsFile, size: number, transfer: Transfer) {
+    super();
+    [this.#file, this.#size, this.#transfer] = [file, size, transfer];
+  }
+
+  override get size(): number {
+    return this.#size;
+  }
+
+  override stream(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    let at = 0;
+    return new ReadableStream({
+      pull: (stream): void => {
+        const chunk = new Uint8Array(Math.min(CHUNK, this.#size - at));
+        this.#file.seekSync(at, Deno.SeekMode.Start);
+        const count = this.#file.readSync(chunk) ?? 0;
+        this.#transfer.reach(at += count);
+        if (count > 0) stream.enqueue(chunk.subarray(0, count));
+        if (count === 0 || at === this.#size) stream.close();
+      },
+    });
+  }
 }

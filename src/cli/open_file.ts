@@ -35,8 +35,8 @@ export async function openFile(...args: Parameters<typeof loadChosen>): Promise<
 }
 
 /** The file's warnings so far. A fault of an include or a member is one too, until a run needs it. */
-export function warningsOf({ warnings, problems }: Opened): Diagnostic[] {
-  return [...warnings, ...problems.map((it): Diagnostic => ({ ...it, severity: "warning" }))];
+export function warningsOf({ warnings, outerFaults }: Opened): Diagnostic[] {
+  return [...warnings, ...outerFaults.map((it): Diagnostic => ({ ...it, severity: "warning" }))];
 }
 
 /** Says that the global file is in use, when the user did not ask for it. */

@@ -11,7 +11,7 @@ export interface Project {
   /** The member that xeq was started in, or else the root. Names on the command line start here. */
   here: TaskFile;
   /** The faults of includes and members, which stop only what needs them. It grows as they load. */
-  problems: Diagnostic[];
+  outerFaults: Diagnostic[];
   /** Every path whose change would make it load differently. It grows too. */
   paths: Set<string>;
 }
@@ -65,9 +65,9 @@ async function loadFrom(location: Location, readEnvFiles: boolean): Promise<Load
     here = file ?? here;
     if (!file) break;
   }
-  const { problems, paths } = loader;
+  const { problems: outerFaults, paths } = loader;
   return {
-    project: root && here && { root, here, problems, paths },
+    project: root && here && { root, here, outerFaults, paths },
     diagnostics,
     get partial(): boolean {
       return loader.partial;

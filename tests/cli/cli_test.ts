@@ -107,7 +107,7 @@ test("xeq toml shows every key, in a form that loads", {}, async (p) => {
     "apps/web/xeq.toml": "",
     "packages/core/go.mod": "",
   });
-  assertEquals((await p.run("xeq list")).err, "");
+  assertEquals((await p.run("xeq list --all")).err, "");
 });
 
 test("colour follows the terminal, NO_COLOR and FORCE_COLOR", `a.run = "true"`, async (p) => {

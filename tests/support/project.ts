@@ -56,6 +56,7 @@ export class Project {
       ),
       HOME: home,
       APPDATA: home,
+      LOCALAPPDATA: home,
       TMPDIR: tmp,
       LANG: "C.UTF-8",
       TERM: "xterm",

@@ -26,7 +26,7 @@ export async function validate(flags: Flags): Promise<number> {
   const found = file && collecting(limits, () => findFaults(file, flags.has("runtime"))) || limits;
   const diagnostics = tidy([
     ...loaded.diagnostics,
-    ...project?.problems ?? [],
+    ...project?.outerFaults ?? [],
     // Whoever meant the script would otherwise take this check's success for the script's.
     ...hiddenNames(file?.scripts.has("validate") ? ["validate"] : []),
     ...found.filter((it) => !(loaded.partial && it.absence)),
