@@ -1,5 +1,6 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import { reasonOf, removeIfThere } from "../system/files.ts";
+import { delay } from "../system/time.ts";
 import { LocalStore } from "./local.ts";
 import { BadEntry, type Manifest } from "./manifest.ts";
 import type { Server } from "./server.ts";
@@ -21,6 +22,7 @@ export interface Hit {
 }
 
 const UPLOADS_AT_ONCE = 4;
+const LONGEST_STRETCH_MS = 50;
 
 /** The local store and the server behind one face. No fault of theirs is thrown: each is said once. */
 export class Cache {
@@ -33,6 +35,7 @@ export class Cache {
   #writable = true;
   #mayUpload: boolean;
   #grown = false;
+  #pausedAt = Date.now();
 
   constructor(voice: Voice) {
     this.#voice = voice;
@@ -94,8 +97,8 @@ export class Cache {
     const stored = await this.#onDisk(() =>
       this.#local!.add(key, async (draft) => {
         try {
-          await pack(manifest, root, draft, (size) => {
-            this.#tick();
+          await pack(manifest, root, draft, async (size) => {
+            await this.#tick();
             if (size > maxBytes) throw tooLarge;
           });
           return true;
@@ -128,7 +131,12 @@ export class Cache {
     if (this.#grown) await this.#onDisk(() => this.#local!.evict(this.#settings.maxBytes));
   }
 
-  #tick(): void {
+  /** Packing and unpacking never wait for anything, so they must make way for signals and other scripts. */
+  async #tick(): Promise<void> {
+    if (Date.now() - this.#pausedAt > LONGEST_STRETCH_MS) {
+      await delay(0);
+      this.#pausedAt = Date.now();
+    }
     if (this.#voice.isStopped()) throw new Interrupted();
   }
 

@@ -1,8 +1,12 @@
 import { createTarPacker } from "modern-tar";
 import { writeAll } from "../system/files.ts";
+import { release } from "../system/memory.ts";
 import { type Item, type Manifest, MANIFEST_NAME } from "./manifest.ts";
 
 const CHUNK = 256 * 1024;
+
+/** The buffers that files were read into. The library's own may be used again, and must stay. */
+const read = new WeakSet<ArrayBuffer>();
 
 /** An entry holds no time and no owner, so the same outputs give the same archive. */
 const ANONYMOUS = { mtime: new Date(0), uid: 0, gid: 0 };
@@ -12,7 +16,7 @@ export async function pack(
   manifest: Manifest,
   root: string,
   to: Deno.FsFile,
-  tick: (written: number) => void,
+  tick: (written: number) => Promise<void>,
 ): Promise<void> {
   const { readable, controller } = createTarPacker();
   const fill = async (): Promise<void> => {
@@ -24,16 +28,30 @@ export async function pack(
     for (const item of manifest.items) await add(item, root, controller);
     controller.finalize();
   };
-  const drain = async (): Promise<void> => {
-    let written = 0;
-    const tar = readable as ReadableStream<Uint8Array<ArrayBuffer>>;
-    for await (const chunk of tar.pipeThrough(new CompressionStream("gzip"))) {
-      writeAll(to, chunk);
-      tick(written += chunk.length);
+  const gzip = new CompressionStream("gzip");
+  const compress = async (): Promise<void> => {
+    const writer = gzip.writable.getWriter();
+    try {
+      for await (const chunk of readable as ReadableStream<Uint8Array<ArrayBuffer>>) {
+        await writer.write(chunk);
+        if (read.delete(chunk.buffer)) release(chunk);
+      }
+      await writer.close();
+    } catch (thrown) {
+      await writer.abort(thrown);
     }
   };
-  // A fault on either side ends the other, and shows in the draining.
-  await Promise.all([drain(), fill().catch((thrown) => controller.error(thrown))]);
+  const drain = async (): Promise<void> => {
+    let written = 0;
+    for await (const chunk of gzip.readable) {
+      writeAll(to, chunk);
+      written += chunk.length;
+      release(chunk);
+      await tick(written);
+    }
+  };
+  // A fault on any side ends the others, and shows in the draining.
+  await Promise.all([drain(), compress(), fill().catch((thrown) => controller.error(thrown))]);
 }
 
 async function add(
@@ -51,6 +69,7 @@ async function add(
   const body = tar.add({ ...header, size: item.size, mode }).getWriter();
   for (let left = item.size; left > 0;) {
     const chunk = new Uint8Array(Math.min(CHUNK, left));
+    read.add(chunk.buffer);
     const count = file.readSync(chunk);
     if (!count) throw new Error(`${item.path} changed while it was being read`);
     await body.write(chunk.subarray(0, count));

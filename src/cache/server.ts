@@ -1,5 +1,6 @@
 import manifest from "../../deno.json" with { type: "json" };
 import { reasonOf, writeAll } from "../system/files.ts";
+import { release } from "../system/memory.ts";
 import { BadEntry } from "./manifest.ts";
 import type { ServerSettings } from "./settings.ts";
 import { Interrupted, type Observer, Transfer } from "./transfer.ts";
@@ -42,6 +43,7 @@ export class Server {
         }
         try {
           writeAll(to, chunk);
+          release(chunk);
         } catch (thrown) {
           diskFault = thrown;
           break;
@@ -158,15 +160,18 @@ class FileBody extends Blob {
 
   override stream(): ReadableStream<Uint8Array<ArrayBuffer>> {
     let at = 0;
+    let last: Uint8Array | undefined;
     return new ReadableStream({
       pull: (stream): void => {
-        const chunk = new Uint8Array(Math.min(CHUNK, this.#size - at));
+        // With no queue, the next piece is asked for only when the last has been taken.
+        if (last) release(last);
+        const chunk = last = new Uint8Array(Math.min(CHUNK, this.#size - at));
         this.#file.seekSync(at, Deno.SeekMode.Start);
         const count = this.#file.readSync(chunk) ?? 0;
         this.#transfer.reach(at += count);
         if (count > 0) stream.enqueue(chunk.subarray(0, count));
         if (count === 0 || at === this.#size) stream.close();
       },
-    });
+    }, { highWaterMark: 0 });
   }
 }

@@ -1,6 +1,7 @@
 import { createTarDecoder } from "modern-tar";
 import { contentOf } from "../fresh/snapshot.ts";
 import { writeAll } from "../system/files.ts";
+import { release } from "../system/memory.ts";
 import { WINDOWS } from "../system/path.ts";
 import {
   BadEntry,
@@ -27,7 +28,7 @@ export interface Unpacking {
   /** An empty folder. Each file is put in it under its index among the items, never by its name. */
   aside: string;
   /** Called again and again. It may throw to give up. */
-  tick(): void;
+  tick(): Promise<void>;
 }
 
 /** A fault of this machine, or an interrupt, which says nothing against the entry. */
@@ -52,8 +53,8 @@ export async function unpack(
   const members = chunksOf(from).pipeThrough(new DecompressionStream("gzip"))
     .pipeThrough(
       new TransformStream<Uint8Array, Uint8Array>({
-        transform(chunk, next): void {
-          own(tick);
+        async transform(chunk, next): Promise<void> {
+          await tick().catch((cause) => Promise.reject(new OwnFault("", { cause })));
           if ((room -= chunk.length) < 0) throw new BadEntry("is larger than it says");
           next.enqueue(chunk);
         },
@@ -112,7 +113,13 @@ async function write(
     using file = own(() =>
       Deno.openSync(path, { write: true, createNew: true, mode: mode & 0o777 | 0o400 })
     );
-    for await (const chunk of body) own(() => writeAll(file, chunk));
+    let last: Uint8Array | undefined;
+    for await (const chunk of body) {
+      own(() => writeAll(file, chunk));
+      // The pieces come in order, so nothing is left to read in the buffer before this one.
+      if (last && last.buffer !== chunk.buffer) release(last);
+      last = chunk;
+    }
   }
   const executable = !WINDOWS && (mode & 0o100) !== 0;
   if (await contentOf({ path, executable }) !== item.hash) {

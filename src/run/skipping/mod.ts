@@ -132,6 +132,8 @@ export class Skipping {
       emit({ kind: "restored", job, from: found.from, saved: found.saved });
       return OK;
     }
+    const stopped = halted(run);
+    if (stopped) return stopped;
     emit({ kind: "note", job, text: `runs because ${found ?? reason}` });
     if (reason.startsWith("the output") && !caching) {
       this.#warn(await this.#rivals.explainRerun(check));
