@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { RUN_FLAGS } from "../../src/cli/flags.ts";
 import { SUBCOMMANDS } from "../../src/cli/subcommands.ts";
-import { ARGUMENT_KEYS, FILE_KEYS, SCRIPT_KEYS } from "../../src/model/keys.ts";
+import { ARGUMENT_KEYS, FILE_KEYS, READY_KEYS, SCRIPT_KEYS } from "../../src/model/keys.ts";
 import { OPTIONS } from "../../src/model/task_file.ts";
 import { dirname, resolve } from "../../src/system/path.ts";
 import { ROOT, test } from "../support/project.ts";
@@ -36,12 +36,11 @@ for (const page of PAGES) {
 Deno.test("the reference has every subcommand, flag, key and option", () => {
   const flags = [...RUN_FLAGS, ...SUBCOMMANDS.flatMap((it) => it.flags)];
   assertHas(
-    read("docs/reference.md"),
+    read("docs/reference.md") + read("docs/values.md"),
     ...SUBCOMMANDS.map(({ name }) => `| \`${name}`),
     ...flags.flatMap(({ name, short }) => [`\`--${name}`, short ? `\`-${short}\`` : ""]),
-    ...Object.keys({ ...FILE_KEYS, ...SCRIPT_KEYS, ...ARGUMENT_KEYS, ...OPTIONS }).map((name) =>
-      `\`${name}\``
-    ),
+    ...Object.keys({ ...FILE_KEYS, ...SCRIPT_KEYS, ...ARGUMENT_KEYS, ...READY_KEYS, ...OPTIONS })
+      .map((name) => `\`${name}\``),
   );
 });
 
