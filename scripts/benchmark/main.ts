@@ -4,8 +4,17 @@ import { type Work, WORKS } from "./works.ts";
 /** Long enough for xeq to trust the time stamps of files that were just written. */
 const SETTLE_MS = 3200;
 
+function sh(line: string, cwd: string): string {
+  const { success, stdout } = new Deno.Command("sh", { args: ["-c", line], cwd }).outputSync();
+  if (!success) throw new Error(`\`${line}\` failed in ${cwd}`);
+  return new TextDecoder().decode(stdout);
+}
+
 /** Milliseconds, or mebibytes for a work that measures memory. */
-function measureOnce(work: Work, line: string, folder: string): number {
+function measureOnce(work: Work, written: string, folder: string): number {
+  const [line, inner = "."] = written.split("> ").reverse();
+  const cwd = `${folder}/${inner}`;
+  if (work.beforeEach) sh(work.beforeEach, cwd);
   const report = `${folder}/.memory`;
   const [program, ...args] = [
     ...work.measure ? ["/usr/bin/time", "-f", "%M", "-o", report] : [],
@@ -14,12 +23,15 @@ function measureOnce(work: Work, line: string, folder: string): number {
   const env = {
     MISE_OFFLINE: "1",
     MISE_TRUSTED_CONFIG_PATHS: folder,
+    TURBO_TELEMETRY_DISABLED: "1",
+    TURBO_NO_UPDATE_NOTIFIER: "1",
+    XEQ_CACHE_DIR: `${folder}/.store`,
     npm_config_update_notifier: "false",
   };
   const command = new Deno.Command(program, {
     args,
     env,
-    cwd: folder,
+    cwd,
     stdout: "null",
     stderr: "null",
   });
@@ -36,17 +48,16 @@ async function mediansOf(work: Work): Promise<[string, number][]> {
     Deno.mkdirSync(`${folder}/${name}`.replace(/[^/]*$/, ""), { recursive: true });
     Deno.writeTextFileSync(`${folder}/${name}`, text);
   }
+  if (work.setUp) sh(work.setUp, folder);
   const contenders = Object.entries(work.contenders);
   const round = (): number[] => contenders.map(([, line]) => measureOnce(work, line, folder));
   round();
   if (work.upToDate) await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
   round();
+  const marks = (): string => sh("find . -maxdepth 2 -name '*.ran' -exec wc -l {} +", folder);
+  const before = marks();
   const rounds = Array.from({ length: work.rounds }, round);
-  for (const [name] of work.upToDate ? contenders : []) {
-    if (Deno.readTextFileSync(`${folder}/${name}.ran`) !== "x\n") {
-      throw new Error(`${name} ran again`);
-    }
-  }
+  if (marks() !== before) throw new Error(`Something ran again in ${folder}`);
   Deno.removeSync(folder, { recursive: true });
   return contenders.map((
     [name],

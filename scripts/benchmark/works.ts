@@ -1,13 +1,18 @@
+import { workspace } from "./workspace.ts";
+
 /** The same work, written for each tool. The first contender is the one that is compared. */
 export interface Work {
   title: string;
   files(): Record<string, string>;
-  /** Command lines by name. */
+  /** Command lines by name. One that starts with `FOLDER> ` runs there. */
   contenders: Record<string, string>;
   rounds: number;
   measure?: "memory";
-  /** Each contender adds a line to its own `NAME.ran` when it does the work, which must be once. */
+  /** Contenders add a line to a `.ran` file when they do the work, which no measured run may. */
   upToDate?: boolean;
+  /** A line of sh to run once at the start, and one to run before each measurement. */
+  setUp?: string;
+  beforeEach?: string;
 }
 
 /** A real program, so that no tool gains by having `true` built in. */
@@ -77,7 +82,52 @@ function graph(count: number): { toml: string; make: string } {
 const BARE_DENO = { "bare Deno": "deno run -A --no-config bare.js" };
 const SEQUENCE_PEERS = { ...BARE_DENO, just: "just a", make: "make a", mise: "mise run a" };
 
+const COMMIT =
+  "git init -q && git add . && git -c user.name=b -c user.email=b@localhost commit -qm b";
+
+/** Each has a copy of its own, so that neither finds outputs that the other has restored. */
+const MONOREPO = {
+  files: () => ({ ...workspace(100, 100, "x/"), ...workspace(100, 100, "t/") }),
+  contenders: { xeq: "x> xeq build", Turborepo: "t> turbo run build" },
+  setUp: `cd t && ${COMMIT}`,
+  rounds: 21,
+  upToDate: true,
+};
+
+const LARGE = {
+  files: () => ({
+    ...workspace(1000, 100, "large/"),
+    ...workspace(100, 100, "small/"),
+    ...sequence(1),
+  }),
+  upToDate: true,
+};
+
 export const WORKS: Work[] = [
+  { title: "nothing to do, 100 members", ...MONOREPO },
+  {
+    title: "every output restored, 100 members",
+    ...MONOREPO,
+    beforeEach: "rm -rf packages/*/dist",
+  },
+  {
+    title: "nothing to do, 1,000 members",
+    ...LARGE,
+    contenders: { xeq: "large> xeq build", "100 members": "small> xeq build" },
+    rounds: 21,
+  },
+  {
+    title: "one member's trivial script, from inside it, among 1,000",
+    ...LARGE,
+    contenders: { xeq: "large/packages/m999> xeq hello", "one trivial command": "xeq a" },
+    rounds: 61,
+  },
+  {
+    title: "one member's build and the 28 that it needs, nothing to do, among 1,000",
+    ...LARGE,
+    contenders: { xeq: "large/packages/m999> xeq build", "one trivial command": "xeq a" },
+    rounds: 61,
+  },
   {
     title: "one trivial command",
     files: () => sequence(1),
@@ -127,6 +177,25 @@ export const WORKS: Work[] = [
     files: () => sequence(1),
     contenders: { xeq: "xeq a", "empty Deno": EMPTY_DENO },
     rounds: 5,
+    measure: "memory",
+  },
+  {
+    title: "peak memory, nothing to do, 1,000 members",
+    ...LARGE,
+    contenders: { xeq: "large> xeq build", "empty Deno": EMPTY_DENO },
+    rounds: 5,
+    measure: "memory",
+  },
+  {
+    title: "peak memory, restoring a 1 GB cache entry",
+    files: () => ({
+      "xeq.toml":
+        'cache = true\na = { sources = "xeq.toml", outputs = "o", run = "head -c 1000000000 /dev/urandom > o" }',
+      "empty.js": "",
+    }),
+    contenders: { xeq: "xeq a", "empty Deno": EMPTY_DENO },
+    beforeEach: "rm -f o",
+    rounds: 3,
     measure: "memory",
   },
   {
