@@ -14,8 +14,7 @@ case $xeq_launcher in
 esac
 # shellcheck source=scripts/deno_settings
 . @SETTINGS@
-# With --no-lazy, V8 caches the code of every function, so a start compiles nothing. Code cached
-# under other flags is thrown away, so xeq must not share Deno's own cache.
+# The compiled code is kept apart from Deno's own cache, which is slower to open the larger it is.
 [ -z "${DENO_DIR+set}" ] || export XEQ_LAUNCHER_DENO_DIR="$DENO_DIR"
 case ${XDG_CACHE_HOME-}:${HOME-} in
   /*) xeq_cache=$XDG_CACHE_HOME ;;
@@ -26,5 +25,5 @@ case ${XDG_CACHE_HOME-}:${HOME-} in
 esac
 export DENO_DIR="${DENO_DIR:-$xeq_cache}/xeq"
 XEQ_LAUNCHER_SET="$XEQ_LAUNCHER_SET DENO_DIR XEQ_LAUNCHER_DENO_DIR"
-exec "$xeq_launcher/deno" run -A -q --no-config --no-lock --no-npm --no-remote --v8-flags=--no-lazy \
+exec "$xeq_launcher/deno" run -A -q --no-config --no-lock --no-npm --no-remote \
   "$xeq_launcher/xeq.js" @PROGRAM@ "$@"

@@ -9,6 +9,8 @@ import { run } from "./run/mod.ts";
 
 /** Runs a command line and returns its exit status. */
 export async function main(program: Program, args: string[]): Promise<number> {
+  // No stack is ever shown, and taking one is most of the cost of looking for a file that is absent.
+  Error.stackTraceLimit = 0;
   try {
     hideCacheToken();
     announceFolder();

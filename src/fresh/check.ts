@@ -2,11 +2,15 @@ import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import type { Piece } from "../plan/filled.ts";
 import type { Job } from "../plan/job.ts";
 import type { Found } from "../system/walk.ts";
-import { type Matches, matchFiles, noMatch } from "./file_set.ts";
+import { type FileSet, type Matches, matchFiles, noMatch } from "./file_set.ts";
 import { hash, hashText } from "./hash.ts";
 import { type Fingerprinted, type Inputs, PARTS, type RunFacts } from "./inputs.ts";
-import { difference, NO_FILES, takeSnapshot, unreadableIn } from "./snapshot.ts";
-import type { RunRecord } from "./store.ts";
+import { holds, proofOf } from "./proof.ts";
+import { difference, NO_FILES, type Snapshot, takeSnapshot, unreadableIn } from "./snapshot.ts";
+import type { RecordHead, RunRecord } from "./store.ts";
+
+/** With fewer files, a walk is quicker than loading what checks a proof. A member counts for twenty. */
+const WORTH_PROVING = 200;
 
 /** Compares one job's files and settings with a record, and makes the next record. It writes nothing. */
 export class FreshnessCheck implements Fingerprinted {
@@ -22,14 +26,28 @@ export class FreshnessCheck implements Fingerprinted {
   /** Why nothing can vouch for the job's result. */
   doubt?: string;
   readonly #facts: RunFacts;
-  #sources!: Matches;
+  /** Absent while a proof stands for them. */
+  #sources?: Matches;
   #vouched = false;
-  #fingerprint?: Promise<string>;
+  #fingerprint?: string;
 
   constructor(job: Job, inputs: Inputs, facts: RunFacts) {
     this.job = job;
     this.inputs = inputs;
     this.#facts = facts;
+  }
+
+  /** Whether the head of a record shows the job to be up to date. If not, the whole record still may. */
+  async isProvenFresh(head: RecordHead | undefined): Promise<boolean> {
+    const { job: { script }, inputs } = this;
+    if (!head?.proofs?.sources || !head.fingerprint || inputs.doubt) return false;
+    const parts = await this.#hashParts();
+    if (Object.keys(PARTS).some((name) => parts[name] !== head.parts[name])) return false;
+    const fresh = await holds(head.proofs.outputs, script.file.base, inputs.outputs) &&
+      await holds(head.proofs.sources, script.file.base, this.#allSets()) &&
+      await this.hashSnippets() === head.parts.snippets;
+    if (fresh) [this.#vouched, this.#fingerprint] = [true, head.fingerprint];
+    return fresh;
   }
 
   /** Says why the job must run. Returns nothing if it is up to date. */
@@ -38,20 +56,64 @@ export class FreshnessCheck implements Fingerprinted {
     this.last = last;
     this.warnings.length = 0;
     this.outputs = this.#match("outputs");
-    this.#sources = this.#matchSources();
-    const parts: RunRecord["parts"] = {};
-    for (const [name, part] of Object.entries(this.inputs.parts)) {
-      parts[name] = await hash(JSON.stringify(part));
-    }
-    const sources = await takeSnapshot(this.#sources.files, listedAt, last?.sources);
-    this.record = { ...last, parts, sources, outputs: last?.outputs ?? NO_FILES };
-    this.doubt = this.#doubtOf() ?? this.inputs.doubt;
+    const parts = await this.#hashParts();
+    const proof = last?.proofs?.sources;
+    const proven = last && await holds(proof, this.job.script.file.base, this.#allSets());
+    this.#sources = proven ? undefined : this.#matchSources();
+    const sources = proven
+      ? last.sources
+      : await takeSnapshot(this.#sources!.files, listedAt, last?.sources);
+    const proofs = proven ? { sources: proof } : undefined;
+    this.record = {
+      ...last,
+      parts,
+      proofs,
+      fingerprint: undefined,
+      sources,
+      outputs: last?.outputs ?? NO_FILES,
+    };
+    this.doubt = (this.#sources && this.#doubtOf(this.#sources)) ?? this.inputs.doubt;
     const reason = force ? "--force was given" : this.doubt ??
       (last ? await this.#compare(last, listedAt) : "no earlier success is on record");
     this.#vouched = !reason;
     // Most members lack one of a shared script's sources, and need not say so at every run.
     if (!reason && this.job.script.sharedBy) this.warnings.length = 0;
     return reason;
+  }
+
+  /** Adds to the record of a job that is up to date what makes the next check quick. Says if it did. */
+  async prove(): Promise<boolean> {
+    const { record, inputs, job: { script: { file: { base, member } } } } = this;
+    const large = record.sources.names.length + record.outputs.names.length >= WORTH_PROVING ||
+      (member && member.workspace.members.size >= WORTH_PROVING / 20);
+    // A proof has no room for a warning, which must be given each time.
+    if (!large || this.warnings.length > 0) return false;
+    const known = record.proofs?.sources;
+    const sources = known ?? await proofOf(this.#sources!, base, this.#allSets());
+    const outputs = sources && await proofOf(this.outputs, base, inputs.outputs);
+    if (!sources || (known && !outputs)) return false;
+    // The files may have changed between the walk and the proof, so a walk after it must agree.
+    const agrees = async (before: Matches, now: Matches, snapshot: Snapshot): Promise<boolean> =>
+      !now.unreadable &&
+      JSON.stringify([before.looked, [...before.links], [...before.emptyFolders]]) ===
+        JSON.stringify([now.looked, [...now.links], [...now.emptyFolders]]) &&
+      !difference(snapshot, await takeSnapshot(now.files, Date.now(), snapshot));
+    if (!known && !await agrees(this.#sources!, this.#matchSources(), record.sources)) return false;
+    if (!await agrees(this.outputs, this.#match("outputs"), record.outputs)) return false;
+    [record.proofs, record.fingerprint] = [{ sources, outputs }, await this.fingerprint()];
+    return true;
+  }
+
+  /** Notes how the sources are now, just before the commands run, for {@link changedSource}. */
+  async noteSources(): Promise<void> {
+    if (this.#sources) return;
+    const listedAt = Date.now();
+    this.#sources = this.#matchSources();
+    const sources = await takeSnapshot(this.#sources.files, listedAt, this.record.sources);
+    if (sources !== this.record.sources) {
+      [this.record.sources, this.record.proofs] = [sources, undefined];
+    }
+    this.doubt ??= this.#doubtOf(this.#sources);
   }
 
   /**
@@ -96,7 +158,7 @@ export class FreshnessCheck implements Fingerprinted {
 
   /** The name of a source that was written, added or removed since the job was compared. */
   async changedSource(): Promise<string | undefined> {
-    const before = this.#sources.files;
+    const before = this.#sources!.files;
     const listedAt = Date.now();
     const { files, unreadable } = this.#matchSources();
     // An edit that was undone again has still been seen by the commands.
@@ -109,18 +171,33 @@ export class FreshnessCheck implements Fingerprinted {
 
   async fingerprint(): Promise<string | undefined> {
     if (!this.#vouched) return undefined;
-    const { parts, sources, outputs } = this.record;
-    return await (this.#fingerprint ??= hash(
-      JSON.stringify([parts, [sources, outputs].map(({ names, hashes }) => [names, hashes])]),
-    ));
+    return this.#fingerprint ??= await hash(JSON.stringify([
+      this.record.parts,
+      [this.record.sources, this.record.outputs].map(({ names, hashes }) => [names, hashes]),
+    ]));
   }
 
   /** A hash of what the snippets print, unless one fails. */
   async hashSnippets(settle = this.#facts.settle): Promise<string | undefined> {
+    if (this.inputs.snippets.length === 0) return hashText("[]");
     const settled: readonly Piece[] | undefined = await settle(this.inputs.snippets).catch(() =>
       undefined
     );
     return settled && await hash(JSON.stringify(settled.map(({ text }) => text)));
+  }
+
+  async #hashParts(): Promise<RunRecord["parts"]> {
+    const parts: RunRecord["parts"] = {};
+    for (const [name, part] of Object.entries(this.inputs.parts)) {
+      const text = JSON.stringify(part);
+      parts[name] = text.length > 1024 ? await hash(text) : hashText(text);
+    }
+    return parts;
+  }
+
+  /** The outputs are taken away from the sources, so their globs too decide what the sources are. */
+  #allSets(): FileSet[] {
+    return [...this.inputs.sources, { folder: "", root: "", patterns: [] }, ...this.inputs.outputs];
   }
 
   #match(sets: "sources" | "outputs"): Matches {
@@ -134,8 +211,7 @@ export class FreshnessCheck implements Fingerprinted {
     return sources;
   }
 
-  #doubtOf(): string | undefined {
-    const { unmatched, files } = this.#sources;
+  #doubtOf({ unmatched, files, unreadable: unlisted }: Matches): string | undefined {
     const { sources, script } = this.job;
     const where = script.sharedBy ? ` in ${script.file.member!.name}` : "";
     for (const pattern of unmatched) {
@@ -143,7 +219,7 @@ export class FreshnessCheck implements Fingerprinted {
         this.warnings.push(noMatch(pattern, where));
       }
     }
-    const unreadable = this.#sources.unreadable ?? unreadableIn(this.record.sources);
+    const unreadable = unlisted ?? unreadableIn(this.record.sources);
     if (unreadable) return `${unreadable} cannot be read`;
     return files.size === 0 && sources ? "its sources match no file" : undefined;
   }

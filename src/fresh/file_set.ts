@@ -66,6 +66,9 @@ export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
     for (const [name, it] of listing.files) matches.files.set(rename(name), it);
     for (const [name, it] of listing.links) matches.links.set(rename(name), it);
     for (const [name, it] of listing.emptyFolders) matches.emptyFolders.set(rename(name), it);
+    for (const key of ["folders", "paths"] as const) {
+      matches.looked[key] = matches.looked[key].concat(listing.looked[key]);
+    }
     matches.unmatched.push(...unmatched);
     matches.withBadNames.push(...listing.withBadNames);
     matches.unreadable ??= listing.unreadable && rename(listing.unreadable);

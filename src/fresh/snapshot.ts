@@ -17,7 +17,7 @@ export const NO_FILES: Snapshot = { names: [], hashes: [], stamps: [] };
  * Deno gives ctime in whole seconds and FAT gives mtime in two, so a file changed more recently
  * than this could change again and still have the same stamp.
  */
-const SETTLED_MS = 2100;
+export const SETTLED_MS = 2100;
 
 /**
  * Hashes the files whose stamps differ from those of `previous`, and returns `previous` itself when

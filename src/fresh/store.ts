@@ -1,15 +1,27 @@
 import type { Script } from "../model/task_file.ts";
 import { linkStat, stat, writeAtomically } from "../system/files.ts";
 import { hash } from "./hash.ts";
+import { isProof, type Proof } from "./proof.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** The format of a record. A release that changes it must still read the earlier ones. */
 const VERSION = 1;
 
-/** What was true when a script last succeeded. It holds hashes and file names, and no values. */
-export interface RunRecord {
+const HEAD_STEP = 4096;
+const decoder = new TextDecoder();
+let headBytes = new Uint8Array(HEAD_STEP * 2);
+
+/** The first line of a record, which can show by itself that a script is up to date. */
+export interface RecordHead {
   /** A hash for each thing besides files that decides the result. */
   parts: Record<string, string>;
+  /** Each stands for the snapshot of its name. */
+  proofs?: { sources?: Proof; outputs?: Proof };
+  fingerprint?: string;
+}
+
+/** What was true when a script last succeeded. It holds hashes and file names, and no values. */
+export interface RunRecord extends RecordHead {
   sources: Snapshot;
   outputs: Snapshot;
   /** The links among the outputs, with a hash of each one's target. */
@@ -72,6 +84,25 @@ export class Store {
     return parse(this.#text = textOf(`${this.#path}.json`));
   }
 
+  /** The head of the record, if it has one that may spare reading the rest. */
+  readHead(): RecordHead | undefined {
+    try {
+      using file = Deno.openSync(`${this.#path}.json`);
+      let length = 0;
+      for (let count; (count = file.readSync(headBytes.subarray(length, length + HEAD_STEP)));) {
+        const end = headBytes.subarray(0, length += count).indexOf(10, length - count);
+        if (end >= 0) {
+          return headOf(JSON.parse(`${decoder.decode(headBytes.subarray(0, end - 1))}}`));
+        }
+        if (length + HEAD_STEP > headBytes.length) {
+          headBytes = new Uint8Array(headBytes.buffer.transfer(length * 4));
+        }
+      }
+    } catch {
+      // Reading it whole will find the same fault.
+    }
+  }
+
   /** Whether another run has written or removed the record since it was read. */
   hasChanged(): boolean {
     return textOf(`${this.#path}.json`) !== this.#text;
@@ -99,7 +130,9 @@ export class Store {
   write(record: RunRecord): void {
     // The retired record is the draft, so that one rename both ends the run and records it.
     const draft = `${this.#path}.unfinished`;
-    Deno.writeTextFileSync(draft, JSON.stringify({ version: VERSION, ...record }));
+    const { parts, proofs, fingerprint, ...rest } = record;
+    const head = JSON.stringify({ version: VERSION, parts, proofs, fingerprint });
+    Deno.writeTextFileSync(draft, `${head.slice(0, -1)},\n${JSON.stringify(rest).slice(1)}`);
     Deno.renameSync(draft, `${this.#path}.json`);
   }
 }
@@ -112,14 +145,24 @@ function textOf(path: string): string | undefined {
   }
 }
 
+function headOf(
+  { version, parts, proofs, fingerprint }: RecordHead & { version: number },
+): RecordHead | undefined {
+  const whole = version === VERSION && parts && Object.values(proofs ?? {}).every(isProof);
+  return whole ? { parts, proofs, fingerprint } : undefined;
+}
+
 function parse(text: string | undefined): RunRecord | undefined {
+  if (text === undefined) return undefined;
   try {
-    const { version, parts, sources, outputs, links, folders, foreign } = JSON.parse(text!);
-    const whole = version === VERSION && parts && isSnapshot(sources) && isSnapshot(outputs) &&
+    const json = JSON.parse(text);
+    const { sources, outputs, links, folders, foreign } = json;
+    const head = headOf(json);
+    const whole = head && isSnapshot(sources) && isSnapshot(outputs) &&
       [links, folders, foreign, ...links ?? []].every((it) =>
         it === undefined || Array.isArray(it)
       );
-    return whole ? { parts, sources, outputs, links, folders, foreign } : undefined;
+    return whole ? { ...head, sources, outputs, links, folders, foreign } : undefined;
   } catch {
     return undefined;
   }

@@ -37,11 +37,19 @@ export interface Listing {
   unreadable?: string;
   /** The paths of the folders that hold a name which is not UTF-8. */
   withBadNames: string[];
+  /** All that the walk asked about: the folders that it listed, and the paths that globs named. */
+  looked: { folders: string[]; paths: string[] };
 }
 
 /** A listing of nothing. */
 export function emptyListing(): Listing {
-  return { files: new Map(), links: new Map(), emptyFolders: new Map(), withBadNames: [] };
+  return {
+    files: new Map(),
+    links: new Map(),
+    emptyFolders: new Map(),
+    withBadNames: [],
+    looked: { folders: [], paths: [] },
+  };
 }
 
 /** How far one alternative of a glob has matched the path so far. */
@@ -86,8 +94,9 @@ export function listFiles(
       else wild = true;
     }
     // A name in a glob may be `..`, a link, or differ in case, so the file system has the last word.
-    for (const name of named) visit(path, prefix, name, step(cursors, name));
+    for (const name of named) visit(path, prefix, name, step(cursors, name), true);
     if (!wild) return;
+    listing.looked.folders.push(path);
     const entries = attempt(prefix, () => [...Deno.readDirSync(path)]);
     if (entries?.length === 0 && prefix !== "" && decider(cursors) >= 0) {
       listing.emptyFolders.set(prefix.slice(0, -1), path);
@@ -121,11 +130,12 @@ export function listFiles(
     return cursors.some(({ glob }) => !globs[glob].exclude) ? cursors : undefined;
   }
 
-  function visit(parent: string, prefix: string, name: string, all: Cursor[]): void {
+  function visit(parent: string, prefix: string, name: string, all: Cursor[], tried = false): void {
     const cursors = live(all);
     if (!cursors) return;
     const rooted = prefix === "" && (name === "/" || /^[A-Za-z]:$/.test(name));
     const path = rooted ? name.replace(":", ":/") : `${parent}/${name}`;
+    if (tried) listing.looked.paths.push(path);
     const named = all.some((it) => isNamed(it, name));
     visitPath(path, name === "/" ? "" : prefix + name, cursors, named);
   }

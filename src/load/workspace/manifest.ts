@@ -23,6 +23,14 @@ export interface Manifest {
 /** Reads the manifest in a folder. */
 export function readManifest(folder: string, kind: ManifestName): Manifest {
   const errors: Diagnostic[] = [];
+  try {
+    // Plain UTF-8 that parses is the usual case, and a workspace may have thousands of these.
+    if (kind === "package.json") {
+      return fromNpmPackage(JSON.parse(Deno.readTextFileSync(`${folder}/${kind}`)));
+    }
+  } catch {
+    // The careful reading finds the encoding, or the place of the fault.
+  }
   const source = collecting(errors, () => readSource(`${folder}/${kind}`));
   return source ? parseManifest(source, kind) : { dependencies: [], inherited: [], errors };
 }
@@ -41,16 +49,28 @@ function fromPackageJson(source: Source): Manifest {
   const errors: Diagnostic[] = [];
   const json = collecting(errors, () => parseJson(source));
   // Those who need a broken package must still find it, and so learn that it is broken.
-  const name = json ? json.name : /"name"\s*:\s*"([^"\\]*)"/.exec(source.text)?.[1];
+  return {
+    ...fromNpmPackage(json ?? { name: /"name"\s*:\s*"([^"\\]*)"/.exec(source.text)?.[1] }),
+    errors,
+  };
+}
+
+function fromNpmPackage(json: Record<string, unknown>): Manifest {
+  const { name } = json;
   const dependencies: string[] = [];
   for (const key of NPM_TABLES) {
-    const table = json?.[key];
+    const table = json[key];
     for (const [written, version] of table ? Object.entries(table) : []) {
       const alias = NPM_ALIAS.exec(String(version));
       dependencies.push(alias?.[1] ?? alias?.[2] ?? written);
     }
   }
-  return { name: typeof name === "string" ? name : undefined, dependencies, inherited: [], errors };
+  return {
+    name: typeof name === "string" ? name : undefined,
+    dependencies,
+    inherited: [],
+    errors: [],
+  };
 }
 
 function fromCargo(source: Source): Manifest {

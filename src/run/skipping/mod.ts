@@ -5,6 +5,7 @@ import { Store } from "../../fresh/store.ts";
 import { type Diagnostic, fault, warning } from "../../model/diagnostic.ts";
 import type { TaskFile } from "../../model/task_file.ts";
 import { textOf } from "../../plan/filled.ts";
+import type { Job } from "../../plan/job.ts";
 import { NO_VALUES, type Values } from "../../plan/values.ts";
 import { reasonOf } from "../../system/files.ts";
 import { relative, slashed } from "../../system/path.ts";
@@ -51,7 +52,7 @@ export class Skipping {
 
   /** Runs `work`, unless the job is up to date or can be restored. */
   async unlessDone(run: JobRun, own: Values, folder: string, work: Work): Promise<Outcome> {
-    const { force, emit } = this.#tools;
+    const { force } = this.#tools;
     const { job } = run;
     // A script that calls itself already holds its lock.
     for (let at = run.parent; at; at = at.parent) {
@@ -61,8 +62,9 @@ export class Skipping {
     const check = await this.#check(run, own, folder);
     const store = await storeOf(check);
     if (run.dep && run.parent?.dep !== run.dep) this.#checks.set(run.dep, check);
+    // A record is there only between runs, so one that holds needs no lock.
+    if (!force && await check.isProvenFresh(store.readHead())) return this.#fresh(job);
     try {
-      // A record is there only between runs, so one that holds needs no lock.
       let reason = await check.reasonToRun(store.read(), force);
       const locked = reason ? await this.#lock(store, run) : undefined;
       if (locked instanceof Error) {
@@ -74,11 +76,10 @@ export class Skipping {
       if (locked === "after waiting" || (reason && store.hasChanged())) {
         reason = await check.reasonToRun(store.read(), force);
       }
-      this.#warn(check.warnings.splice(0));
       if (reason) return await this.#restoreOrRun(run, check, store, reason, work);
-      refreshStamps(check, store);
-      emit({ kind: "fresh", job });
-      return OK;
+      await refresh(check, store);
+      this.#warn(check.warnings);
+      return this.#fresh(job);
     } finally {
       store.close();
     }
@@ -97,6 +98,11 @@ export class Skipping {
   /** Waits for the uploads. */
   async close(): Promise<void> {
     await (await this.#caching)?.close();
+  }
+
+  #fresh(job: Job): Outcome {
+    this.#tools.emit({ kind: "fresh", job });
+    return OK;
   }
 
   async #check(run: JobRun, own: Values, folder: string): Promise<FreshnessCheck> {
@@ -128,12 +134,15 @@ export class Skipping {
       ? undefined
       : await caching?.restore(run, check, store.scratchFolder, Boolean(unfinished));
     if (typeof found === "object") {
+      if (job.script.sharedBy) check.warnings.length = 0;
       this.#record(check, store, found.recordable);
       emit({ kind: "restored", job, from: found.from, saved: found.saved });
       return OK;
     }
     const stopped = halted(run);
     if (stopped) return stopped;
+    await check.noteSources();
+    this.#warn(check.warnings.splice(0));
     emit({ kind: "note", job, text: `runs because ${found ?? reason}` });
     if (reason.startsWith("the output") && !caching) {
       this.#warn(await this.#rivals.explainRerun(check));
@@ -190,9 +199,12 @@ function storeOf({ job: { script }, inputs }: FreshnessCheck): Promise<Store> {
   return Store.of(script, JSON.stringify(outputs));
 }
 
-/** Newer stamps save the next check from hashing the same files again. */
-function refreshStamps({ record, last }: FreshnessCheck, store: Store): void {
-  if (record.sources === last?.sources && record.outputs === last.outputs) return;
+/** Newer stamps save the next check from hashing the same files again, and a proof from walking. */
+async function refresh(check: FreshnessCheck, store: Store): Promise<void> {
+  const { record, last } = check;
+  if (!await check.prove() && record.sources === last?.sources && record.outputs === last.outputs) {
+    return;
+  }
   try {
     if (store.tryLock() && !store.hasChanged()) store.write(record);
   } catch {

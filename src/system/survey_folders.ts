@@ -1,0 +1,149 @@
+// Reads folders and file times through Linux's C library. For each file, `Deno.statSync` builds an
+// object with four dates, which takes several times as long as the system call does.
+
+const SYMBOLS = {
+  open: { parameters: ["buffer", "i32"], result: "i32" },
+  close: { parameters: ["i32"], result: "i32" },
+  getdents64: { parameters: ["i32", "buffer", "u32"], result: "i32" },
+  statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
+} as const;
+
+// These numbers, and the layouts of `statx` and `linux_dirent64`, are the same on x64 and arm64.
+const O_NONBLOCK_CLOEXEC = 0o2004000;
+const AT_FDCWD = -100;
+const AT_SYMLINK_NOFOLLOW = 0x100;
+/** Type, mode, mtime, ctime, inode and size. */
+const WANTED = 0x3c3;
+const [MODE, INODE, SIZE, CTIME, MTIME] = [7, 8, 10, 24, 28];
+const [ENTRY_LENGTH, ENTRY_TYPE, ENTRY_NAME] = [16, 18, 19];
+const DT_DIR = 4;
+const [S_IFMT, S_IFDIR, S_IFLNK] = [0o170000, 0o040000, 0o120000];
+
+const LISTING_ROOM = 32_768;
+
+/** How many words {@link noteFile} adds at most: twice ten, for a link and its target. */
+const FILE_WORDS = 20;
+
+const encoder = new TextEncoder();
+const status = new Uint32Array(64);
+const pathBytes = new Uint8Array(16_384);
+let libc: Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] | false | undefined;
+let words = new Uint32Array(0);
+let bytes = new Uint8Array(0);
+let used = 0;
+let newest = 0;
+
+/** All that could be seen of some folders and files without opening a file. */
+export interface FolderSurvey {
+  /** Equal for two surveys only if nothing was added, removed or written. Valid until the next one. */
+  bytes: Uint8Array<ArrayBuffer>;
+  /** The latest time at which one of the files changed, in milliseconds. */
+  newest: number;
+}
+
+/**
+ * Surveys the entries of some folders, and some paths that need not exist, all from `base`. Returns
+ * nothing on another system, or after any fault.
+ */
+export function surveyFolders(
+  base: string,
+  folders: string[],
+  paths: string[],
+): FolderSurvey | undefined {
+  libc ??= openLibrary();
+  if (!libc) return undefined;
+  words.fill(0, 0, used);
+  used = newest = 0;
+  for (const folder of folders) {
+    const handle = libc.open(encoded(base + folder), O_NONBLOCK_CLOEXEC);
+    if (handle < 0) return undefined;
+    const whole = noteEntries(handle);
+    libc.close(handle);
+    if (!whole) return undefined;
+  }
+  for (const path of paths) {
+    reserve(FILE_WORDS);
+    if (!noteFile(AT_FDCWD, encoded(base + path), base + path)) return undefined;
+  }
+  return { bytes: bytes.subarray(0, used * 4), newest };
+}
+
+function openLibrary(): typeof libc {
+  try {
+    return Deno.build.os === "linux" && Deno.dlopen("libc.so.6", SYMBOLS).symbols;
+  } catch {
+    return false;
+  }
+}
+
+/** A path as C takes it. One too long for the buffer is also too long for Linux, which refuses it. */
+function encoded(path: string): Uint8Array<ArrayBuffer> {
+  pathBytes[Math.min(encoder.encodeInto(path, pathBytes).written, pathBytes.length - 1)] = 0;
+  return pathBytes;
+}
+
+function reserve(count: number): void {
+  if (used + count <= words.length) return;
+  const larger = new Uint32Array((used + count) * 2);
+  larger.set(words);
+  [words, bytes] = [larger, new Uint8Array(larger.buffer)];
+}
+
+/** Notes a folder's listing as the system gives it, and then each entry that is no folder. */
+function noteEntries(handle: number): boolean {
+  const start = used * 4;
+  for (let length = 1; libc && length > 0; used += length / 4) {
+    reserve(LISTING_ROOM / 4);
+    length = libc.getdents64(handle, bytes.subarray(used * 4), LISTING_ROOM);
+    if (length < 0) return false;
+  }
+  const end = used * 4;
+  // No entry is shorter than 24 bytes.
+  reserve(Math.ceil((end - start) / 24) * FILE_WORDS);
+  const { buffer } = bytes;
+  for (
+    let at = start;
+    at < end;
+    at += bytes[at + ENTRY_LENGTH] | bytes[at + ENTRY_LENGTH + 1] << 8
+  ) {
+    if (bytes[at + ENTRY_TYPE] === DT_DIR) continue;
+    if (!noteFile(handle, new Uint8Array(buffer, at + ENTRY_NAME, 1))) return false;
+  }
+  return true;
+}
+
+/** Notes a file, and a link's target too. Only one that has a `path` may be absent. */
+function noteFile(
+  from: number,
+  name: Uint8Array<ArrayBuffer>,
+  path?: string,
+  flags = AT_SYMLINK_NOFOLLOW,
+): boolean {
+  if (!libc || libc.statx(from, name, flags, WANTED, status) !== 0) {
+    used++;
+    return path !== undefined && isAbsent(path);
+  }
+  if ((status[0] & WANTED) !== WANTED) return false;
+  const mode = words[used++] = status[MODE] & 0xffff;
+  // A folder's own times change with entries that do not matter, and its listing is noted by itself.
+  if ((mode & S_IFMT) === S_IFDIR) return true;
+  words[used++] = status[INODE];
+  words[used++] = status[INODE + 1];
+  words[used++] = status[SIZE];
+  words[used++] = status[SIZE + 1];
+  words[used++] = status[CTIME];
+  words[used++] = status[CTIME + 2];
+  words[used++] = status[MTIME];
+  words[used++] = status[MTIME + 2];
+  newest = Math.max(newest, status[CTIME] * 1000 + 999, status[MTIME] * 1000 + 999);
+  return (mode & S_IFMT) !== S_IFLNK || noteFile(from, name, path, 0);
+}
+
+/** There is no errno to ask, so Deno says whether a path is absent or only cannot be seen. */
+function isAbsent(path: string): boolean {
+  try {
+    return !Deno.statSync(path);
+  } catch (thrown) {
+    return thrown instanceof Deno.errors.NotFound;
+  }
+}
