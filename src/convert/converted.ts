@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../model/diagnostic.ts";
+import type { Offer } from "./workspace/mod.ts";
 
 /** The text of a new xeq.toml, and what could not be carried over. */
 export interface Converted {
@@ -6,4 +7,6 @@ export interface Converted {
   /** The names of the scripts in the old file. */
   names: string[];
   warnings: Diagnostic[];
+  /** The workspace of the current folder, and whether the text has its globs. */
+  workspace?: { offer: Offer; taken: boolean };
 }

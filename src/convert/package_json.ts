@@ -4,6 +4,7 @@ import { stat } from "../system/files.ts";
 import { dirname, relative, resolve } from "../system/path.ts";
 import type { Converted } from "./converted.ts";
 import { escapeBraces, fileText, keyText, pairs } from "./toml_text.ts";
+import { offerWorkspace } from "./workspace/mod.ts";
 
 /** Top-level names that the new file needs for itself. */
 const TAKEN = ["vars", "path", "env_file"];
@@ -26,15 +27,21 @@ export function fromPackageJson(source: Source, path: string): Converted {
   }
 
   const fromHere = (to: string): string => relative(Deno.cwd(), to).replaceAll("\\", "/");
+  const dir = fromHere(dirname(path)) || undefined;
+  const offer = dir ? undefined : offerWorkspace(warnings);
+  // Neither of these may cost the user a script: the key would clash, and `*:` would be shared.
+  const clash = [...scripts.keys()].some((it) => it === "workspace" || it.startsWith("*:"));
+  // Crates have nothing to do with these scripts.
+  const taken = !clash && offer?.manifest !== "Cargo.toml" ? offer : undefined;
   const blocks = [[
     `# The scripts of ${source.name}.`,
+    ...taken ? [taken.line] : [],
     ...pairs({ path: binFolders(dirname(path)).map(fromHere) }),
     "# npm reads no env file. Remove this line to have .env read.",
     ...pairs({ env_file: [] }),
   ]];
   const isHook = (name: string): boolean =>
     /^(?:pre|post)/.test(name) && scripts.has(name.replace(/^(?:pre|post)/, ""));
-  const dir = fromHere(dirname(path)) || undefined;
   for (const [name, command] of scripts) {
     const variable = /\b(?:npm_(?:package|config|lifecycle|execpath)\w*|INIT_CWD)\b/.exec(command)
       ?.[0];
@@ -53,7 +60,12 @@ export function fromPackageJson(source: Source, path: string): Converted {
     const run = [...hook("pre"), entryOf(command, isHook(name) ? "" : " {{*}}"), ...hook("post")];
     blocks.push([`[${keyText(name)}]`, ...pairs({ dir, run })]);
   }
-  return { text: fileText(blocks), names: [...scripts.keys()], warnings };
+  return {
+    text: fileText([...blocks, ...taken?.scripts ?? []]),
+    names: [...scripts.keys()],
+    warnings,
+    workspace: offer && { offer, taken: taken !== undefined },
+  };
 }
 
 function scriptsOf(source: Source): object {

@@ -1,10 +1,13 @@
 import { TEMPLATES } from "../../../templates/mod.ts";
+import type { Converted } from "../../convert/converted.ts";
 import { convert } from "../../convert/mod.ts";
-import { fault } from "../../model/diagnostic.ts";
+import { withGlobs, workspaceFile } from "../../convert/workspace/file.ts";
+import { offerWorkspace } from "../../convert/workspace/mod.ts";
+import { type Diagnostic, fault } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { log, paletteFor, print } from "../../report/terminal.ts";
-import { twoColumns } from "../../report/text.ts";
+import { counted, twoColumns } from "../../report/text.ts";
 import { reasonOf, removeIfThere } from "../../system/files.ts";
 import { type Flags, textFlag } from "../flags.ts";
 import { hiddenNames } from "../subcommands.ts";
@@ -25,13 +28,29 @@ export function init(flags: Flags, template?: string): number {
   if (from !== undefined && template !== undefined) {
     throw fault("Choose either a template or --from");
   }
-  const { text, warnings, names } = from === undefined
-    ? { text: textOf(template), warnings: [], names: [] }
-    : convert(from);
+  const { text, warnings, names, workspace } = from === undefined ? start(template) : convert(from);
   create(text);
   logDiagnostics([...warnings, ...hiddenNames(names)]);
   log(`${paletteFor("stderr").green("✓")} Created ${NAME}. \`xeq list\` shows its scripts.`);
+  if (workspace) log(aboutWorkspace(workspace));
   return 0;
+}
+
+/** A template that was asked for keeps its scripts. With none, a workspace gets its own file. */
+function start(template?: string): Converted {
+  const plain = textOf(template);
+  const warnings: Diagnostic[] = [];
+  const offer = offerWorkspace(warnings);
+  const fitted = offer && (template === undefined ? workspaceFile(offer) : withGlobs(plain, offer));
+  const workspace = offer && { offer, taken: fitted !== undefined };
+  return { text: fitted ?? plain, names: [], warnings, workspace };
+}
+
+function aboutWorkspace({ offer, taken }: NonNullable<Converted["workspace"]>): string {
+  const { manifest, members, line } = offer;
+  const what = `${manifest}, with ${counted(members, "member")}`;
+  if (taken) return `It has the workspace of ${what}.`;
+  return `For the workspace of ${what}, put this at its top:\n${line}`;
 }
 
 function textOf(template = "starter"): string {
