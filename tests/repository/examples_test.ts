@@ -1,4 +1,4 @@
-// Runs the examples that need only a shell. templates_test.ts validates and dry-runs all of them.
+// Runs the examples that need only a shell or Python. templates_test.ts validates and dry-runs all of them.
 import { assertEquals, assertMatch } from "@std/assert";
 import { type Files, type Project, ROOT, test } from "../support/project.ts";
 import { assertHas, assertLacks, lines, sorted } from "../support/text.ts";
@@ -147,3 +147,26 @@ test("a package of the monorepo builds alone, and the root reuses that work", {}
   assertEquals(await p.out("xeq build", { cwd: "apps/web" }), lines("built theme", "built web"));
   assertEquals(await p.out("xeq"), lines("built docs", "built the bundle"));
 });
+
+/** Listens on a port of loopback, which throws if it is taken, and lets go of it. */
+function claim(...ports: number[]): number[] {
+  const listeners = ports.map((port) => Deno.listen({ hostname: "127.0.0.1", port }));
+  const claimed = listeners.map(({ addr }) => addr.port);
+  for (const listener of listeners) listener.close();
+  return claimed;
+}
+
+test(
+  "services.toml: the test has its servers, and leaves nothing",
+  example("services.toml"),
+  async (p) => {
+    const ports = claim(0, 0);
+    assertHas(
+      await p.out(`xeq test port=${ports[0]} store_port=${ports[1]}`),
+      "passed: 3 apples\n",
+    );
+    assertEquals(claim(...ports), ports);
+    assertEquals(p.exists(".stock"), false);
+  },
+  { programs: ["python3"] },
+);

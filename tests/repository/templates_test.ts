@@ -28,6 +28,9 @@ interface Script {
   args: Argument[];
 }
 
+/** Members for the globs of the monorepo template and example. */
+const MEMBERS = { "apps/web/package.json": "{}", "packages/ui/package.json": "{}" };
+
 function filesIn(folder: string): string[] {
   return [...Deno.readDirSync(`${ROOT}/${folder}`)].map(({ name }) => name).sort();
 }
@@ -41,7 +44,7 @@ async function assertValid(p: Project): Promise<void> {
 
 function assertEasyToUse({ name, description, args }: Script): void {
   assert(description, `${name} has no description`);
-  const typed = name.slice(name.indexOf(":") + 1);
+  const typed = name.slice(name.lastIndexOf(":") + 1);
   assert(!SUBCOMMANDS.includes(typed), `\`xeq ${name}\` would run a subcommand`);
   // A script may take --watch for its tool's own watch mode.
   for (const argument of args.filter((it) => it.name !== "watch")) {
@@ -60,8 +63,8 @@ function valuesFor({ args, run }: Script): string[] {
 
 /** Dry-runs every script. One caller reaches them all, because a process for each is too slow. */
 async function assertDryRuns(p: Project, includes: string, scripts: Script[], text: string) {
-  const calls = scripts.map((it) => [`xeq://${it.name}`, ...valuesFor(it)].join(" "));
-  p.write({ "caller.toml": `${includes}\nall.run = ${JSON.stringify(calls)}` });
+  const deps = scripts.map((it) => [it.name, ...valuesFor(it)].join(" "));
+  p.write({ "caller.toml": `${includes}\nall.deps = ${JSON.stringify(deps)}` });
   const needed = [...text.matchAll(/\{\{\$(\w+)\}\}/g)];
   const env = Object.fromEntries(needed.map(([, name]) => [name, SECRET]));
 
@@ -72,7 +75,9 @@ async function assertDryRuns(p: Project, includes: string, scripts: Script[], te
     assertMatch(err, new RegExp(`^# ${name}(,|$)`, "m"));
   }
   assertLacks(out + err, SECRET, "{{@", "{{*", "{{1", "{{raw");
-  assertEquals(await p.out("sh -n", { input: out }), "");
+  const programs = scripts.flatMap(({ run }) => run).filter((entry) => entry.startsWith("#!"));
+  const input = programs.reduce((rest, entry) => rest.replaceAll(entry.trimEnd(), ""), out);
+  assertEquals(await p.out("sh -n", { input }), "");
 }
 
 /** Checks the scripts of some files, given by name. One caller includes them all. */
@@ -95,12 +100,17 @@ for (const name of NAMES) {
   test(`init writes the ${name} template, which is valid`, {}, async (p) => {
     await p.out(["xeq", "init", name]);
     assertEquals(p.read("xeq.toml"), template(name));
+    if (name === "monorepo") {
+      await p.out("xeq validate");
+      p.write(MEMBERS);
+    }
     await assertValid(p);
   });
 }
 
 test("each script of each template is easy to use, and dry-runs", {}, async (p) => {
   for (const name of NAMES) p.write({ [`${name}/xeq.toml`]: template(name) });
+  for (const [path, text] of Object.entries(MEMBERS)) p.write({ [`monorepo/${path}`]: text });
   await assertUsable(p, Object.fromEntries(NAMES.map((name) => [name, `${name}/xeq.toml`])));
 });
 
@@ -109,7 +119,7 @@ for (const name of filesIn("examples").filter((it) => it !== "README.md")) {
     const file = name.endsWith(".yaml") ? "rxe.yaml" : "xeq.toml";
     const source = `${ROOT}/examples/${name}`;
     if (Deno.statSync(source).isDirectory) await p.out(["cp", "-R", `${source}/.`, "."]);
-    else p.write({ [file]: Deno.readFileSync(source) });
+    else p.write({ [file]: Deno.readFileSync(source), ...MEMBERS });
     await assertValid(p);
     await assertUsable(p, { it: file });
   });
@@ -188,3 +198,25 @@ test("the kubernetes template names the cluster before it deletes", {}, async (p
     "--context production --namespace my-app delete --kustomize k8s/overlays/production\n",
   );
 });
+
+test(
+  "the monorepo template builds in order, and serves only the members that have a server",
+  {
+    "pnpm-workspace.yaml": "packages: [site, libs/*]",
+    "site/package.json": '{ "scripts": { "dev": "vite" }, "dependencies": { "ui": "*" } }',
+    "libs/ui/package.json": '{ "name": "ui" }',
+  },
+  async (p) => {
+    p.program("pnpm", 'echo "${PWD##*/}: $*"; if [ "$2" = dev ]; then exec sleep 60; fi');
+    await p.out("xeq init monorepo");
+    assertEquals(
+      await p.out("xeq site:test"),
+      "ui: run --if-present build\nsite: run --if-present build\nsite: run --if-present test\n",
+    );
+    const dev = p.start("xeq dev");
+    await dev.until("site: run dev");
+    dev.signal("SIGTERM");
+    assertLacks((await dev.result()).out, "ui: run dev");
+  },
+  { programs: ["node"] },
+);
