@@ -200,16 +200,10 @@ export class Cache {
   }
 }
 
-/** Removes a folder of xeq's own with all that is in it. */
-export function removeFolder(path: string): void {
-  try {
-    Deno.removeSync(path, { recursive: true });
-  } catch {
-    // It is not there, or the next use of it will say why it cannot go.
-  }
-}
-
+/** Empties a folder of xeq's own, and makes it if it is not there. It stays, as that is quicker. */
 function emptyFolder(path: string): void {
-  removeFolder(path);
-  Deno.mkdirSync(path);
+  Deno.mkdirSync(path, { recursive: true });
+  for (const { name } of Deno.readDirSync(path)) {
+    Deno.removeSync(`${path}/${name}`, { recursive: true });
+  }
 }

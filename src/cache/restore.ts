@@ -29,11 +29,19 @@ export async function planRestore(items: Item[], present: Present): Promise<Set<
   if (unfinished && stray) return `a run that did not finish may have left ${stray.name}`;
 
   const checked = new Set<string>();
+  const absent = new Set<string>();
+  const look = (path: string): Deno.FileInfo | undefined => {
+    const info = absent.has(path.replace(/\/?[^/]*$/, ""))
+      ? undefined
+      : linkStat(`${root}/${path}`);
+    if (!info) absent.add(path);
+    return info;
+  };
   for (const item of items) {
     const { path, kind } = item;
     for (const folder of [...foldersAbove(path), ...kind === "folder" ? [path] : []]) {
       if (checked.size === checked.add(folder).size) continue;
-      const info = linkStat(`${root}/${folder}`);
+      const info = look(folder);
       if (info?.isSymlink) {
         return `${folder} is a link, and a restore never replaces or follows one`;
       }
@@ -41,7 +49,7 @@ export async function planRestore(items: Item[], present: Present): Promise<Set<
         return `${folder} is in the way of a folder`;
       }
     }
-    const info = kind === "folder" ? undefined : linkStat(`${root}/${path}`);
+    const info = kind === "folder" ? undefined : look(path);
     if (info?.isDirectory && others.some((it) => it.path.startsWith(`${path}/`))) {
       return `the folder ${path} is in the way of a ${kind}`;
     }

@@ -1,4 +1,3 @@
-import { createTarDecoder } from "modern-tar";
 import { contentOf } from "../fresh/snapshot.ts";
 import { writeAll } from "../system/files.ts";
 import { release } from "../system/memory.ts";
@@ -12,9 +11,7 @@ import {
   MAX_MANIFEST_BYTES,
   parseManifest,
 } from "./manifest.ts";
-
-/** gzip can grow a thousandfold, and each piece is held whole, so the pieces are small. */
-const CHUNK = 4096;
+import { type Member, membersOf } from "./read_archive.ts";
 
 /** More than the headers and padding of one member, with the longest path and target. */
 const OVERHEAD = 32_768;
@@ -50,18 +47,19 @@ export async function unpack(
   let manifest: Manifest | undefined;
   let room = MAX_MANIFEST_BYTES;
   let count = 0;
-  const members = chunksOf(from).pipeThrough(new DecompressionStream("gzip"))
-    .pipeThrough(
-      new TransformStream<Uint8Array, Uint8Array>({
-        async transform(chunk, next): Promise<void> {
-          await tick().catch((cause) => Promise.reject(new OwnFault("", { cause })));
-          if ((room -= chunk.length) < 0) throw new BadEntry("is larger than it says");
-          next.enqueue(chunk);
-        },
-      }),
-    ).pipeThrough(createTarDecoder({ strict: true }));
+  const read = (into: Uint8Array): number => own(() => from.readSync(into)) ?? 0;
+  const grown = async (bytes: number): Promise<void> => {
+    await tick().catch((cause) => Promise.reject(new OwnFault("", { cause })));
+    if ((room -= bytes) < 0) throw new BadEntry("is larger than it says");
+  };
   try {
-    for await (const { header, body } of members) {
+    for await (
+      const { header, body } of await membersOf(
+        read,
+        own(() => from.statSync().size),
+        grown,
+      )
+    ) {
       if (!manifest) {
         if (header.name !== MANIFEST_NAME) throw new BadEntry("is not one of xeq's");
         manifest = parseManifest(await textOf(body), key, allowed);
@@ -85,18 +83,7 @@ export async function unpack(
   return manifest;
 }
 
-function chunksOf(file: Deno.FsFile): ReadableStream<Uint8Array<ArrayBuffer>> {
-  return new ReadableStream({
-    pull(stream): void {
-      const chunk = new Uint8Array(CHUNK);
-      const count = own(() => file.readSync(chunk));
-      if (count) stream.enqueue(chunk.subarray(0, count));
-      else stream.close();
-    },
-  }, { highWaterMark: 0 });
-}
-
-async function textOf(body: ReadableStream<Uint8Array>): Promise<string> {
+async function textOf(body: Member["body"]): Promise<string> {
   const decoder = new TextDecoder();
   let text = "";
   for await (const chunk of body) text += decoder.decode(chunk, { stream: true });
@@ -104,7 +91,7 @@ async function textOf(body: ReadableStream<Uint8Array>): Promise<string> {
 }
 
 async function write(
-  body: ReadableStream<Uint8Array>,
+  body: Member["body"],
   path: string,
   mode: number,
   item: Item & { kind: "file" },

@@ -12,6 +12,13 @@ import type { RecordHead, RunRecord } from "./store.ts";
 /** With fewer files, a walk is quicker than loading what checks a proof. A member counts for twenty. */
 const WORTH_PROVING = 200;
 
+/** What a restore knows of the outputs, by their names. */
+export interface Restoration {
+  hashes: Map<string, string>;
+  /** Those that are not from the entry. */
+  foreign: string[];
+}
+
 /** Compares one job's files and settings with a record, and makes the next record. It writes nothing. */
 export class FreshnessCheck implements Fingerprinted {
   readonly job: Job;
@@ -118,11 +125,11 @@ export class FreshnessCheck implements Fingerprinted {
 
   /**
    * Completes the record after a success or a restore, and says whether it may be kept. The sources
-   * stay as they were before, so that an edit during the run counts next time. `foreignIn` names the
-   * outputs that are not the script's; without it, those are the ones that the run did not touch.
+   * stay as they were before, so that an edit during the run counts next time. `restored` is given after
+   * a restore.
    */
   async complete(
-    foreignIn?: (outputs: Matches) => string[],
+    restored?: (outputs: Matches) => Restoration,
     snippets = this.#facts.settle,
   ): Promise<boolean> {
     const { job, record, last, outputs: before } = this;
@@ -140,7 +147,8 @@ export class FreshnessCheck implements Fingerprinted {
     const hashed = await this.hashSnippets(snippets);
     if (this.doubt || unreadable || !hashed) return false;
     record.parts.snippets = hashed;
-    record.outputs = await takeSnapshot(files, listedAt, record.outputs);
+    const known = restored?.(this.outputs);
+    record.outputs = await takeSnapshot(files, listedAt, record.outputs, known?.hashes);
     record.links = [...links].map(([name, { target }]) => [name, hashText(target)]);
     record.folders = [...emptyFolders.keys()];
     const leftBefore = new Set([
@@ -148,7 +156,7 @@ export class FreshnessCheck implements Fingerprinted {
       ...last?.links?.map(([name]) => name) ?? [],
     ]);
     for (const name of last?.foreign ?? []) leftBefore.delete(name);
-    record.foreign = foreignIn?.(this.outputs) ??
+    record.foreign = known?.foreign ??
       [...files, ...links].filter(([name, found]) =>
         !leftBefore.has(name) &&
         (isUntouched(before.files.get(name), found) || isUntouched(before.links.get(name), found))

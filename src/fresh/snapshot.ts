@@ -21,12 +21,13 @@ export const SETTLED_MS = 2100;
 
 /**
  * Hashes the files whose stamps differ from those of `previous`, and returns `previous` itself when
- * none do. `listedAt` is a time no later than the `stat` calls.
+ * none do. `listedAt` is a time no later than the `stat` calls. `known` has hashes that are certain.
  */
 export async function takeSnapshot(
   files: Map<string, Found>,
   listedAt: number,
   previous?: Snapshot,
+  known?: Map<string, string>,
 ): Promise<Snapshot> {
   if (previous && isCurrent(previous, files, listedAt)) return previous;
   const names = [...files.keys()].sort();
@@ -37,7 +38,7 @@ export async function takeSnapshot(
     const stamp = stampOf(found, listedAt);
     while (previous && previous.names[old] < name) old++;
     const unchanged = stamp && previous?.names[old] === name && previous.stamps[old] === stamp;
-    const content = unchanged ? previous.hashes[old] : await contentOf(found);
+    const content = unchanged ? previous.hashes[old] : known?.get(name) ?? await contentOf(found);
     snapshot.hashes.push(content ?? "");
     snapshot.stamps.push(content ? stamp : "");
   }

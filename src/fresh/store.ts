@@ -1,5 +1,5 @@
 import type { Script } from "../model/task_file.ts";
-import { linkStat, stat, writeAtomically } from "../system/files.ts";
+import { linkStat, removeIfThere, stat, writeAtomically } from "../system/files.ts";
 import { hash } from "./hash.ts";
 import { isProof, type Proof } from "./proof.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -128,12 +128,12 @@ export class Store {
 
   /** Writes the record. Only the holder of the lock may. */
   write(record: RunRecord): void {
-    // The retired record is the draft, so that one rename both ends the run and records it.
-    const draft = `${this.#path}.unfinished`;
+    const draft = `${this.#path}.draft`;
     const { parts, proofs, fingerprint, ...rest } = record;
     const head = JSON.stringify({ version: VERSION, parts, proofs, fingerprint });
     Deno.writeTextFileSync(draft, `${head.slice(0, -1)},\n${JSON.stringify(rest).slice(1)}`);
     Deno.renameSync(draft, `${this.#path}.json`);
+    removeIfThere(`${this.#path}.unfinished`);
   }
 }
 

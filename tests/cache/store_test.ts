@@ -28,6 +28,14 @@ test(
     const [file] = manifest.items;
     const at = (to: string) =>
       entry({ ...manifest, items: [{ ...file, path: to }] }, [{ name: `outputs/${to}` }, "1"]);
+    // An entry this large is streamed.
+    const noise = crypto.getRandomValues(new Uint8Array(40_000)).toHex();
+    const hash = new Uint8Array(
+      await crypto.subtle.digest("SHA-256", new TextEncoder().encode(noise)),
+    ).toBase64().slice(0, 43);
+    const large = entry({ ...manifest, items: [{ ...file, size: noise.length, hash }] }, [{
+      name: "outputs/out/a",
+    }, noise]);
     const link = { kind: "link", path: "out", target: ".." };
     const cases: [Uint8Array, string][] = [
       [good.slice(0, -4), "cut short"],
@@ -45,6 +53,8 @@ test(
       ],
       [await entry({ ...manifest, items: [{ ...file, size: 1e13 }] }), "limit of 10 GB"],
       [await entry({ ...manifest, items: [link, file] }), "would write through out"],
+      [await entry(manifest, [{ name: "outputs/out/a" }, noise]), "against its own list"],
+      [(await large).slice(0, -4), "cut short"],
       [await at("src/evil"), "outside the script's outputs"],
       [await at("out/../../evil"), "outside the script's outputs"],
       [await at("out/.git/hooks/evil"), "outside the script's outputs"],
@@ -55,7 +65,7 @@ test(
       assertHas(await how(p), 'ran; The entry for "b" in the local cache', problem);
       assertEquals(tree(p.path("out")), ["a 1"]);
     }
-    assertEquals((await p.sh("find .. -name evil -o -name '*.restore'")).out, "");
+    assertEquals((await p.sh("find .. -name evil -o -path '*.restore/*'")).out, "");
   },
 );
 

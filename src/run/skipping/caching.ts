@@ -1,10 +1,10 @@
 import { collect } from "../../cache/collect.ts";
 import { keyLines, keyOf } from "../../cache/key.ts";
-import { FORMAT } from "../../cache/manifest.ts";
-import { Cache, type Hit, removeFolder } from "../../cache/mod.ts";
+import { FORMAT, type Item } from "../../cache/manifest.ts";
+import { Cache, type Hit } from "../../cache/mod.ts";
 import { onDisk } from "../../cache/on_disk.ts";
 import { applyRestore, planRestore } from "../../cache/restore.ts";
-import type { FreshnessCheck } from "../../fresh/check.ts";
+import type { FreshnessCheck, Restoration } from "../../fresh/check.ts";
 import { Coverage, partsOf } from "../../fresh/coverage.ts";
 import type { Matches } from "../../fresh/file_set.ts";
 import { type Diagnostic, warning } from "../../model/diagnostic.ts";
@@ -62,6 +62,7 @@ export class Caching {
     const key = await keyOf(keyLines(script, check.record, snippets));
     const top = partsOf(root);
     const isOutput = (path: string): boolean => coverage.includes([...top, ...path.split("/")]);
+    let moved = false;
     try {
       const hit = await this.#cache.fetch(script.name, { key, aside, allowed: isOutput });
       if (!hit || halted(run)) return undefined;
@@ -74,20 +75,31 @@ export class Caching {
       });
       if (typeof removals === "string") return removals;
       applyRestore(items, removals, { root, aside, isOutput });
-      const paths = new Set(items.map(({ path }) => path));
-      const foreignIn = (outputs: Matches): string[] => {
+      moved = true;
+      const byPath = new Map<string | undefined, Item>(items.map((it) => [it.path, it]));
+      const sort = (outputs: Matches): Restoration => {
         const { files, links } = onDisk(outputs, root);
-        return [...files, ...links].filter(({ path }) => !paths.has(path!)).map(({ name }) => name);
+        const hashes = new Map<string, string>();
+        for (const { name, path } of files) {
+          const item = byPath.get(path);
+          if (item?.kind === "file") hashes.set(name, item.hash);
+        }
+        return {
+          hashes,
+          foreign: [...files, ...links].filter(({ path }) => !byPath.has(path)).map(({ name }) =>
+            name
+          ),
+        };
       };
       return {
         from: hit.from,
         saved: milliseconds,
-        recordable: await check.complete(foreignIn, settle),
+        recordable: await check.complete(sort, settle),
       };
     } catch (thrown) {
       this.#warn(warning(`Cannot restore "${script.name}": ${reasonOf(thrown)}`));
     } finally {
-      removeFolder(aside);
+      if (!moved) removeFolder(aside);
     }
   }
 
@@ -137,4 +149,12 @@ export class Caching {
 function leavesRoot(coverage: Coverage, root: string): boolean {
   const top = partsOf(root);
   return coverage.stems().some((stem) => top.some((name, at) => stem[at] !== name));
+}
+
+function removeFolder(path: string): void {
+  try {
+    Deno.removeSync(path, { recursive: true });
+  } catch {
+    // It is not there, or its next use will say why it cannot be emptied.
+  }
 }
