@@ -83,5 +83,6 @@ function adviceFor(tool: Tool): string[] {
   return [
     "^build is the build of each member that this one needs. To skip a build that is up to date,",
     'name all that it reads and writes: sources = ["src", ":/*lock*"] and outputs = ["dist"].',
+    "Until then, --affected sees no change outside the members, as to the lock file.",
   ];
 }
