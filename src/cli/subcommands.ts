@@ -1,4 +1,5 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
+import type { TaskFile } from "../model/task_file.ts";
 import type { Flag } from "../plan/read_words.ts";
 import { CHOICE_FLAGS, FILE_FLAGS, HELP_FLAG, NO_ENV_FLAG, RUN_FLAGS } from "./flags.ts";
 
@@ -112,4 +113,18 @@ export function hiddenNames(names: Iterable<string>): Diagnostic[] {
   ) =>
     warning(`\`xeq ${name}\` is a subcommand, so run the script "${name}" with \`xeq run ${name}\``)
   );
+}
+
+/** Warnings for the aliases of a file's scripts that `xeq NAME` would take for a subcommand. */
+export function hiddenAliases(file?: TaskFile): Diagnostic[] {
+  const scripts = [...file?.scripts.values() ?? [], ...file?.workspace?.shared.values() ?? []];
+  return scripts.flatMap(({ aliases }) => aliases).flatMap(({ value, span }) => {
+    const subcommand = findSubcommand(value);
+    if (!subcommand || subcommand.yields) return [];
+    return warning(
+      `\`xeq ${value}\` means \`xeq ${subcommand.name}\`, not this alias`,
+      span,
+      "Choose another.",
+    );
+  });
 }

@@ -6,6 +6,9 @@ import { visible, widthOf } from "./text.ts";
 /** How much of a long line is shown on each side of the fault. */
 const CONTEXT = 80;
 
+/** A fault in a shared script is found once for each member. More than this are only counted. */
+const MOST_PER_PLACE = 10;
+
 /** Drops repeats, which arise when a script is planned with several sets of values, and sorts. */
 export function tidy(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const sources = new Map<Source | undefined, number>();
@@ -64,7 +67,17 @@ function excerpt(span: Span): [before: string, marked: string, after: string] {
 /** Writes diagnostics to standard error. */
 export function logDiagnostics(diagnostics: readonly Diagnostic[]): void {
   if (diagnostics.length === 0) return;
-  log(tidy(diagnostics).map((it) => render(it, paletteFor("stderr"))).join("\n\n"));
+  const paint = paletteFor("stderr");
+  const places = Map.groupBy(
+    tidy(diagnostics),
+    (it) => it.span ? `${it.severity} ${placeOf(it.span)}` : it,
+  );
+  log(
+    [...places].flatMap(([, all]) => {
+      if (all.length <= MOST_PER_PLACE) return all.map((it) => render(it, paint));
+      return `${render(all[0], paint)}\n${paint.dim(`(and ${all.length - 1} more at this place)`)}`;
+    }).join("\n\n"),
+  );
 }
 
 /** A diagnostic as `validate --json` gives it. */

@@ -1,7 +1,9 @@
 import { matchFiles } from "../fresh/file_set.ts";
-import { difference, type Snapshot, takeSnapshot } from "../fresh/snapshot.ts";
+import { hash } from "../fresh/hash.ts";
+import { difference, SETTLED_MS, type Snapshot, takeSnapshot } from "../fresh/snapshot.ts";
 import { stat } from "../system/files.ts";
 import { displayPath, resolve } from "../system/path.ts";
+import { surveyFolders } from "../system/survey_folders.ts";
 import { type Found, foundAt } from "../system/walk.ts";
 import type { Watched } from "./watched.ts";
 
@@ -45,6 +47,8 @@ function sumsIn(folder: string): string {
 export class Watcher {
   readonly #watched: Watched;
   #snapshot?: Look;
+  /** What the last walk looked at, and a stamp of that from just before the walk. */
+  #looked?: { folders: string[]; paths: string[]; stamp?: string };
   #pause = SHORTEST_PAUSE_MS;
   #close = (): void => {};
   #closed = false;
@@ -53,9 +57,10 @@ export class Watcher {
     this.#watched = watched;
   }
 
-  /** Starts from the files as they are now. */
-  static async open(watched: Watched): Promise<Watcher> {
+  /** Starts from the files as they are now. An `earlier` watcher spares hashing them again. */
+  static async open(watched: Watched, earlier?: Watcher): Promise<Watcher> {
     const watcher = new Watcher(watched);
+    watcher.#snapshot = earlier && earlier.#snapshot;
     await watcher.#look();
     // The first look hashes every file, so it says little about the next.
     watcher.#pause = SHORTEST_PAUSE_MS;
@@ -87,11 +92,31 @@ export class Watcher {
     return !this.#closed;
   }
 
-  /** Says whether anything differs from the look before. */
+  /** Says whether anything differs from the look before. Where a survey can tell, there is no walk. */
   async #look(): Promise<boolean> {
+    const startedAt = Date.now();
+    const before = this.#looked;
+    const survey = before && surveyFolders("", before.folders, before.paths);
+    const settled = survey && survey.newest < startedAt - SETTLED_MS;
+    const stamp = survey && await hash(survey.bytes) + this.#watched.members?.();
+    const surveyedAt = Date.now();
+    const changed = (!stamp || stamp !== before?.stamp) && await this.#walk();
+    const { folders, paths } = this.#looked!;
+    const sameGround = before === this.#looked ||
+      JSON.stringify([before?.folders, before?.paths]) === JSON.stringify([folders, paths]);
+    this.#looked!.stamp = settled && sameGround ? stamp : undefined;
+    this.#pause = Math.max(
+      SHORTEST_PAUSE_MS,
+      ((survey ? surveyedAt : Date.now()) - startedAt) * PAUSE_RATIO,
+    );
+    return changed;
+  }
+
+  async #walk(): Promise<boolean> {
     const { base, sources, outputs, files: named, members } = this.#watched;
     const listedAt = Date.now();
-    const { files, withBadNames, unreadable } = matchFiles(base, sources);
+    const { files, withBadNames, unreadable, looked } = matchFiles(base, sources);
+    this.#looked = { folders: looked.folders, paths: [...looked.paths, ...named] };
     const written = matchFiles(base, outputs);
     // The same file may have different names in the sets of two scripts.
     const fullPath = ({ path }: Found): string => resolve(base, path);
@@ -119,7 +144,6 @@ export class Watcher {
       files: snapshot,
       others: { names: [...others.keys()], hashes: [...others.values()], stamps: [] },
     };
-    this.#pause = Math.max(SHORTEST_PAUSE_MS, (Date.now() - listedAt) * PAUSE_RATIO);
     return before !== undefined && changeBetween(before, this.#snapshot) !== undefined;
   }
 }

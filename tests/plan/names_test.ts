@@ -134,7 +134,7 @@ calls.run = ["xeq://m", "xeq://m n=2"]`,
 
 test("a bad value of a new key is an error with its place and its fix", {
   "xeq.toml": lines(
-    'a = { aliases = ["b", "x"], run = "true" }',
+    'a = { aliases = ["b", "x", "l"], run = "true" }',
     'b = { aliases = "x", platforms = ["darwin", "linus"], run = "true" }',
     'c = { matrix = { os = [] }, run = "true" }',
     `d = { matrix = { ${
@@ -152,6 +152,7 @@ test("a bad value of a new key is an error with its place and its fix", {
     ),
     [
       '1 The alias "b" is the name of a script / Choose another.',
+      "1 `xeq l` means `xeq list`, not this alias / Choose another.",
       '2 The alias "x" already stands for "a" / Choose another.',
       '2 Unknown platform "darwin" / Write "macos".',
       '2 Unknown platform "linus" / Did you mean "linux"?',

@@ -67,10 +67,14 @@ test(
 taken = { run = "echo started", ready.port = "{{@p}}" }
 early = { run = "echo no such table; exit 3", ready.log = "up", retries = 1, on_error = ["echo handled"] }
 never = { run = "server never", ready = { log = "is up", run = "false", timeout = "0.5s" } }
+served = { run = "echo started", ready.http = "http://localhost:{{@p}}/" }
 setup = { run = ["exit 5", "server setup"], ready = true }
 t = { deps = "{{1}}", run = "echo ran" }`,
   async (p) => {
-    using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+    await using listener = Deno.serve(
+      { hostname: "127.0.0.1", port: 0, onListen() {} },
+      () => new Response(),
+    );
     const cases: [string, number, string[]][] = [
       [`taken p=${listener.addr.port}`, 1, [
         `"taken" cannot start: port ${listener.addr.port} is already taken`,
@@ -85,6 +89,7 @@ t = { deps = "{{1}}", run = "echo ran" }`,
         '"never" was not ready after 0.5s: `false` does not succeed',
         "  never is up",
       ]],
+      [`served p=${listener.addr.port}`, 1, ["already answers"]],
       ["setup", 5, ["setup [1/2] failed"]],
     ];
     for (const [words, status, texts] of cases) {

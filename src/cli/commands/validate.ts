@@ -6,7 +6,7 @@ import { log, paletteFor, printJson } from "../../report/terminal.ts";
 import { counted, visible } from "../../report/text.ts";
 import type { Flags } from "../flags.ts";
 import { loadChosen, noteLastResort } from "../open_file.ts";
-import { hiddenNames } from "../subcommands.ts";
+import { hiddenAliases, hiddenNames } from "../subcommands.ts";
 
 /** `xeq validate`. */
 export async function validate(flags: Flags): Promise<number> {
@@ -29,6 +29,7 @@ export async function validate(flags: Flags): Promise<number> {
     ...project?.outerFaults ?? [],
     // Whoever meant the script would otherwise take this check's success for the script's.
     ...hiddenNames(file?.scripts.has("validate") ? ["validate"] : []),
+    ...hiddenAliases(project?.here),
     ...found.filter((it) => !(loaded.partial && it.absence)),
   ]);
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;

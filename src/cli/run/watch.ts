@@ -34,7 +34,7 @@ export async function watch(request: Request, project: Project, first: Prepared)
     });
   }
   while (session.exit === undefined) {
-    watcher = await Watcher.open(watched);
+    watcher = await Watcher.open(watched, watcher);
     if (session.exit !== undefined) break;
     if (prepared?.selection) note(prepared.selection.summary);
     const running = Promise.resolve(prepared?.job && session.run(prepared.job, prepared)).then(

@@ -7,7 +7,14 @@ import { TASK_FILE_NAMES } from "../locate.ts";
 import type { Scalar } from "../node.ts";
 
 /** The files, besides a task file, that make a folder a member. */
-export const MANIFESTS = ["package.json", "deno.json", "Cargo.toml", "pyproject.toml", "go.mod"];
+export const MANIFESTS = [
+  "package.json",
+  "deno.json",
+  "deno.jsonc",
+  "Cargo.toml",
+  "pyproject.toml",
+  "go.mod",
+];
 
 /** A folder that a glob of `workspace` matched. */
 export interface MemberFolder {

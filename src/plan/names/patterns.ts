@@ -49,7 +49,12 @@ export function matchScripts(file: TaskFile, pattern: string, holder?: Script): 
   }
   visit(file, 0);
   // As with a name, a member's own scripts come before those of the other members.
-  if (found.size === 0 && file.member) through(file.member.workspace.members.values(), 0);
+  if (found.size === 0 && file.member) {
+    const { members } = file.member.workspace;
+    // Each of thousands of members may ask, so a plain name is looked up instead of searched for.
+    const named = members.get(parts[0]);
+    through(parts[0].includes("*") ? members.values() : named ? [named] : [], 0);
+  }
   return [...found];
 }
 

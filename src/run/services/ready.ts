@@ -26,6 +26,23 @@ export async function settleReady(
   return settled;
 }
 
+/** Throws a fault if something else would pass a check in place of the server, which has not started. */
+export async function refuseImpostor(name: string, { port, http }: Ready<Pattern>): Promise<void> {
+  const refuse = (what: string, { span }: Pattern): never => {
+    const hint = "Stop what is listening there, or choose another port.";
+    throw fault(`The service "${name}" cannot start: ${what}`, span, hint);
+  };
+  if (port && await portAccepts(Number(textOf(port.text)))) {
+    refuse(`port ${shownOf(port.text)} is already taken`, port);
+  }
+  // A proxy may hold the port of a URL, and answer with an error until the server is behind it.
+  const local = http &&
+    /^(?:localhost|127\.[\d.]+|\[::1\]|0\.0\.0\.0)$/.test(new URL(textOf(http.text)).hostname);
+  if (local && !await urlProblem(textOf(http.text), new AbortController().signal)) {
+    refuse(`its port is taken, as ${shownOf(http.text)} already answers`, http);
+  }
+}
+
 /** Tries the checks of one start of a server, until all hold at once. */
 export class Readiness {
   /** What the last try found wanting. */

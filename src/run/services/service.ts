@@ -1,6 +1,6 @@
-import { type Diagnostic, error, fault, warning } from "../../model/diagnostic.ts";
+import { type Diagnostic, error, warning } from "../../model/diagnostic.ts";
 import type { Ready } from "../../model/task_file.ts";
-import { shownOf, textOf } from "../../plan/filled.ts";
+import { textOf } from "../../plan/filled.ts";
 import type { Job, Pattern } from "../../plan/job.ts";
 import { StopSwitch } from "../../process/stop.ts";
 import type { Supervisor } from "../../process/supervisor.ts";
@@ -9,8 +9,7 @@ import type { Attempt, Emit, Result } from "../events.ts";
 import type { JobRun } from "../job_run.ts";
 import { cancelled, failed, OK, type Outcome, TIMED_OUT } from "../outcome.ts";
 import type { Snippets } from "../snippets.ts";
-import { portAccepts } from "./probes.ts";
-import { Readiness, settleReady } from "./ready.ts";
+import { Readiness, refuseImpostor, settleReady } from "./ready.ts";
 import { ServerLog } from "./server_log.ts";
 
 /** What a service's server is run with. */
@@ -76,16 +75,7 @@ export class Service {
     const run = { ...outer, onSignal: this.switch };
     const ready = await settleReady(job.ready!, (text) => snippets.settle(text, run));
     for (let number = 1; !this.outcome; number++) {
-      if (ready.port && await portAccepts(Number(textOf(ready.port.text)))) {
-        const message = `The service "${job.script.name}" cannot start: port ${
-          shownOf(ready.port.text)
-        } is already taken`;
-        throw fault(
-          message,
-          ready.port.span,
-          "Stop what is listening there, or choose another port.",
-        );
-      }
+      await refuseImpostor(job.script.name, ready);
       if (this.outcome) break;
       emit({ kind: "service", job, state: number === 1 ? "starting" : "restarting" });
       await this.#attempt(
