@@ -96,6 +96,15 @@ export function renderTree(graph: Graph, named: boolean, paint: Palette): string
   return lines.join("\n");
 }
 
+/** Draws one line for each script, which a workspace of hundreds of members needs to stay readable. */
+export function renderLines(graph: Graph, paint: Palette): string {
+  return [...graph].map(([name, edges]) => {
+    const targets = edges.map(({ to, kind }) => oneLine(to) + (kind === "dep" ? "" : ` (${kind})`));
+    return paint.bold(oneLine(name)) +
+      (targets.length > 0 ? ` ${paint.dim("→")} ${targets.join(", ")}` : "");
+  }).join("\n");
+}
+
 /** Writes the graph as a Mermaid flowchart. Ids are numbers, since a name may be a keyword. */
 export function renderMermaid(graph: Graph): string {
   const edges = [...graph.values()].flat();

@@ -8,6 +8,7 @@ import { type Found, foundAt } from "../system/walk.ts";
 import type { Watched } from "./watched.ts";
 
 const SHORTEST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 3000;
 
 /** A pause lasts this many times as long as the look before it, which bounds the processor's use. */
 const PAUSE_RATIO = 15;
@@ -70,7 +71,7 @@ export class Watcher {
   /** Waits for a change and describes it. Returns nothing once closed. */
   async change(): Promise<string | undefined> {
     const start = this.#snapshot!;
-    while (await this.#wait(this.#pause)) {
+    while (await this.#wait(Math.min(this.#pause, LONGEST_PAUSE_MS))) {
       let looks = 0;
       while (await this.#look() && ++looks < SETTLING_LOOKS) {
         await this.#wait(SHORTEST_PAUSE_MS / 2);

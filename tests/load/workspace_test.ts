@@ -139,12 +139,13 @@ test("a member with nothing to build does not make those that need it run again"
 test("a large workspace takes a few lines to list, complete and skip", {
   "xeq.toml": ROOT,
   lock: "",
-  ...packages(...Array.from({ length: 12 }, (_, at) => `m${at}`)),
+  ...packages(...Array.from({ length: 42 }, (_, at) => at ? `m${at}:m0` : "m0")),
 }, async (p) => {
   await p.out("xeq build");
-  assertEquals((await p.run("xeq build")).err, "✓ 12 scripts are up to date\n");
+  assertEquals((await p.run("xeq build")).err, "✓ 42 scripts are up to date\n");
+  assertHas(await p.out("xeq graph build"), "m0:build\nm1:build → m0:build\n");
   const list = await p.out("xeq list");
-  assertHas(list, "build (in 12 members)", "gen");
+  assertHas(list, "build (in 42 members)", "gen");
   assertLacks(list, "m1:");
   assertEquals(JSON.parse(await p.out("xeq list --json"))[1].member, "m0");
   assertLacks(await p.out("xeq __complete xeq :"), "m1:");

@@ -5,12 +5,15 @@ import { targetNamed } from "../../plan/names/mod.ts";
 import { standIn } from "../../plan/names/stand_ins.ts";
 import { NO_VALUES } from "../../plan/values.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
-import { graphJson, graphOf, renderMermaid, renderTree } from "../../report/graph.ts";
+import { graphJson, graphOf, renderLines, renderMermaid, renderTree } from "../../report/graph.ts";
 import { log, paletteFor, print, printJson } from "../../report/terminal.ts";
 import { visible } from "../../report/text.ts";
 import { choose } from "../choose.ts";
 import type { Flags } from "../flags.ts";
 import { openToShow, warningsOf } from "../open_file.ts";
+
+/** With more scripts than this, the graph of a workspace is drawn as a line for each. */
+const LARGEST_TREE = 40;
 
 /** `xeq graph`. A graph with a cycle is still drawn, since that helps to mend it. */
 export async function graph(flags: Flags, name?: string): Promise<number> {
@@ -30,7 +33,9 @@ export async function graph(flags: Flags, name?: string): Promise<number> {
   if (selection) log(paletteFor("stderr").dim(`• ${visible(selection.summary)}`));
   if (flags.has("json")) printJson(graphJson(edges));
   else if (flags.has("mermaid")) print(renderMermaid(edges));
-  else if (edges.size > 0) {
+  else if (root.workspace && edges.size > LARGEST_TREE) {
+    print(renderLines(edges, paletteFor("stdout")));
+  } else if (edges.size > 0) {
     print(renderTree(edges, name !== undefined && !scripts[0].standsFor, paletteFor("stdout")));
   }
   logDiagnostics([...diagnostics, ...selection?.warnings ?? []]);
