@@ -24,7 +24,7 @@ jobs:
         with:
           deno-version: 2.9.6
       - if: runner.os == 'Linux'
-        run: sudo apt-get update && sudo apt-get install -y zsh fish
+        run: sudo apt-get update && sudo apt-get install -y zsh fish strace
       - if: runner.os == 'macOS'
         run: brew install fish
       - run: deno task check

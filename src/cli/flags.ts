@@ -35,10 +35,12 @@ export const CHOICE_FLAGS: readonly Flag[] = [
 
 export const RUN_FLAGS: readonly RunFlag[] = [
   { name: "args", short: "a", value: "VALUE...", help: "Values for the script: text or name=text" },
+  { name: "pick", help: "Choose the script from a list, and be asked for its arguments" },
   { name: "dry-run", short: "d", help: "Print the commands and run nothing" },
   { name: "watch", short: "w", help: "Run again when a source or the task file changes" },
   { name: "force", help: "Run scripts even if they are up to date" },
   { name: "no-cache", help: "Neither restore from the cache nor store in it" },
+  { name: "audit", help: "Run afresh, and name the files that sources and outputs lack" },
   ...CHOICE_FLAGS,
   { name: "keep-going", short: "k", help: "Go on after a failure, and exit with its status" },
   { name: "jobs", short: "j", value: "N", help: "Run at most N commands at once" },
@@ -49,6 +51,7 @@ export const RUN_FLAGS: readonly RunFlag[] = [
     help: "Run the script's commands at the same time",
   },
   { name: "output", value: "MODE", help: `Show concurrent output as ${OUTPUT_MODES.join(", ")}` },
+  { name: "trace", value: "FILE", help: "Write when each script ran, as Chrome trace JSON" },
   { name: "yes", short: "y", help: "Answer yes to every confirm" },
   { name: "no-events", short: "e", help: "Skip on_success, on_error and fallback" },
   toggle("quiet", "q"),
@@ -64,6 +67,11 @@ export const RUN_FLAGS: readonly RunFlag[] = [
   HELP_FLAG,
   { name: "version", short: "V", help: "Show the version" },
 ];
+
+/** The options that some flags toggle. */
+export function togglesOf(flags: Flags): Option[] {
+  return RUN_FLAGS.flatMap(({ name, option }) => option && flags.has(name) ? [option] : []);
+}
 
 /** The text given for a flag that takes a value. */
 export function textFlag(flags: Flags, name: string): string | undefined {

@@ -4,11 +4,13 @@ import { environmentOf } from "../plan/environment.ts";
 import { type Filled, textOf } from "../plan/filled.ts";
 import type { Command, Pattern } from "../plan/job.ts";
 import { namedShell } from "../plan/make_job.ts";
+import type { Values } from "../plan/values.ts";
 import type { Sink } from "../process/pipes.ts";
 import { signalsHandled } from "../process/signals.ts";
 import { stopOf, type Stops } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import { WINDOWS } from "../system/path.ts";
+import type { Audit } from "./audit/mod.ts";
 import type { Attempt, Emit, Result } from "./events.ts";
 import type { Failures } from "./failures.ts";
 import { halted, type JobRun } from "./job_run.ts";
@@ -33,6 +35,8 @@ export interface OutputSettings {
   capture: boolean;
   /** Whether xeq's own two streams lead to one place. */
   oneStream(): boolean;
+  /** Follows the files that commands use. */
+  audit?: Audit;
   emit: Emit;
 }
 
@@ -61,9 +65,22 @@ export class Commands {
     this.#tools = tools;
   }
 
+  /** Runs a job's `work`. Under `--audit`, what its commands read and write is put down to it. */
+  audited(
+    run: JobRun,
+    own: Values,
+    folder: string,
+    work: (run: JobRun) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    const { audit, snippets } = this.#tools;
+    return audit && run.job.sources ? audit.observe(run, own, folder, snippets, work) : work(run);
+  }
+
   /** Runs a command with its retries, and moves the cursor if it starts with `cd`. */
   async run(entry: Entry, run: JobRun, cursor: Cursor): Promise<Outcome> {
-    const { job, shared } = run;
+    const { job } = run;
+    // All other output waits for an interactive script, so its parallel commands must write their own.
+    const shared = run.shared && !run.hasTerminal;
     const { command } = entry;
     const line = await this.#lineFor(command, run, cursor);
     for (let number = 1;; number++) {
@@ -94,8 +111,9 @@ export class Commands {
     const line = await this.#lineFor({ kind: "command", line: text, span }, run, { folder });
     if (halted(run)) return false;
     const capture = { streams: BOTH, sink: () => {} };
+    // A check is never skipped, so what it reads need not be among the sources.
     const { status } = await runLine(
-      { ...line, stdin: "null", capture },
+      { ...line, stdin: "null", capture, wrap: undefined },
       this.#tools.supervisor.enrol(run),
     );
     if (status !== 0) await signalsHandled();
@@ -159,7 +177,7 @@ export class Commands {
   }
 
   async #lineFor(command: Command, run: JobRun, cursor: Cursor): Promise<ShellLine> {
-    const { snippets } = this.#tools;
+    const { snippets, audit } = this.#tools;
     const { script, shell } = run.job;
     const table: [string, string][] = [];
     for (const [name, value] of run.job.env) {
@@ -180,6 +198,7 @@ export class Commands {
       env,
       trackFolder: command.cd !== undefined,
       stdin: "inherit",
+      wrap: audit && await audit.wrapperFor(run, cursor.folder, snippets),
     };
   }
 }

@@ -60,6 +60,7 @@ export class Executor {
       emit,
       capture,
       oneStream,
+      audit: settings.audit,
     });
     const call = this.#call.bind(this);
     this.#steps = new Steps({ commands, failures, supervisor, pool, emit, jobs, call });
@@ -96,7 +97,8 @@ export class Executor {
       if (job.ready) return blocked ?? await this.#serving!.prepare(run, own, folder);
       const spared = blocked ?? (job.condition && await this.#condition(run, folder));
       if (spared) return passed(spared) ? spared : await this.#steps.finish(run, folder, spared);
-      const work = (): Promise<Outcome> => this.#work(run, folder, before);
+      const work = (): Promise<Outcome> =>
+        this.#commands.audited(run, own, folder, (it) => this.#work(it, folder, before));
       return await (job.sources
         ? (await this.#loadSkipping()).unlessDone(run, own, folder, work)
         : work());

@@ -21,6 +21,8 @@ export interface ShellLine extends Surroundings {
   trackFolder?: boolean;
   /** Have its errors written to its standard output. */
   oneStream?: boolean;
+  /** Puts another program, such as a tracer, in front of the one that runs the line. */
+  wrap?(launch: Launch): Launch;
 }
 
 /** How a line ended. */
@@ -43,15 +45,17 @@ export async function runLine(line: ShellLine, started: Started): Promise<Exit> 
 }
 
 function start(shellLine: ShellLine, started: Started, scratch: Scratch): Promise<number> {
-  const { line, span, shell, folder, env, trackFolder } = shellLine;
+  const { line, span, shell, folder, env, trackFolder, wrap } = shellLine;
   const go = (plain: Launch): Promise<number> => {
-    const launch = shellLine.oneStream ? withOneStream(plain, env) : plain;
+    const merged = shellLine.oneStream ? withOneStream(plain, env) : plain;
+    const launch = wrap ? wrap(merged) : merged;
     const path = launch.script && scratch.write(launch.script.text, launch.script.extension);
     const args = path ? launch.args.map((it) => it.replace(SCRIPT_PATH, () => path)) : launch.args;
     return spawn({ ...launch, args }, { ...shellLine, env: { ...env, ...launch.env } }, started);
   };
 
-  const direct = shellLine.anyShell && !WINDOWS && directLaunch(line, env, folder);
+  // Behind a wrapper, a program that cannot be started would not fall back to the shell.
+  const direct = shellLine.anyShell && !WINDOWS && !wrap && directLaunch(line, env, folder);
   try {
     if (direct) return go(direct);
   } catch {

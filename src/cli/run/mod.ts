@@ -32,6 +32,10 @@ export async function run(request: Request): Promise<number> {
   }
 
   const { flags, values, problems } = invocation;
+  if (flags.has("pick") && !flags.has("help") && !flags.has("version")) {
+    if (problems.length > 0) throw wordFault(invocation);
+    return await run(await (await import("../pick/mod.ts")).pick(program, invocation));
+  }
   if (!invocation.script && !invocation.refusal) {
     if (problems.length > 0) throw wordFault(invocation);
     if (!subcommand && values.named.size + values.positional.length === 0) {
@@ -52,15 +56,23 @@ export async function run(request: Request): Promise<number> {
     (await import("../../report/dry_run.ts")).printDryRun(whole, selection);
     return 0;
   }
+  if (prepared.trace !== undefined) (await import("./trace_file.ts")).checkWritable(prepared.trace);
+  const auditing = flags.has("audit") ? await import("./audit.ts") : undefined;
+  const strace = await auditing?.findStrace();
   if (job && !flags.has("yes")) confirmAll(reachable(job));
   if (flags.has("watch")) {
     return await (await import("./watch.ts")).watch(request, invocation, prepared);
   }
-  const session = new Session(prepared.output, false);
+  const session = new Session(prepared.output, auditing?.hasServiceTarget(prepared) ?? false);
   if (selection && !(job && whole.options.has("quiet"))) {
     session.emit({ kind: "note", text: selection.summary });
   }
-  return job ? await session.run(job, prepared) : 0;
+  if (job && strace) return await auditing!.audit(strace, session, job, prepared);
+  if (job) return await session.run(job, prepared);
+  if (prepared.trace !== undefined) {
+    (await import("./trace_file.ts")).writeTrace(prepared.trace, []);
+  }
+  return 0;
 }
 
 /** Whether a file that cannot be loaded seems to have a script, whose errors must then be shown. */

@@ -13,7 +13,7 @@ import type { Selection } from "../../select/mod.ts";
 import { getEnv, PLATFORM, readEnv } from "../../system/environment.ts";
 import { WINDOWS } from "../../system/path.ts";
 import { choose } from "../choose.ts";
-import { type Flags, RUN_FLAGS, textFlag } from "../flags.ts";
+import { type Flags, textFlag, togglesOf } from "../flags.ts";
 import { noteLastResort, type Opened, warningsOf } from "../open_file.ts";
 import type { Invocation } from "../request.ts";
 import { SUBCOMMANDS } from "../subcommands.ts";
@@ -31,6 +31,8 @@ export interface Prepared {
   flags: Flags;
   jobs?: number;
   output: OutputMode;
+  /** The file of `--trace`. */
+  trace?: string;
 }
 
 /** The script that an invocation asks for. Throws a fault if there is none. */
@@ -60,13 +62,15 @@ export async function prepare(invocation: Opened & Invocation): Promise<Prepared
   const jobs = count(flags, "jobs", 1);
   const parallel = count(flags, "parallel", 2) ?? (flags.has("parallel") || undefined);
   const output = outputMode(textFlag(flags, "output"));
-  const toggles = RUN_FLAGS.flatMap(({ name, option }) =>
-    option && flags.has(name) ? [option] : []
-  );
+  const trace = textFlag(flags, "trace");
+  if (trace === "") throw fault("--trace= names no file", undefined, "Write --trace FILE.");
+  if (flags.has("audit") && flags.has("watch")) {
+    throw fault("--audit reports on one run, so it cannot be used with --watch");
+  }
 
   const events = !flags.has("no-events");
   const planner = new Planner({ windows: WINDOWS, platform: PLATFORM, readEnv, events });
-  const whole = planner.plan(script, own, toggles, parallel);
+  const whole = planner.plan(script, own, togglesOf(flags), parallel);
   if (!whole.options.has("quiet")) noteLastResort(invocation);
   const diagnostics = [...warningsOf(invocation), ...planner.takeDiagnostics()];
   const planned = !hasErrors(diagnostics);
@@ -77,7 +81,7 @@ export async function prepare(invocation: Opened & Invocation): Promise<Prepared
   if (planned) diagnostics.push(...preflight(toRun, WINDOWS));
   if (hasErrors(diagnostics)) throw new Fault(diagnostics);
   logDiagnostics(diagnostics);
-  return { whole, job, selection, own, planner, project, flags, jobs, output };
+  return { whole, job, selection, own, planner, project, flags, jobs, output, trace };
 }
 
 /** What the jobs require and this machine lacks. A dry run starts nothing, so it is only warned. */

@@ -1,15 +1,18 @@
 import { preflight } from "../../check/preflight.ts";
-import { error, Fault } from "../../model/diagnostic.ts";
+import { collecting, type Diagnostic, error, Fault } from "../../model/diagnostic.ts";
 import { type Job, reachable } from "../../plan/job.ts";
 import { listenForSignals } from "../../process/signals.ts";
 import { Supervisor } from "../../process/supervisor.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { type OutputMode, streamsMeet } from "../../report/live/output_mode.ts";
 import { Reporter } from "../../report/live/reporter.ts";
+import type { Timeline } from "../../report/timeline/mod.ts";
 import { OutputClosed } from "../../report/terminal.ts";
+import type { Audit } from "../../run/audit/mod.ts";
 import type { RunEvent } from "../../run/events.ts";
 import { Executor } from "../../run/executor.ts";
 import type { Services } from "../../run/services/mod.ts";
+import { getEnv } from "../../system/environment.ts";
 import { reasonOf } from "../../system/files.ts";
 import { WINDOWS } from "../../system/path.ts";
 import { confirmAll } from "./confirm.ts";
@@ -26,12 +29,14 @@ export class Session {
   /** Called when that happens. */
   onExit?: () => void;
   readonly #reporter: Reporter;
-  readonly #watching: boolean;
+  readonly #keepsServices: boolean;
   #services?: Promise<Services>;
+  #timeline?: Timeline;
 
-  constructor(output: OutputMode, watching: boolean) {
+  /** If it `keepsServices`, a run ends without waiting for them, and {@link close} stops them. */
+  constructor(output: OutputMode, keepsServices: boolean) {
     this.#reporter = new Reporter(output);
-    this.#watching = watching;
+    this.#keepsServices = keepsServices;
     listenForSignals({
       stop: (status, signal) => {
         this.#end(status, signal);
@@ -44,6 +49,7 @@ export class Session {
 
   /** Hands an event to the reporter. If its output cannot be written, the session ends. */
   readonly emit = (event: RunEvent): void => {
+    this.#timeline?.handle(event);
     try {
       this.#reporter.handle(event);
     } catch (thrown) {
@@ -55,7 +61,13 @@ export class Session {
   };
 
   /** Runs a prepared job, and returns its exit status. */
-  async run(job: Job, { own, planner, project, flags, jobs, output }: Prepared): Promise<number> {
+  async run(job: Job, prepared: Prepared, audit?: Audit): Promise<number> {
+    const { own, planner, project, flags, jobs, output, trace } = prepared;
+    const folds = output === "group" && getEnv("GITHUB_ACTIONS") === "true";
+    if (folds) this.#reporter.folding = (await import("../../report/live/folding.ts")).FOLDING;
+    if (trace !== undefined || [...planner.jobs].some(({ options }) => options.has("summary"))) {
+      this.#timeline = new (await import("../../report/timeline/mod.ts")).Timeline();
+    }
     this.#reporter.begin(job);
     if (this.#services) await (await this.#services).begin(job);
     const status = await new Executor(job, own, {
@@ -63,24 +75,33 @@ export class Session {
       project,
       jobs,
       keepGoing: flags.has("keep-going"),
-      force: flags.has("force"),
-      cache: !flags.has("no-cache"),
+      force: flags.has("force") || audit !== undefined,
+      cache: !flags.has("no-cache") && !audit,
+      audit,
       capture: output !== "raw",
-      oneStream: streamsMeet,
+      oneStream: () => folds || streamsMeet(),
       admit: (late) => admit(late, flags.has("yes")),
       services: () =>
         this.#services ??= import("../../run/services/mod.ts")
-          .then((it) => new it.Services(this.supervisor, this.#watching)),
+          .then((it) => new it.Services(this.supervisor, this.#keepsServices)),
       emit: this.emit,
     }, this.supervisor).execute();
-    this.#reporter.finish();
-    return status;
+    this.#reporter.finish(this.#timeline);
+    return trace === undefined || await this.#saveTrace(trace) ? status : status || 1;
   }
 
-  /** Stops what a watch has kept running, and waits until all is gone. */
+  /** Stops what has been kept running, and waits until all is gone. */
   async close(): Promise<void> {
     await (await this.#services)?.stopAll();
     await this.supervisor.idle();
+  }
+
+  async #saveTrace(path: string): Promise<boolean> {
+    const { writeTrace } = await import("./trace_file.ts");
+    const problems: Diagnostic[] = [];
+    collecting(problems, () => writeTrace(path, this.#timeline!.bars()));
+    for (const diagnostic of problems) this.emit({ kind: "diagnostic", diagnostic });
+    return problems.length === 0;
   }
 
   #end(status: number, signal?: Deno.Signal): void {

@@ -1,10 +1,18 @@
 import type { Attempt } from "../../run/events.ts";
 import { displayLine } from "../../shell/display.ts";
+import type { Palette } from "../terminal.ts";
 import { oneLine, visible } from "../text.ts";
 
 /** A command's script and its place there: `build [2/3]`, `build finally [1/1]`. */
 export function placeInScript({ job, phase, index, count }: Attempt): string {
   return `${visible(job.script.name)}${phase === "run" ? "" : ` ${phase}`} [${index}/${count}]`;
+}
+
+/** The line that announces a command. */
+export function headingOf(attempt: Attempt, { cyan, bold, dim }: Palette): string {
+  const { job, number } = attempt;
+  const again = number > 1 ? dim(` (try ${number} of ${job.script.retries + 1})`) : "";
+  return `${cyan("▶")} ${bold(placeInScript(attempt))} ${commandOf(attempt)}${again}`;
 }
 
 export type Labelled = Pick<Attempt, "job" | "phase" | "index">;

@@ -5,7 +5,9 @@ import type { Attempt, RunEvent } from "../../run/events.ts";
 import { render } from "../diagnostics.ts";
 import { isTerminal, paletteFor, terminalWidth, writeText } from "../terminal.ts";
 import { counted, duration, truncate, visible } from "../text.ts";
-import { commandOf, placeInScript } from "./describe.ts";
+import type { Timeline } from "../timeline/mod.ts";
+import { commandOf, headingOf, placeInScript } from "./describe.ts";
+import type { Folding } from "./folding.ts";
 import type { OutputMode } from "./output_mode.ts";
 import { Screen } from "./screen.ts";
 import { SharedOutput } from "./shared_output.ts";
@@ -21,6 +23,8 @@ const encoder = new TextEncoder();
 
 /** Turns events into log lines, output and a summary. Under `--watch` it serves one run after another. */
 export class Reporter {
+  /** Set where the blocks of `--output group` are folded. */
+  folding?: Folding;
   readonly #mode: OutputMode;
   readonly #screen = new Screen();
   #root!: Job;
@@ -81,7 +85,7 @@ export class Reporter {
   }
 
   /** Writes the summary, and names the failures that later output may have buried. */
-  finish(): void {
+  finish(timeline?: Timeline): void {
     const paint = paletteFor("stderr");
     for (const line of sparedLines(this.#spared, paint)) this.#log(line);
     for (const [span, count] of this.#warnings) {
@@ -93,6 +97,8 @@ export class Reporter {
     if (this.#rows.length > 0) {
       const columns = isTerminal("stderr") ? terminalWidth() : undefined;
       this.#log(renderSummary(this.#rows, Date.now() - this.#startedAt, paint, columns));
+      const drawn = timeline?.draw(paint, columns);
+      if (drawn) this.#log(drawn);
     }
     const failures = this.#failures;
     const buried = failures.length > 1 || !this.#failureInView ||
@@ -135,7 +141,7 @@ export class Reporter {
   }
 
   #sharedOutput(): SharedOutput {
-    return this.#shared ??= new SharedOutput(this.#mode, this.#root, this.#screen);
+    return this.#shared ??= new SharedOutput(this.#mode, this.#root, this.#screen, this.folding);
   }
 
   /** Whether a command's output, and so its heading, waits for its end. */
@@ -152,25 +158,26 @@ export class Reporter {
         writeText("stdout", "\x1b[H\x1b[2J");
       }
     }
-    if (!this.#isGrouped(attempt)) this.#heading(attempt);
+    if (!this.#isGrouped(attempt)) {
+      this.#note(attempt.job, () => headingOf(attempt, paletteFor("stderr")), !attempt.shared);
+    }
   }
 
-  #heading(attempt: Attempt): void {
-    const { cyan, bold, dim } = paletteFor("stderr");
-    const { job, number, shared } = attempt;
-    const again = number > 1 ? dim(` (try ${number} of ${job.script.retries + 1})`) : "";
-    this.#note(
-      job,
-      () => `${cyan("▶")} ${bold(placeInScript(attempt))} ${commandOf(attempt)}${again}`,
-      !shared,
-    );
+  /** Writes all that a command printed, beneath its heading. */
+  #block({ attempt, result }: End): void {
+    const { folding } = this;
+    const write = (text: string): void => this.#screen.write("stdout", encoder.encode(text));
+    if (folding) write(folding.before(attempt, result));
+    else this.#note(attempt.job, () => headingOf(attempt, paletteFor("stderr")));
+    this.#shared?.end(attempt);
+    if (folding) write(folding.after(result));
   }
 
   #end(event: End): void {
     const { attempt, result, status } = event;
     const { job, shared, server } = attempt;
-    if (this.#isGrouped(attempt)) this.#heading(attempt);
-    if (shared) this.#shared?.end(attempt);
+    if (this.#isGrouped(attempt)) this.#block(event);
+    else if (shared) this.#shared?.end(attempt);
     else this.#screen.foreground(-1);
     // The service has said what went wrong, in its own words.
     if (server && result !== "stopped") return;
@@ -199,6 +206,6 @@ export class Reporter {
   }
 
   #log(text: string, urgent = false): void {
-    this.#screen.write("stderr", encoder.encode(`${text}\n`), urgent);
+    this.#screen.write("stderr", encoder.encode(`${this.folding?.inert(text) ?? text}\n`), urgent);
   }
 }

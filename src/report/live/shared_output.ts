@@ -4,6 +4,7 @@ import type { Attempt, ServiceState } from "../../run/events.ts";
 import { isTerminal, paletteFor } from "../terminal.ts";
 import { oneLine, pad, truncate, widest, widthOf } from "../text.ts";
 import { type Labelled, labelOf } from "./describe.ts";
+import type { Folding } from "./folding.ts";
 import type { OutputMode } from "./output_mode.ts";
 import { Relay } from "./relay.ts";
 import type { Screen } from "./screen.ts";
@@ -17,6 +18,7 @@ const TICK_MS = 100;
 export class SharedOutput {
   readonly #mode: OutputMode;
   readonly #screen: Screen;
+  readonly #folding?: Folding;
   readonly #status?: StatusLine;
   readonly #terminals = (["stdout", "stderr"] as const).filter((it) => Deno[it].isTerminal());
   readonly #relays = new WeakMap<Attempt, Relay>();
@@ -25,7 +27,8 @@ export class SharedOutput {
   #timer?: ReturnType<typeof setInterval>;
   #width = 0;
 
-  constructor(mode: OutputMode, root: Job, screen: Screen) {
+  constructor(mode: OutputMode, root: Job, screen: Screen, folding?: Folding) {
+    this.#folding = folding;
     this.#mode = mode;
     this.#screen = screen;
     if (isTerminal("stderr") && mode !== "raw") this.#status = screen.status = new StatusLine();
@@ -58,7 +61,7 @@ export class SharedOutput {
         relay = new Relay(this.#screen, mode, (to) => this.#label(attempt, to)),
       );
     }
-    relay.add(stream, bytes);
+    relay.add(this.#folding && !attempt.server ? "stdout" : stream, bytes);
   }
 
   end(attempt: Attempt): void {
@@ -89,7 +92,8 @@ export class SharedOutput {
   }
 
   #name(attempt: Labelled): string {
-    return truncate(labelOf(attempt), 40);
+    const label = labelOf(attempt);
+    return truncate(this.#folding?.inert(label) ?? label, 40);
   }
 
   #label(attempt: Attempt, stream: Stream): Uint8Array {

@@ -1,0 +1,108 @@
+import { Coverage, partsOf } from "../../fresh/coverage.ts";
+import { type FileSet, matchFiles } from "../../fresh/file_set.ts";
+import type { Inputs } from "../../fresh/inputs.ts";
+import { settingsOf } from "../../model/lookup.ts";
+import type { Job } from "../../plan/job.ts";
+import { Scratch } from "../../process/scratch.ts";
+import { realPath, stat } from "../../system/files.ts";
+import { dirname, isWithin, resolve } from "../../system/path.ts";
+import { followFolders } from "./folders.ts";
+import { readLog } from "./log.ts";
+import { type Paths, Uses } from "./uses.ts";
+
+/** What one run of a script did that its globs do not cover. All paths are absolute. */
+export interface Observed {
+  job: Job;
+  /** Where its globs start, and where `:/` does. */
+  folder: string;
+  root: string;
+  read: string[];
+  written: string[];
+  /** All that it left written, covered or not. */
+  made: ReadonlySet<string>;
+}
+
+const NOT_COUNTED = /\/(?:\.git|\.xeq|node_modules)(?:\/|$)/;
+
+/** The traces of the commands of one run of a script with `sources`, and of those that it calls. */
+export class Observation {
+  readonly job: Job;
+  readonly #folder: string;
+  readonly #inputs: Inputs;
+  readonly #scratch = new Scratch();
+  readonly #logs: { path: string; folder: string }[] = [];
+  /** By the clock that stamps files, which lags behind the one that `Date` reads. */
+  #since?: number;
+
+  constructor(job: Job, folder: string, inputs: Inputs) {
+    [this.job, this.#folder, this.#inputs] = [job, realPath(folder), inputs];
+  }
+
+  /** Makes the log for a command that starts in `folder`. */
+  newLog(folder: string): string {
+    const path = this.#scratch.write("", ".strace");
+    this.#since ??= stat(path)?.mtime?.getTime();
+    this.#logs.push({ path, folder: realPath(folder) });
+    return path;
+  }
+
+  /** Reads the logs and removes them. It gives nothing if a command left no trace. */
+  conclude(): Observed | undefined {
+    try {
+      if (this.#logs.some(({ path }) => !stat(path)?.size)) return undefined;
+      const uses = new Uses();
+      for (const { path, folder } of this.#logs) {
+        followFolders(readLog(path), folder, (call, current) => uses.add(call, current));
+      }
+      return this.#compare(uses);
+    } finally {
+      this.discard();
+    }
+  }
+
+  discard(): void {
+    this.#scratch.remove();
+  }
+
+  #compare(uses: Uses): Observed {
+    const { job } = this;
+    const { sources, outputs } = this.#inputs;
+    const root = realPath(job.script.file.rootFolder);
+    // The temporary folder, with the files that xeq hands to a shell, may lie beneath the root.
+    const own = this.#logs[0] && `${realPath(dirname(this.#logs[0].path))}/xeq-`;
+    const counts = (path: string): boolean =>
+      isWithin(path, root) && !NOT_COUNTED.test(path.slice(root.length)) &&
+      !(path.startsWith(own) && !path.includes("/", own.length));
+    const { read, written } = uses.settle(this.#since ?? 0, counts);
+
+    // The values of its env files are a part of its fingerprint already.
+    for (const { base, envFiles } of settingsOf(job.script)) {
+      for (const name of envFiles) read.delete(realPath(resolve(base, name)));
+    }
+    const lacking = (paths: Paths, sets: FileSet[]): string[] =>
+      uncovered(paths, sets, root).map(([real, named]) => counts(real) ? real : named)
+        .filter(counts).sort();
+    // A service is never restored, and what it writes is its state, not its result.
+    const stray = job.ready ? [] : lacking(written, outputs);
+    const unlisted = lacking(read, [...sources, ...outputs]);
+    return {
+      job,
+      folder: this.#folder,
+      root,
+      read: job.ready ? unlisted.filter((it) => !written.has(it)) : unlisted,
+      written: stray,
+      made: new Set(written.keys()),
+    };
+  }
+}
+
+/** The files that the sets match under none of their names. */
+function uncovered(paths: Paths, sets: FileSet[], root: string): [real: string, named: string][] {
+  const coverage = new Coverage(sets);
+  const left = [...paths].filter((names) => !names.some((it) => coverage.includes(partsOf(it))));
+  if (left.length === 0) return left;
+  // A glob may reach a file through a link that the command did not take.
+  const { files, links } = matchFiles(root, sets);
+  const linked = new Set(links.size > 0 ? [...files.values()].map((it) => realPath(it.path)) : []);
+  return left.filter(([real]) => !linked.has(real));
+}
