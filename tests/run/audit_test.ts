@@ -73,6 +73,18 @@ open(b"bad\\xff\\n", "w").close()`,
   assertEquals(listed(report), ["data/in", "data/at", "data/bad\ufffd\\n", "data/link"]);
 }, STRACE);
 
+test("an audit misses nothing when processes overlap", {
+  "xeq.toml": `
+[a]
+sources = ["xeq.toml"]
+run = "for n in $(seq 25); do (cd $n; cat in 'absent) = 3' > draft; mv draft out) & done; wait"`,
+  ...Object.fromEntries(Array.from({ length: 25 }, (_, n) => [`${n + 1}/in`, ""])),
+}, async (p) => {
+  const report = await p.refused("xeq a --audit");
+  assertHas(report, "read 25 files", "left 25 files");
+  assertEquals(new Set(listed(report).map((it) => it.split("/")[1])), new Set(["in", "out"]));
+}, STRACE);
+
 test("members share one line of advice, and each script answers for its own files", {
   "xeq.toml": `
 workspace = ["p/*"]

@@ -13,14 +13,33 @@ export interface SystemCall {
   opened?: string;
 }
 
-const LINE = /^(\d+) +(?:(\+\+\+ (?:exited|killed))|(\w+)\((.*)\) += (\d+)(?:<(.*)>)?)/;
+const LINE = /^(\d+) +(<\.\.\. \w+ resumed>)?(.*)/;
+/** A thread that starts a program takes over the id of its process. */
+const UNFINISHED = / <(?:unfinished|pid changed to (\d+)) \.\.\.>$/;
+const SUCCESS = /^(\w+)\((.*)\) += (\d+)(?:\(deleted\))?$/;
+const OPENED = / = \d+<([^<>]*)>(?:\(deleted\))?$/;
 const PATH = /"((?:[^"\\]|\\.)*)"|(\w+)<((?:[^>\\]|\\.)*)>/g;
 const ESCAPES: Record<string, string> = { n: "\n", t: "\t", r: "\r", v: "\v", f: "\f" };
 
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
-/** Reads what strace has written so far, a piece at a time. */
+/** Reads what strace has written so far. A call stands where it ended. */
 export function* readLog(path: string): Generator<SystemCall> {
+  /** The first halves of the lines that another process has interrupted. */
+  const begun = new Map<string, string>();
+  for (const line of linesOf(path)) {
+    const [, pid, resumed, rest] = LINE.exec(line) ?? [];
+    if (pid === undefined) continue;
+    const text = resumed ? (begun.get(pid) ?? "") + rest : rest;
+    if (resumed) begun.delete(pid);
+    const cut = UNFINISHED.exec(text);
+    if (cut) begun.set(cut[1] ?? pid, text.slice(0, cut.index));
+    const call = cut ? undefined : parseCall(Number(pid), text);
+    if (call) yield call;
+  }
+}
+
+function* linesOf(path: string): Generator<string> {
   const file = Deno.openSync(path);
   try {
     const buffer = new Uint8Array(1 << 18);
@@ -30,27 +49,24 @@ export function* readLog(path: string): Generator<SystemCall> {
       left -= count;
       const lines = (rest + decoder.decode(buffer.subarray(0, count))).split("\n");
       rest = lines.pop()!;
-      for (const line of lines) {
-        const call = parseLine(line);
-        if (call) yield call;
-      }
+      yield* lines;
     }
   } finally {
     file.close();
   }
 }
 
-function parseLine(line: string): SystemCall | undefined {
-  const [, pid, ended, name, args = "", result, opened] = LINE.exec(line) ?? [];
-  if (pid === undefined) return undefined;
-  const call: SystemCall = {
-    pid: Number(pid),
-    name: ended ? "exit" : name,
-    paths: [],
-    flags: args.replace(PATH, ""),
-    result: Number(result),
-    opened: opened && unescape(opened),
-  };
+function parseCall(pid: number, text: string): SystemCall | undefined {
+  if (/^\+\+\+ (?:exited|killed)/.test(text)) {
+    return { pid, name: "exit", paths: [], flags: "", result: 0 };
+  }
+  // With the paths gone, no name of a file can pass for a flag or a result.
+  const [, name, flags, result] = SUCCESS.exec(text.replace(PATH, "$2")) ?? [];
+  if (name === undefined) return undefined;
+  const opened = OPENED.exec(text);
+  const call: SystemCall = { pid, name, paths: [], flags, result: Number(result) };
+  if (opened) call.opened = unescape(opened[1]);
+  const args = text.slice(0, opened?.index);
   let from: string | undefined;
   for (const [, path, descriptor, behind] of args.matchAll(PATH)) {
     if (path === undefined) {

@@ -16,10 +16,11 @@ const ID = crypto.randomUUID();
 /**
  * `-DDD` moves the tracer aside, into a session of its own. The command stays xeq's own child, so
  * its status, its signals and a `server &` are as in any run. `--seccomp-bpf` would be faster, but
- * its filter makes these calls fail in whatever outlives the tracer.
+ * its filter makes these calls fail in whatever outlives the tracer. `-z` would leave failed calls
+ * out, but writes the second half of an interrupted line without its process id.
  */
 const OPTIONS = [
-  ...["-DDD", "-f", "-q", "-y", "-z", "-E", TRACER],
+  ...["-DDD", "-f", "-q", "-y", "-E", TRACER],
   // Paths are always printed whole. Other strings, such as arguments, may be secret.
   ...["-s", "0", "-e", "signal=none"],
   // With `?`, a call that this processor lacks is no error.
