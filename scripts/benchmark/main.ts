@@ -25,6 +25,7 @@ function measureOnce(work: Work, written: string, folder: string): number {
     MISE_TRUSTED_CONFIG_PATHS: folder,
     TURBO_TELEMETRY_DISABLED: "1",
     TURBO_NO_UPDATE_NOTIFIER: "1",
+    DENO_DIR: `${folder}/.deno`,
     XEQ_CACHE_DIR: `${folder}/.store`,
     npm_config_update_notifier: "false",
   };

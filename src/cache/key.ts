@@ -1,9 +1,18 @@
 import { hash } from "../fresh/hash.ts";
 import type { RunRecord } from "../fresh/store.ts";
-import type { Script } from "../model/task_file.ts";
+import type { Script, TaskFile } from "../model/task_file.ts";
 import { realPath } from "../system/files.ts";
-import { relative, slashed } from "../system/path.ts";
+import { relative, slashed, WINDOWS } from "../system/path.ts";
 import { FORMAT } from "./manifest.ts";
+
+const roots = new WeakMap<TaskFile, string>();
+
+/** The root that a file's entries start at, with no links in it. */
+export function cacheRootOf(file: TaskFile): string {
+  const holder = file.workspace ? file : file.member?.workspace.root ?? file;
+  if (!roots.has(holder)) roots.set(holder, realPath(file.rootFolder));
+  return roots.get(holder)!;
+}
 
 /** All that a key is made of, one thing a line. `snippets` is the hash of what those print. */
 export function keyLines(
@@ -11,7 +20,9 @@ export function keyLines(
   { parts, sources }: RunRecord,
   snippets: string,
 ): string[] {
-  const folder = slashed(relative(realPath(file.rootFolder), realPath(file.base))) || ".";
+  const folder = slashed(
+    relative(cacheRootOf(file), file.member && !WINDOWS ? file.base : realPath(file.base)),
+  ) || ".";
   // Quoted, no name can pass for a line of its own.
   const quoted = (name: string): string => /^[^\s"]+$/.test(name) ? name : JSON.stringify(name);
   return [

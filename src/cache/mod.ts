@@ -1,5 +1,5 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
-import { reasonOf, removeIfThere } from "../system/files.ts";
+import { linkStat, reasonOf, removeIfThere } from "../system/files.ts";
 import { delay } from "../system/time.ts";
 import { LocalStore } from "./local.ts";
 import { BadEntry, type Manifest } from "./manifest.ts";
@@ -202,7 +202,10 @@ export class Cache {
 
 /** Empties a folder of xeq's own, and makes it if it is not there. It stays, as that is quicker. */
 function emptyFolder(path: string): void {
-  Deno.mkdirSync(path, { recursive: true });
+  if (!linkStat(path)?.isDirectory) {
+    removeIfThere(path);
+    return Deno.mkdirSync(path);
+  }
   for (const { name } of Deno.readDirSync(path)) {
     Deno.removeSync(`${path}/${name}`, { recursive: true });
   }

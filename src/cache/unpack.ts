@@ -109,7 +109,8 @@ async function write(
     }
   }
   const executable = !WINDOWS && (mode & 0o100) !== 0;
-  if (await contentOf({ path, executable }) !== item.hash) {
+  const whole = Array.isArray(body) && body.length === 1 ? body[0] : undefined;
+  if (await contentOf({ path, executable }, whole) !== item.hash) {
     throw new BadEntry(`has a damaged ${item.path}`);
   }
 }

@@ -24,13 +24,14 @@ export function hashText(text: string): string {
 
 /** The SHA-256 of bytes or text of any length, in base 64. */
 export async function hash(data: Uint8Array<ArrayBuffer> | string): Promise<string> {
-  if (data.length <= SMALL) return typeof data === "string" ? hashText(data) : base64(sha256(data));
   const bytes = typeof data === "string" ? encoder.encode(data) : data;
+  if (bytes.length <= SMALL) return base64(sha256(bytes));
   return base64(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)));
 }
 
 /** Hashes a file. Web Crypto cannot stream, so a large file is the hash of its chunks' hashes. */
-export async function hashFile(path: string): Promise<string> {
+export async function hashFile(path: string, bytes?: Uint8Array<ArrayBuffer>): Promise<string> {
+  if (bytes && bytes.length < CHUNK) return await hash(bytes);
   // Sharing the buffer is safe because `digest` copies it before anything else can run.
   buffer ??= new Uint8Array(CHUNK);
   const file = Deno.openSync(path);

@@ -60,12 +60,13 @@ function stampOf({ size, modified, changed, inode }: Found, listedAt: number): s
   return settled ? `${size} ${modified} ${changed} ${inode}` : "";
 }
 
-/** A hash of a file and its executable bit, unless it cannot be read. */
+/** A hash of a file and its executable bit, unless it cannot be read. `bytes` spare reading it. */
 export async function contentOf(
   { path, executable }: Pick<Found, "path" | "executable">,
+  bytes?: Uint8Array<ArrayBuffer>,
 ): Promise<string | undefined> {
   try {
-    return await hashFile(path) + (executable ? " x" : "");
+    return await hashFile(path, bytes) + (executable ? " x" : "");
   } catch {
     return undefined;
   }

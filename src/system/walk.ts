@@ -5,7 +5,7 @@ import { linkStat, realPath } from "./files.ts";
 export interface Found {
   path: string;
   size: number;
-  /** The mtime and ctime, in milliseconds. An unknown time is infinitely recent. */
+  /** The mtime and ctime, in milliseconds. Deno cuts a ctime to whole seconds. An unknown time is infinitely recent. */
   modified: number;
   changed: number;
   inode: number | null;

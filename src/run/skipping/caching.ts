@@ -1,5 +1,5 @@
 import { collect } from "../../cache/collect.ts";
-import { keyLines, keyOf } from "../../cache/key.ts";
+import { cacheRootOf, keyLines, keyOf } from "../../cache/key.ts";
 import { FORMAT, type Item } from "../../cache/manifest.ts";
 import { Cache, type Hit } from "../../cache/mod.ts";
 import { onDisk } from "../../cache/on_disk.ts";
@@ -9,7 +9,7 @@ import { Coverage, partsOf } from "../../fresh/coverage.ts";
 import type { Matches } from "../../fresh/file_set.ts";
 import { type Diagnostic, warning } from "../../model/diagnostic.ts";
 import type { Filled } from "../../plan/filled.ts";
-import { realPath, reasonOf } from "../../system/files.ts";
+import { reasonOf } from "../../system/files.ts";
 import type { Emit } from "../events.ts";
 import { halted, type JobRun } from "../job_run.ts";
 import type { Snippets } from "../snippets.ts";
@@ -54,7 +54,7 @@ export class Caching {
     unfinished: boolean,
   ): Promise<Restored | string | undefined> {
     const { script } = run.job;
-    const root = realPath(script.file.rootFolder);
+    const root = cacheRootOf(script.file);
     const coverage = new Coverage(check.inputs.outputs);
     const settle = (filled: Filled): Promise<Filled> => this.#tools.snippets.foresee(filled, run);
     const snippets = await check.hashSnippets(settle);
@@ -113,7 +113,7 @@ export class Caching {
     const { script, outputs } = run.job;
     const milliseconds = Date.now() - startedAt;
     if (run.onSignal.stopped) return;
-    const root = realPath(script.file.rootFolder);
+    const root = cacheRootOf(script.file);
     const { record } = check;
     const changed = await check.changedSource();
     const items = changed !== undefined
