@@ -1,5 +1,5 @@
 import { type Diagnostic, error } from "../model/diagnostic.ts";
-import { knownEnvironment, pathOf } from "../plan/environment.ts";
+import { knownEnvironment, pathOf, whereToSet } from "../plan/environment.ts";
 import { isKnown, shownOf, textOf } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import type { Job } from "../plan/job.ts";
@@ -27,10 +27,20 @@ export function checkRequires(jobs: Iterable<Job>): Diagnostic[] {
         continue;
       }
       const [what, hint] = variable
-        ? [`the variable ${variable}, which is empty or not set`, "Export it, or put it in .env."]
-        : [`the program ${shownOf(text)}, which is not on its PATH`, "Install it."];
+        ? [
+          `the variable ${variable}, which is empty or not set`,
+          `${whereToSet(job.script)}, or set it in env.`,
+        ]
+        : [`the program ${shownOf(text)}, which is not on its PATH`, programHint(name)];
       diagnostics.push(error(`"${job.script.name}" requires ${what}`, span, hint));
     }
   }
   return diagnostics;
+}
+
+function programHint(name: string): string {
+  if (/^[A-Z_][A-Z\d_]+$/.test(name)) return `For a variable, write "$${name}".`;
+  return /[<>=@ ]/.test(name)
+    ? "Give only a program's name. Check its version in run."
+    : "Install it.";
 }

@@ -1,6 +1,7 @@
 import { fault } from "../model/diagnostic.ts";
 import type { TaskFile } from "../model/task_file.ts";
-import type { Job } from "../plan/job.ts";
+import { shownOf } from "../plan/filled.ts";
+import { type Job, uses } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
 import type { Choosing, Selection } from "../select/mod.ts";
 import { type Flags, textFlag } from "./flags.ts";
@@ -19,6 +20,16 @@ export async function choose(
       "--affected= names no commit",
       undefined,
       "Write --affected=REF, or --affected alone.",
+    );
+  }
+  const stray = flags.get("affected") === true &&
+    own.positional.find((_, at) => !uses(root, String(at + 1)));
+  if (stray) {
+    // Comparing with the wrong commit would leave out scripts that are affected.
+    throw fault(
+      `Nothing uses the value "${shownOf(stray)}"`,
+      undefined,
+      `If it is a commit, write --affected=${shownOf(stray)}.`,
     );
   }
   const choosing = { affected: flags.has("affected") ? { ref } : undefined, shard: shardOf(flags) };

@@ -5,7 +5,7 @@ import { type Fields, readFields, type Reading, valuesOf } from "./fields.ts";
 import { isYaml, type Location } from "./locate.ts";
 import { describe, type Member, type Node, type Table } from "./node.ts";
 import { readEnv, readScript, readShell, readTemplates } from "./script/mod.ts";
-import { isTrue } from "./script/keys.ts";
+import { isTrue } from "./script/compound_values.ts";
 import { parseToml } from "./toml/mod.ts";
 
 /** A task file before its env files, includes and members are read, and the keys that name those. */

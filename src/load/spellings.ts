@@ -1,3 +1,4 @@
+import { FILE_KEYS } from "../model/keys.ts";
 import type { Format } from "../model/task_file.ts";
 
 /** For each of our keys, what just, Task, mise, npm, wireit and Turborepo call it. */
@@ -45,6 +46,11 @@ export function foreignKeyHint(name: string, known: string[], format: Format): s
   if (Object.hasOwn(OPTIONS, name) && known.includes("options")) {
     const option = OPTIONS[name];
     return `Write ${format === "xeq" ? `options = ["${option}"]` : `options: [${option}]`}.`;
+  }
+  if (
+    known.includes("run") && Object.hasOwn(FILE_KEYS, name) && name !== "needs" && name !== "cmd"
+  ) {
+    return "It belongs at the top of the file, above every script.";
   }
   const ours = known.find((key) => Object.hasOwn(OURS, key) && OURS[key].split(" ").includes(name));
   return ours && `In xeq this is called "${ours}".`;

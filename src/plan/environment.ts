@@ -1,9 +1,9 @@
 import { fault } from "../model/diagnostic.ts";
 import { settingsOf } from "../model/lookup.ts";
-import type { TaskFile } from "../model/task_file.ts";
+import type { Script, TaskFile } from "../model/task_file.ts";
 import { getEnv, readEnv, UNREADABLE } from "../system/environment.ts";
 import { PATH_DELIMITER } from "../system/programs.ts";
-import { resolve, WINDOWS } from "../system/path.ts";
+import { displayPath, resolve, WINDOWS } from "../system/path.ts";
 import { isKnown, textOf } from "./filled.ts";
 import type { Job } from "./job.ts";
 
@@ -37,4 +37,12 @@ export function knownEnvironment({ script, env }: Job): Environment {
 /** The PATH that a command with this environment has. */
 export function pathOf(env: Environment): string {
   return env.PATH ?? getEnv("PATH") ?? "";
+}
+
+/** Where a variable can be put for a script to have it, as the start of a hint. */
+export function whereToSet(script: Script): string {
+  const path = settingsOf(script).flatMap(({ envFiles }) => envFiles).at(-1);
+  return path
+    ? `Export it, put it in ${displayPath(path)}`
+    : "Export it, name an env_file that has it";
 }

@@ -143,12 +143,18 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
     } else if (grammar.flags && isFlagLike(word)) {
       const written = leadOf(word).split("=")[0];
       const known = [...args, ...runnerFlags].map(({ name }) => `--${name}`);
+      const instead = script?.matrix?.has(written.slice(2))
+        ? `To narrow the matrix, write ${written.slice(2)}=VALUE.`
+        : written === "--filter" && "For one member, name it: xeq MEMBER:NAME";
       const advice = grammar.declaredOnly
         ? "The flags of rxe itself go before the command's name."
         : script
         ? "To pass it as a value, put it after --."
         : "`xeq --help` shows the flags, and `xeq list` the scripts.";
-      fail(`Unknown flag ${written}`, (written[1] === "-" && didYouMean(written, known)) || advice);
+      fail(
+        `Unknown flag ${written}`,
+        instead || (written[1] === "-" && didYouMean(written, known)) || advice,
+      );
       result.unknownFlag = true;
       // What follows may be the unknown flag's value, and would only add a misleading error.
       if (grammar.declaredOnly) break;

@@ -1,5 +1,6 @@
 import { collecting, type Diagnostic, error, type Span, warning } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
+import { whereToSet } from "./environment.ts";
 import { shownOf } from "./filled.ts";
 import type { Missing } from "./filler.ts";
 import { type Job, uses } from "./job.ts";
@@ -11,7 +12,7 @@ export function missingValue({ script, values }: Job, { placeholder, span }: Mis
   const { kind, name, written } = placeholder;
   if (kind === "env") {
     // A name in lower case is more likely to be a variable of a Go template.
-    const hint = `Export it, put it in .env, or give a fallback: {{$${name} | value}}.` +
+    const hint = `${whereToSet(script)}, or give a fallback: {{$${name} | value}}.` +
       (/[a-z]/.test(name) ? ` To pass it on as it is, write {{${written}.` : "");
     return error(`The environment variable ${name} is not set`, span, hint);
   }
@@ -56,8 +57,14 @@ export function unusedValues(job: Job, own: Values, span?: Span): Diagnostic[] {
     ...own.positional.filter((_, at) => !uses(job, String(at + 1))).map((word) => {
       const name = shownOf(word);
       const another = !span && collecting([], () => scriptsNamed(name, { file }));
-      const hint = `To run both scripts, join their names with a comma: ${job.script.name},${name}`;
-      return unused(`"${name}"`, another ? hint : undefined);
+      const asked = job.script.name.replace(/,$/, "");
+      const member = !span && file.workspace?.members.has(name);
+      const hint = another
+        ? `To run both scripts, join their names with a comma and no space: ${asked},${name}`
+        : member
+        ? `For that member alone, write ${name}:${asked}`
+        : undefined;
+      return unused(`"${name}"`, hint);
     }),
   ];
 }

@@ -1,4 +1,4 @@
-import { fault } from "../model/diagnostic.ts";
+import { fault, warning } from "../model/diagnostic.ts";
 import { settingsOf } from "../model/lookup.ts";
 import { environmentOf } from "../plan/environment.ts";
 import { type Filled, textOf } from "../plan/filled.ts";
@@ -53,6 +53,7 @@ interface Tools extends OutputSettings {
   failures: Failures;
 }
 
+const NOT_FOUND = 127;
 const BOTH = ["stdout", "stderr"] as const;
 
 let atTerminal: boolean | undefined;
@@ -117,6 +118,16 @@ export class Commands {
       this.#tools.supervisor.enrol(run),
     );
     if (status !== 0) await signalsHandled();
+    if (
+      status === NOT_FOUND && span === run.job.condition?.span &&
+      !/\b(?:command|type|hash) /.test(textOf(text))
+    ) {
+      const message = `The \`if\` of "${run.job.script.name}" names a program that was not found`;
+      this.#tools.emit({
+        kind: "diagnostic",
+        diagnostic: warning(message, span, "To test for one, use `command -v NAME`."),
+      });
+    }
     return status === 0;
   }
 

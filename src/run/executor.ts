@@ -21,7 +21,7 @@ import { Snippets } from "./snippets.ts";
 import { Steps } from "./steps.ts";
 
 /** What the command line says about a run. */
-export interface Settings extends LatePlanning, OutputSettings, SkipSettings {
+export interface Settings extends LatePlanning, OutputSettings, Omit<SkipSettings, "audit"> {
   /** From `--jobs`. */
   jobs?: number;
   keepGoing: boolean;

@@ -111,6 +111,19 @@ test(
   },
 );
 
+test(
+  "what may be left of a removed source is not stored",
+  script("mkdir -p out; cp src/* out"),
+  async (p) => {
+    p.write({ "src/old": "" });
+    await how(p);
+    Deno.removeSync(p.path("src/old"));
+    assertHas(await how(p), "did not write out/old, which may be left over");
+    Deno.removeSync(p.path("out"), { recursive: true });
+    assertEquals([await how(p), tree(p.path("out"))], ["ran", ["a 1"]]);
+  },
+);
+
 test("what an entry could not bring back is not stored", {
   ...CACHED,
   "xeq.toml": `cache = true

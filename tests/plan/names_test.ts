@@ -13,7 +13,7 @@ test = { deps = "gen", args.n = { default = "t" }, run = "echo test {{1}} {{@n}}
     assertEquals(await p.out("xeq lint,test -j1 --fix x"), lines("gen", "lint true l", "test x t"));
     assertEquals(await p.out("xeq a,b"), "exact\n");
     assertHas(await p.refused("xeq lint,tset"), 'Did you mean "test"?');
-    assertHas((await p.run("xeq lint gen")).err, "with a comma: lint,gen");
+    assertHas((await p.run("xeq lint gen")).err, "and no space: lint,gen");
   },
 );
 
@@ -192,6 +192,22 @@ test("the spellings of other runners get a hint that names ours", {
   );
   assertHas(await p.refused("rxe a"), 'called "cmd"');
 });
+
+test(
+  "a near miss of the new keys gets the fix",
+  `
+"*:b".run = "true"
+m = { matrix.v = [1], run = "true", workspace = "x" }
+typo = { if = "tesst -f x", run = "true" }
+needy = { requires = ["TOKEN", "node>=18"], run = "true" }`,
+  async (p) => {
+    assertHas(await p.refused("xeq b"), "put workspace =", "It belongs at the top");
+    assertHas(await p.refused("xeq m --v 1", 2), "write v=VALUE");
+    assertHas(await p.refused("xeq m[v=1]"), "write m v=1");
+    assertHas((await p.run("xeq typo -q")).err, "names a program that was not found");
+    assertHas(await p.refused("xeq needy"), 'write "$TOKEN"', "Check its version");
+  },
+);
 
 test("XEQ_CWD is the folder in which xeq was started", {
   "xeq.toml": 'w = { dir = "{{$XEQ_CWD}}", run = "folder; basename $XEQ_CWD" }',

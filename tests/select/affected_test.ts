@@ -77,6 +77,7 @@ test("the merge base counts, a chosen target runs with its deps, and the reason 
     assertHas(await p.refused(["xeq", "t", `--affected=${ref}`]), `no commit named "${ref}"`);
   }
   assert(!p.exists("x"));
+  assertHas(await p.refused("xeq t --affected main"), "write --affected=main");
 }, GIT);
 
 test("where git cannot answer, all is affected and the warning says why", {

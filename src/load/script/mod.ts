@@ -15,7 +15,7 @@ import { readArguments } from "./arguments.ts";
 import { type Fields, membersOf, oneOf, readFields, type Reading, valuesOf } from "../fields.ts";
 import type { Scalar, Table } from "../node.ts";
 import { type Fillable, parseRxeParts, parseXeqParts } from "./placeholders.ts";
-import { isTrue, readDuration, readMatrix, readPlatforms, readReady } from "./keys.ts";
+import { isTrue, readDuration, readMatrix, readPlatforms, readReady } from "./compound_values.ts";
 import { holdsScriptsElsewhere } from "../spellings.ts";
 
 const NO_TEMPLATES: ReadonlyMap<string, Template> = new Map();

@@ -17,7 +17,7 @@ export interface NameUse {
 export function scriptsNamed(name: string, use: NameUse): Script[] {
   const exact = exactly(name, use);
   if (exact) return [exact];
-  if (!name.includes(",")) return several(name, use);
+  if (!name.includes(",") || /\[.*=.*\]$/.test(name)) return several(name, use);
   const parts = name.split(",").filter((it) => it !== "");
   if (parts.length === 0) throw new Fault([unknownScript(name, use.file, use.span)]);
   return [...new Set(parts.flatMap((it) => scriptsNamed(it, use)))];

@@ -30,11 +30,21 @@ function ownNames(file: TaskFile): string[] {
 
 /** The error for a name that no script has. */
 export function unknownScript(name: string, file: TaskFile, span?: Span): Diagnostic {
-  const hint = didYouMean(name, namesIn(file)) ?? relatives(name, file) ??
+  const hint = nearMiss(name, file) ?? didYouMean(name, namesIn(file)) ?? relatives(name, file) ??
     "`xeq list` shows the scripts.";
   const where = file.member ? `the member ${file.member.name}` : file.source.name;
   const message = `There is no script named "${name}"${span && !file.member ? "" : ` in ${where}`}`;
   return { ...error(message, span && narrow(span, name), hint), absence: true };
+}
+
+/** Explains a name that would mean a script if it were put a little differently. */
+function nearMiss(name: string, file: TaskFile): string | undefined {
+  if (file.workspace?.shared.has(name)) return "It is shared, but `workspace` matches no member.";
+  if (file.scripts.has(`*:${name}`)) {
+    return `To share "*:${name}", put workspace = ["packages/*"] at the top.`;
+  }
+  const [, script, values] = /^([^[]+)\[(.*=.*)\]$/.exec(name) ?? [];
+  return script && `For one combination, write ${script} ${values.replaceAll(",", " ")}`;
 }
 
 /** Names the scripts that have `name` before or after a colon, as those of an include do. */

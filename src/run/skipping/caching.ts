@@ -4,7 +4,7 @@ import { FORMAT, type Item } from "../../cache/manifest.ts";
 import { Cache, type Hit } from "../../cache/mod.ts";
 import { onDisk } from "../../cache/on_disk.ts";
 import { applyRestore, planRestore } from "../../cache/restore.ts";
-import type { FreshnessCheck, Restoration } from "../../fresh/check.ts";
+import { type FreshnessCheck, isUntouched, type Restoration } from "../../fresh/check.ts";
 import { Coverage, partsOf } from "../../fresh/coverage.ts";
 import type { Matches } from "../../fresh/file_set.ts";
 import { type Diagnostic, warning } from "../../model/diagnostic.ts";
@@ -116,8 +116,11 @@ export class Caching {
     const root = cacheRootOf(script.file);
     const { record } = check;
     const changed = await check.changedSource();
+    const leftover = likelyLeftover(check, before);
     const items = changed !== undefined
       ? `${changed} changed while it ran`
+      : leftover
+      ? `a source was removed, and the run did not write ${leftover}, which may be left over`
       : leavesRoot(new Coverage(check.inputs.outputs), root)
       ? "its outputs lie outside the root"
       : collect({ before, after: check.outputs, snapshot: record.outputs, startedAt }, root);
@@ -144,6 +147,17 @@ export class Caching {
   #warn(diagnostic: Diagnostic): void {
     this.#tools.emit({ kind: "diagnostic", diagnostic });
   }
+}
+
+/** A tool that does not empty its output folder keeps what it made of a source that is now gone. */
+function likelyLeftover(
+  { last, record, outputs }: FreshnessCheck,
+  before: Matches,
+): string | undefined {
+  const sources = new Set(record.sources.names);
+  if (!last || last.sources.names.every((name) => sources.has(name))) return undefined;
+  return [...outputs.files].find(([name, found]) => isUntouched(before.files.get(name), found))
+    ?.[0];
 }
 
 function leavesRoot(coverage: Coverage, root: string): boolean {

@@ -24,6 +24,8 @@ export interface SkipSettings {
   force: boolean;
   /** Off under `--no-cache`. */
   cache: boolean;
+  /** Set under `--audit`. */
+  audit?: unknown;
   /** The root file. */
   project: TaskFile;
   emit: Emit;
@@ -143,7 +145,11 @@ export class Skipping {
     if (stopped) return stopped;
     await check.noteSources();
     this.#warn(check.warnings.splice(0));
-    emit({ kind: "note", job, text: `runs because ${found ?? reason}` });
+    emit({
+      kind: "note",
+      job,
+      text: `runs because ${found ?? (this.#tools.audit ? "it is audited" : reason)}`,
+    });
     if (reason.startsWith("the output") && !caching) {
       this.#warn(await this.#rivals.explainRerun(check));
     }
