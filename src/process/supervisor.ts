@@ -4,8 +4,10 @@ import { type Stops, StopSwitch } from "./stop.ts";
 
 /** Knows every command that has been started, and ends them when asked. */
 export class Supervisor {
-  /** The switch for what starts now. An interrupt replaces it, so that clean-up can still run. */
-  root: StopSwitch = new StopSwitch();
+  /** The switch for what outlasts a restart. An interrupt replaces it, so that clean-up can still run. */
+  lasting: StopSwitch = new StopSwitch();
+  /** The switch for all else that starts now. A restart replaces it too. */
+  root: StopSwitch = new StopSwitch(this.lasting);
   /** The status of the first interrupt. */
   interrupted?: number;
   readonly #commands: (Started & Stops)[] = [];
@@ -29,20 +31,27 @@ export class Supervisor {
 
   /** Stops all that has started so far. */
   interrupt(status: number, signal: Deno.Signal = "SIGTERM"): void {
-    if (this.root.stop) return;
+    if (this.lasting.stop) return;
     this.interrupted ??= status;
-    this.end(this.root, status, signal);
-    this.root = new StopSwitch();
+    this.end(this.lasting, status, signal);
+    this.root = new StopSwitch(this.lasting = new StopSwitch());
   }
 
-  /** Forgets an interrupt that only made way for the next run. */
+  /** Stops all but what is lasting, to make way for the next run. */
+  restart(status: number): void {
+    this.interrupted ??= status;
+    this.end(this.root, status);
+    this.root = new StopSwitch(this.lasting);
+  }
+
+  /** Forgets a restart, once the old run has ended. */
   resume(): void {
     this.interrupted = undefined;
   }
 
   /** Kills everything, and lets nothing more start. */
   kill(status: number): void {
-    this.root.stop = { status, ended: this.#endTrees([...this.#commands], "SIGKILL") };
+    this.lasting.stop = { status, ended: this.#endTrees([...this.#commands], "SIGKILL") };
   }
 
   /** Waits for every tree that is being ended. */

@@ -15,7 +15,7 @@ import type { Attempt, Emit, Result } from "./events.ts";
 import type { Failures } from "./failures.ts";
 import { halted, type JobRun } from "./job_run.ts";
 import { cancelled, failed, OK, type Outcome } from "./outcome.ts";
-import { type Exit, runLine, type ShellLine } from "./shell_line.ts";
+import { type Exit, runLine, type ShellLine } from "./line/mod.ts";
 import type { Snippets } from "./snippets.ts";
 
 /** A command and its place in its script. */

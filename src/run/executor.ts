@@ -1,18 +1,18 @@
-import { error, Fault } from "../model/diagnostic.ts";
-import { MAX_DEPTH, TOO_DEEP } from "../model/limits.ts";
+import { Fault } from "../model/diagnostic.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
-import type { Call, Job } from "../plan/job.ts";
-import { NO_VALUES, type Values } from "../plan/values.ts";
+import type { Job } from "../plan/job.ts";
+import type { Values } from "../plan/values.ts";
 import { StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import { isFolder } from "../system/files.ts";
+import { Callees } from "./callees.ts";
 import { Commands, type OutputSettings } from "./commands.ts";
 import { Deps } from "./deps.ts";
 import { Failures } from "./failures.ts";
-import { TerminalTurns } from "./interactive.ts";
+import { Turns } from "./turns.ts";
 import { halted, type JobRun } from "./job_run.ts";
-import { type LatePlanning, planLate } from "./late_calls.ts";
-import { cancelled, OK, type Outcome, passed, worse } from "./outcome.ts";
+import type { LatePlanning } from "./late_calls.ts";
+import { OK, type Outcome, passed, worse } from "./outcome.ts";
 import { Pool, processors } from "./pool.ts";
 import type { Services } from "./services/mod.ts";
 import type { Serving } from "./services/serving.ts";
@@ -38,9 +38,10 @@ export class Executor {
   readonly #failures: Failures;
   readonly #commands: Commands;
   readonly #steps: Steps;
-  readonly #terminal: TerminalTurns;
+  readonly #turns: Turns;
+  readonly #callees: Callees;
   readonly #deps = new Deps();
-  readonly #root: Job;
+  readonly #root: JobRun;
   readonly #values: Values;
   #skipping?: Promise<Skipping>;
   #serving?: Serving;
@@ -49,7 +50,14 @@ export class Executor {
   /** `values` are those that were typed for the root. */
   constructor(root: Job, values: Values, settings: Settings, supervisor: Supervisor) {
     const { jobs, keepGoing, capture, oneStream, emit } = this.#settings = settings;
-    [this.#root, this.#values, this.#supervisor] = [root, values, supervisor];
+    this.#root = {
+      job: root,
+      onSignal: supervisor.root,
+      onFailure: new StopSwitch(),
+      depth: 0,
+      shared: false,
+    };
+    [this.#values, this.#supervisor] = [values, supervisor];
     const pool = this.#pool = new Pool(jobs ?? Math.max(4, processors()));
     const snippets = this.#snippets = new Snippets(supervisor);
     const failures = this.#failures = new Failures(keepGoing, supervisor, emit);
@@ -62,16 +70,25 @@ export class Executor {
       oneStream,
       audit: settings.audit,
     });
-    const call = this.#call.bind(this);
+    const turns = this.#turns = new Turns(pool, emit);
+    const enter = this.#enter.bind(this);
+    const callees = this.#callees = new Callees({
+      ...settings,
+      deps: this.#deps,
+      pool,
+      turns,
+      failures,
+      snippets,
+      supervisor,
+      enter,
+    });
+    const call = callees.call.bind(callees);
     this.#steps = new Steps({ commands, failures, supervisor, pool, emit, jobs, call });
-    this.#terminal = new TerminalTurns(pool, emit);
   }
 
   /** Runs the root with all that it calls and depends on, and returns the exit status. */
   async execute(): Promise<number> {
-    const [supervisor, job] = [this.#supervisor, this.#root];
-    const stops = { onSignal: supervisor.root, onFailure: new StopSwitch() };
-    const run = { job, ...stops, depth: 0, shared: false };
+    const [supervisor, run] = [this.#supervisor, this.#root];
     let outcome = OK;
     try {
       outcome = await this.#pool.hold(() => this.#enter(run, this.#values));
@@ -80,7 +97,7 @@ export class Executor {
     }
     if (this.#skipping) await (await this.#skipping).close();
     await supervisor.idle();
-    const strict = this.#settings.keepGoing && job.options.has("continue_on_err");
+    const strict = this.#settings.keepGoing && run.job.options.has("continue_on_err");
     return supervisor.interrupted ?? (passed(outcome) && !strict ? 0 : outcome.status);
   }
 
@@ -88,11 +105,11 @@ export class Executor {
   async #job(run: JobRun, own: Values, caller?: Caller): Promise<Outcome> {
     const { job } = run;
     if (job.skipped) return this.#skip(job, `it ${job.skipped}`);
-    const before = job.deps.length > 0 ? await this.#allDeps(run, caller) : OK;
+    const before = job.deps.length > 0 ? await this.#callees.allDeps(run, caller) : OK;
     const after = await this.#failures.catching(run, async () => {
       const folder = await this.#folder(run, caller, before);
       if (folder === undefined) return before;
-      const blocked = passed(before) ? halted(run) : before;
+      const blocked = this.#blocked(run, before);
       // A service that never started has nothing to clean up.
       if (job.ready) return blocked ?? await this.#serving!.prepare(run, own, folder);
       const spared = blocked ?? (job.condition && await this.#condition(run, folder));
@@ -128,15 +145,29 @@ export class Executor {
       if (job.steps.length > 0) emit({ kind: "finish", job, passed: passed(outcome) });
       return outcome;
     };
-    return await (job.script.interactive ? this.#terminal.take(outer, all) : all(outer));
+    return await (job.script.interactive || outer.wantsTerminal
+      ? this.#turns.take(outer, all)
+      : all(outer));
   }
 
   /** The outcome of a job that its `if` keeps from running. The check may need its services. */
-  async #condition(run: JobRun, folder: string): Promise<Outcome | undefined> {
-    const up = run.job.needs.size > 0 ? await this.#serving!.start(run) : OK;
-    if (!passed(up)) return up;
-    const holds = await this.#commands.succeeds(run.job.condition!, run, folder);
-    return halted(run) ?? (holds ? undefined : this.#skip(run.job, "its `if` failed"));
+  async #condition(outer: JobRun, folder: string): Promise<Outcome | undefined> {
+    const { job } = outer;
+    let holds = false;
+    const check = async (run: JobRun): Promise<Outcome> => {
+      holds = await this.#commands.succeeds(job.condition!, run, folder);
+      return halted(run) ?? OK;
+    };
+    const serving = job.needs.size > 0 && this.#serving;
+    const outcome =
+      await (serving ? serving.whileUp(outer, await serving.start(outer), check) : check(outer));
+    return !passed(outcome) ? outcome : holds ? undefined : this.#skip(job, "its `if` failed");
+  }
+
+  /** Why a job cannot go on after its deps. A service that has failed meanwhile is a failed dep. */
+  #blocked(run: JobRun, deps: Outcome): Outcome | undefined {
+    const stopped = passed(deps) ? halted(run) : deps;
+    return stopped && run.job.needs.size > 0 ? worse(stopped, this.#serving!.failure) : stopped;
   }
 
   #skip(job: Job, reason: string): Outcome {
@@ -166,72 +197,12 @@ export class Executor {
     if (passed(deps)) throw new Fault([missingFolder(job, dir, caller)]);
   }
 
-  async #allDeps(outer: JobRun, caller?: Caller): Promise<Outcome> {
-    const { deps } = outer.job;
-    const pool = this.#pool;
-    // A service with no deps runs no command here, and leaves the terminal to a lone dep beside it.
-    const busy = deps.filter(({ job }) => !job?.ready || job.deps.length > 0).length;
-    const shared = outer.shared || outer.hasTerminal || (busy > 1 && pool.limit > 1);
-    const run = { ...outer, shared: Boolean(shared), hasTerminal: false };
-    const one = (call: Call): Promise<Outcome> =>
-      this.#failures.tolerating(
-        run,
-        (it) =>
-          call.dep
-            ? this.#dep(call, it)
-            : pool.hold(() => this.#call(call, it, caller?.folder ?? it.job.script.file.base)),
-      );
-    const all = async (): Promise<Outcome> => {
-      if (pool.limit > 1) return (await Promise.all(deps.map(one))).reduce(worse);
-      // With one slot, deps run in the order in which they are written, each with its own first.
-      let outcome = OK;
-      for (const call of deps) outcome = worse(outcome, await one(call));
-      return outcome;
-    };
-    return await pool.lend(() => outer.hasTerminal ? this.#terminal.giveUp(all) : all());
-  }
-
-  async #dep(call: Call, parent: JobRun): Promise<Outcome> {
-    const { job, own = NO_VALUES } = await this.#planned(call, parent);
-    const outcome = await this.#deps.need(
-      job,
-      own,
-      parent,
-      (dep) =>
-        this.#pool.hold(() => this.#enter({ ...parent, job, parent, dep, claim: undefined }, own)),
-    );
-    this.#failures.stopOthers(parent, outcome);
-    if (parent.claim) await parent.claim.done(call);
-    return outcome;
-  }
-
-  async #call(call: Call, parent: JobRun, folder: string): Promise<Outcome> {
-    if (parent.depth >= MAX_DEPTH) {
-      // Failing only this call would let a script that goes on after failures recurse for ever.
-      this.#settings.emit({ kind: "diagnostic", diagnostic: error(TOO_DEEP, call.span) });
-      this.#supervisor.interrupt(1);
-      return cancelled(1);
-    }
-    const { job, own = NO_VALUES } = await this.#planned(call, parent);
-    const callee = { ...parent, job, parent, depth: parent.depth + 1, claim: undefined };
-    const outcome = await this.#enter(callee, own, { job: parent.job, folder });
-    this.#failures.stopOthers(parent, outcome);
-    if (parent.claim) await this.#pool.lend(() => parent.claim!.done(call));
-    return outcome;
-  }
-
-  async #planned(call: Call, caller: JobRun): Promise<Call & { job: Job }> {
-    if (call.job) return call as Call & { job: Job };
-    this.#deps.mayCycle = true;
-    return await planLate(call, caller, this.#snippets, this.#settings);
-  }
-
   #loadSkipping(): Promise<Skipping> {
     const isStopped = (): boolean => this.#supervisor.interrupted !== undefined;
     const tools = {
       ...this.#settings,
       deps: this.#deps,
-      pool: this.#pool,
+      turns: this.#turns,
       snippets: this.#snippets,
       isStopped,
     };
@@ -249,6 +220,7 @@ export class Executor {
         steps: this.#steps,
         failures: this.#failures,
         pool: this.#pool,
+        turns: this.#turns,
         emit: this.#settings.emit,
         fingerprintOf: async (...args) => await (await this.#loadSkipping()).fingerprintOf(...args),
       },

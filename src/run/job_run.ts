@@ -15,6 +15,8 @@ export interface JobRun extends Stops {
   shared: boolean;
   /** It is, or was called by, an interactive script that has its turn. */
   hasTerminal?: boolean;
+  /** It is a lone dep beneath such a script, and takes a turn of its own. */
+  wantsTerminal?: boolean;
   claim?: Claim;
 }
 

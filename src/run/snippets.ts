@@ -7,7 +7,7 @@ import { type Stops, StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import { WINDOWS } from "../system/path.ts";
 import type { JobRun } from "./job_run.ts";
-import { runLine } from "./shell_line.ts";
+import { runLine } from "./line/mod.ts";
 
 /** Runs each snippet of a run once, when its output is first needed. */
 export class Snippets {

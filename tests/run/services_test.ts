@@ -235,6 +235,66 @@ test("watch restarts only the services that changed, and outlasts a failed build
   assertHas(running.err, "The run failed. Waiting for changes");
 });
 
+test("a watch restart leaves a service's set-up alone", {
+  "xeq.toml": lines(
+    'db = { run = ["echo setting up; cat go", "server db"], ready.log = "is up" }',
+    service("api", 'deps = "db", sources = "code"'),
+  ),
+  code: "1",
+}, async (p) => {
+  await p.pipes("go");
+  const running = p.start("xeq api -w");
+  await running.until("setting up\n");
+  p.write({ code: "2" });
+  await running.until("Running again");
+  await p.release("go");
+  await running.until("Waiting for changes");
+  assertEquals([log(p), running.out.split("setting up").length], ["up db, up api", 2]);
+  running.signal("SIGTERM");
+  assertEquals((await running.result()).code, 143);
+});
+
+test(
+  "after a signal, `finally` still gets the service that it needs",
+  `${service("db")}
+clean = { deps = "db", run = "echo clean >> log" }
+t = { run = "echo testing; exec sleep 100", finally = "xeq://clean" }`,
+  async (p) => {
+    const running = p.start("xeq t");
+    await running.until("testing\n");
+    running.signal("SIGTERM");
+    assertEquals([(await running.result()).code, log(p)], [143, "up db, clean, down db"]);
+  },
+);
+
+test(
+  "a service's failure stops the rest of the run, and a dependant's `if`",
+  `
+db = { run = "cat go; exit 4", ready = true }
+slow = { options = ["fail_fast"], deps = "db", if = "echo > go; exec sleep 100", run = "echo slow" }
+other.run = ["exec sleep 100", "echo other"]
+t = { deps = ["db", "slow", "other"], run = "echo t", on_error = ["echo handled"] }`,
+  async (p) => {
+    await p.pipes("go");
+    const { code, out } = await p.run("xeq t --fail-fast");
+    assertEquals([code, out.trim()], [4, "handled"]);
+  },
+);
+
+test("an interactive script gives the terminal up while it waits for a service or a lock", {
+  "xeq.toml": `
+login = { interactive = true, run = "echo login >> log" }
+${service("db", 'finally = "xeq://login"')}
+ask.run = "cat >> log"
+query = { deps = ["db", "ask"], run = "true" }
+locked = { interactive = true, sources = "xeq.toml", run = "echo locked >> log" }
+shell = { interactive = true, run = ["xeq://locked", "xeq://query"] }
+all.deps = ["shell", "locked"]`,
+}, async (p) => {
+  await p.out("xeq all", { input: "typed\n" });
+  assertEquals(log(p).split(", ").sort(), ["down db", "locked", "login", "typed", "up db"]);
+});
+
 test(
   "in random graphs, no service stops while it is needed, none is left, and one slot is enough",
   {},

@@ -1,7 +1,7 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import { Fault } from "../../src/model/diagnostic.ts";
 import type { Shell } from "../../src/model/task_file.ts";
-import { shellLaunch } from "../../src/run/choose_launch.ts";
+import { shellLaunch } from "../../src/run/line/choose_launch.ts";
 import { launchFor, SCRIPT_PATH } from "../../src/shell/launch.ts";
 import { test } from "../support/project.ts";
 

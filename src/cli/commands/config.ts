@@ -5,7 +5,7 @@ import { code } from "../../plan/filled.ts";
 import { log, paletteFor } from "../../report/terminal.ts";
 import { visible } from "../../report/text.ts";
 import { newMark } from "../../process/mark.ts";
-import { runLine } from "../../run/shell_line.ts";
+import { runLine } from "../../run/line/mod.ts";
 import { getEnv } from "../../system/environment.ts";
 import { dirname, WINDOWS } from "../../system/path.ts";
 import type { Flags } from "../flags.ts";

@@ -52,7 +52,7 @@ export async function watch(request: Request, project: Project, first: Prepared)
     watcher.close();
     if (change) {
       note(`Running again because ${change}`);
-      supervisor.interrupt(TERMINATED);
+      supervisor.restart(TERMINATED);
     }
     await running;
     await supervisor.idle();

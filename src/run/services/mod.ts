@@ -30,6 +30,8 @@ interface Running {
 export class Services {
   /** The first failure of a service in this run. It fails the run, whatever its dependants do. */
   failure: Outcome = OK;
+  /** Told of each failure, so that the rest of the run can stop. */
+  onFailure?: (outcome: Outcome) => void;
   readonly #supervisor: Supervisor;
   readonly watching: boolean;
   readonly #running = new Map<string, Running>();
@@ -59,6 +61,13 @@ export class Services {
     this.#prepared.set(key, prepared);
   }
 
+  /** Whether a service is running as it was before a change. */
+  isStale(key: string): boolean {
+    const running = this.#running.get(key);
+    return this.watching && running !== undefined &&
+      running.fingerprint !== this.#prepared.get(key)?.fingerprint;
+  }
+
   /** Keeps up all that a job, or anything that it has yet to run, depends on. */
   claim(job: Job): Claim {
     const runsCommands =
@@ -69,7 +78,8 @@ export class Services {
       const itself = [...job.needs].filter(([, it]) => it.script === call.job?.script).map((
         [key],
       ) => key);
-      if (call.job) parts.set(call, this.hold([...itself, ...call.job.reaches.keys()]));
+      // A call that is planned during the run may need any of them.
+      parts.set(call, this.hold([...itself, ...(call.job ?? job).reaches.keys()]));
     }
     return {
       done: async (call) => await parts.get(call)?.(),
@@ -93,7 +103,15 @@ export class Services {
 
   /** Starts some services, each after those that it needs, and waits until they are ready. */
   async start(keys: Iterable<string>, stops: Stops): Promise<Outcome> {
-    return halted(stops) ?? await unlessStopped(stops, this.#allReady(keys)) ?? halted(stops)!;
+    const wanted = [...keys];
+    let outcome = OK;
+    // A start that was cancelled for another's sake, as by the signal before a `finally`, is tried again.
+    for (let tries = 0; tries < 2 && (tries === 0 || outcome.kind === "cancelled"); tries++) {
+      outcome = halted(stops) ?? await unlessStopped(stops, this.#allReady(wanted, stops)) ??
+        halted(stops)!;
+      if (!passed(outcome)) outcome = worse(outcome, this.failure);
+    }
+    return outcome;
   }
 
   /** Runs `action`, and ends it as a failure if a service that the job needs fails meanwhile. */
@@ -117,7 +135,7 @@ export class Services {
     const up = keys.some((key) => this.#running.get(key)?.service.skipped === false);
     if (!passed(outcome) || this.watching || !up) return outcome;
     await unlessStopped(stops, this.#failed.promise);
-    return halted(stops) ?? this.failure;
+    return worse(halted(stops) ?? OK, this.failure);
   }
 
   /** Stops every service, each after those that need it. */
@@ -126,24 +144,27 @@ export class Services {
   }
 
   /** The first failure settles it, so that a run does not wait for a slow service beside a dead one. */
-  #allReady(keys: Iterable<string>): Promise<Outcome> {
+  #allReady(keys: Iterable<string>, stops: Stops): Promise<Outcome> {
     return new Promise((resolve, reject) => {
       const each = [...keys].map(async (key) => {
-        if (!this.#started.has(key)) this.#started.set(key, this.#start(key));
-        const started = await this.#started.get(key)!;
+        const round = this.#started;
+        const start = round.get(key) ?? this.#start(key, stops);
+        round.set(key, start);
+        const started = await start;
         const outcome = started instanceof Service ? await started.ready() : started;
+        if (outcome.kind === "cancelled" && round.get(key) === start) round.delete(key);
         if (!passed(outcome)) resolve(outcome);
       });
       Promise.all(each).then(() => resolve(OK), reject);
     });
   }
 
-  async #start(key: string): Promise<Service | Outcome> {
-    const [prepared, round] = [this.#prepared.get(key), this.#started];
+  async #start(key: string, asker: Stops): Promise<Service | Outcome> {
+    const prepared = this.#prepared.get(key);
     // Its own deps have failed, and a dependant with `continue_on_err` goes on all the same.
     if (!prepared) return OK;
     const { job, tools, fingerprint, live } = prepared;
-    const needs = await this.#allReady(job.needs.keys());
+    const needs = await this.#allReady(job.needs.keys(), asker);
     if (!passed(needs)) return needs;
     const old = this.#running.get(key);
     const up = old && !old.service.outcome && !old.service.skipped;
@@ -151,13 +172,8 @@ export class Services {
     if (up) tools.emit({ kind: "service", job, state: "restarting" });
     if (old) await this.#stop(key, true);
     // Those who asked for it may have been stopped while it waited.
-    if (
-      round !== this.#started || this.#supervisor.interrupted !== undefined ||
-      !this.#claims.get(key)
-    ) {
-      round.delete(key);
-      return cancelled(this.#supervisor.interrupted ?? 1);
-    }
+    const stopped = halted(asker);
+    if (stopped || !this.#claims.get(key)) return stopped ?? cancelled(1);
 
     const service: Service = new Service(
       job,
@@ -187,7 +203,13 @@ export class Services {
   #fail(key: string, { dependants }: Service, outcome: Outcome): void {
     this.failure = worse(this.failure, outcome);
     for (const dependant of dependants) this.#supervisor.end(dependant, outcome.status);
-    for (const other of this.#needing(key)) void this.#stop(other);
+    this.onFailure?.(outcome);
+    for (const other of this.#needing(key)) {
+      // One that a script is using stops in its turn, after that script's `finally`.
+      if (this.watching || this.#running.get(other)!.service.dependants.size === 0) {
+        void this.#stop(other);
+      }
+    }
     this.#failed.resolve();
   }
 

@@ -135,7 +135,7 @@ export class Service {
     clearTimeout(timer);
     readiness.cancel();
     // A second Ctrl-C kills everything at once, which is no failure of the service.
-    if (supervisor.root.stop) this.end();
+    if (supervisor.lasting.stop) this.end();
     let result: Result = this.outcome?.kind === "failed" ? "failed" : "stopped";
     if (!this.outcome) {
       const message = `The service "${name}" ended by itself with status ${status}${

@@ -1,4 +1,4 @@
-import { type Job, runKey } from "../../plan/job.ts";
+import { runKey } from "../../plan/job.ts";
 import type { Values } from "../../plan/values.ts";
 import { StopSwitch } from "../../process/stop.ts";
 import { targetsOf } from "../../select/targets.ts";
@@ -7,6 +7,7 @@ import type { Claim, JobRun } from "../job_run.ts";
 import { cancelled, failed, OK, type Outcome, passed } from "../outcome.ts";
 import type { Pool } from "../pool.ts";
 import type { Steps } from "../steps.ts";
+import type { Turns } from "../turns.ts";
 import type { Services } from "./mod.ts";
 import type { ServerTools, Service } from "./service.ts";
 
@@ -15,6 +16,7 @@ interface Tools extends ServerTools {
   steps: Steps;
   failures: Failures;
   pool: Pool;
+  turns: Turns;
   fingerprintOf(run: JobRun, own: Values, folder: string): Promise<string | undefined>;
 }
 
@@ -25,13 +27,19 @@ export class Serving {
   readonly #targets: string[];
   readonly #releaseTargets: () => Promise<void>;
 
-  constructor(tools: Tools, root: Job, own: Values) {
+  constructor(tools: Tools, root: JobRun, own: Values) {
     this.#tools = tools;
-    const targets = targetsOf(root, own).filter(({ job }) => job.ready);
+    tools.services.onFailure = (outcome) => tools.failures.stopOthers(root, outcome);
+    const targets = targetsOf(root.job, own).filter(({ job }) => job.ready);
     this.#targets = targets.map(({ key }) => key);
     this.#releaseTargets = tools.services.hold(
       targets.flatMap(({ key, job }) => [key, ...job.needs.keys()]),
     );
+  }
+
+  /** The first failure of a service in this run. */
+  get failure(): Outcome {
+    return this.#tools.services.failure;
   }
 
   /** Runs `action` while the services that it may need are kept from stopping. */
@@ -40,7 +48,7 @@ export class Serving {
     try {
       return await action({ ...run, claim });
     } finally {
-      await this.#tools.pool.lend(claim.end);
+      await this.#tools.turns.wait(run, claim.end);
     }
   }
 
@@ -57,7 +65,7 @@ export class Serving {
       live: (it) => this.#live(it, folder),
     });
     // It is sure to be needed, so it can get ready beside the other deps.
-    const sure = this.#targets.includes(key) ||
+    const sure = this.#targets.includes(key) || services.isStale(key) ||
       (parent && !parent.job.sources && !parent.job.ready && parent.job.steps.length > 0);
     if (sure) void services.start([key], run);
     return parent ? OK : await this.keepUp(run);
@@ -65,7 +73,7 @@ export class Serving {
 
   /** Starts the services that a job depends on, and waits for them. */
   start(run: JobRun): Promise<Outcome> {
-    return this.#tools.pool.lend(() => this.#tools.services.start(run.job.needs.keys(), run));
+    return this.#tools.turns.wait(run, () => this.#tools.services.start(run.job.needs.keys(), run));
   }
 
   /** Runs a dependant's entries if its services came `up`, and ends them if one fails. */
@@ -81,7 +89,7 @@ export class Serving {
   /** Waits for Ctrl-C, if some of the targets are services. */
   async keepUp(root: JobRun): Promise<Outcome> {
     if (this.#targets.length === 0) return OK;
-    return await this.#tools.pool.lend(async () => {
+    return await this.#tools.turns.wait(root, async () => {
       const outcome = await this.#tools.services.keepUp(this.#targets, root);
       await this.#releaseTargets();
       return outcome;
@@ -102,11 +110,12 @@ export class Serving {
     const { job } = service;
     const run: JobRun = {
       job,
-      onSignal: supervisor.root,
+      onSignal: supervisor.lasting,
       onFailure: new StopSwitch(service.switch),
       depth: 0,
       shared: true,
     };
+    const begun = supervisor.lasting;
     return pool.hold(async () => {
       let outcome: Outcome;
       try {
@@ -130,9 +139,9 @@ export class Serving {
       service.end(outcome.kind === "failed" ? outcome : undefined);
       await service.switch.stop?.ended;
       if (service.outcome?.kind === "failed") outcome = service.outcome;
-      else if (supervisor.interrupted !== undefined) outcome = cancelled(supervisor.interrupted);
+      else if (begun.stop) outcome = cancelled(begun.stop.status);
       outcome = await steps.finish(
-        { ...run, onSignal: supervisor.root, onFailure: new StopSwitch() },
+        { ...run, onSignal: supervisor.lasting, onFailure: new StopSwitch() },
         folder,
         outcome,
       );

@@ -14,8 +14,8 @@ import type { Deps } from "../deps.ts";
 import type { Emit } from "../events.ts";
 import { type DepRun, halted, type JobRun } from "../job_run.ts";
 import { OK, type Outcome } from "../outcome.ts";
-import type { Pool } from "../pool.ts";
 import type { Snippets } from "../snippets.ts";
+import type { Turns } from "../turns.ts";
 import type { Caching } from "./caching.ts";
 import { Rivals } from "./rivals.ts";
 
@@ -33,7 +33,7 @@ export interface SkipSettings {
 
 interface Tools extends SkipSettings {
   deps: Deps;
-  pool: Pool;
+  turns: Turns;
   snippets: Snippets;
   isStopped(): boolean;
 }
@@ -179,7 +179,7 @@ export class Skipping {
       return thrown as Error;
     }
     this.#tools.emit({ kind: "note", job: run.job, text: "waits for another run of it to end" });
-    await this.#tools.pool.lend(async () => {
+    await this.#tools.turns.wait(run, async () => {
       while (!halted(run) && !store.tryLock()) await delay(25);
     });
     return "after waiting";

@@ -1,5 +1,5 @@
-import type { Launch } from "../shell/launch.ts";
-import { WINDOWS } from "../system/path.ts";
+import type { Launch } from "../../shell/launch.ts";
+import { WINDOWS } from "../../system/path.ts";
 
 let ownNamesFit: boolean | undefined;
 

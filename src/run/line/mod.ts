@@ -1,12 +1,12 @@
-import { error, Fault, fault, type Span } from "../model/diagnostic.ts";
-import type { Shell } from "../model/task_file.ts";
-import type { Filled } from "../plan/filled.ts";
-import type { Started } from "../process/end_trees.ts";
-import { Scratch } from "../process/scratch.ts";
-import { spawn, type Surroundings } from "../process/spawn.ts";
-import { type Launch, SCRIPT_PATH } from "../shell/launch.ts";
-import { isFolder, reasonOf } from "../system/files.ts";
-import { WINDOWS } from "../system/path.ts";
+import { error, Fault, fault, type Span } from "../../model/diagnostic.ts";
+import type { Shell } from "../../model/task_file.ts";
+import type { Filled } from "../../plan/filled.ts";
+import type { Started } from "../../process/end_trees.ts";
+import { Scratch } from "../../process/scratch.ts";
+import { spawn, type Surroundings } from "../../process/spawn.ts";
+import { type Launch, SCRIPT_PATH } from "../../shell/launch.ts";
+import { isFolder, reasonOf } from "../../system/files.ts";
+import { WINDOWS } from "../../system/path.ts";
 import { directLaunch, shellLaunch } from "./choose_launch.ts";
 import { withOneStream } from "./merge_streams.ts";
 

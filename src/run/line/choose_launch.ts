@@ -1,10 +1,10 @@
-import { error, Fault, fault, type Span } from "../model/diagnostic.ts";
-import { type Environment, pathOf } from "../plan/environment.ts";
-import type { Filled } from "../plan/filled.ts";
-import { directWords } from "../shell/direct.ts";
-import { type Launch, launchFor, type Target } from "../shell/launch.ts";
-import { getEnv } from "../system/environment.ts";
-import { findProgram } from "../system/programs.ts";
+import { error, Fault, fault, type Span } from "../../model/diagnostic.ts";
+import { type Environment, pathOf } from "../../plan/environment.ts";
+import type { Filled } from "../../plan/filled.ts";
+import { directWords } from "../../shell/direct.ts";
+import { type Launch, launchFor, type Target } from "../../shell/launch.ts";
+import { getEnv } from "../../system/environment.ts";
+import { findProgram } from "../../system/programs.ts";
 
 /** A launch that skips the shell, as make does, when the shell would only start one program. */
 export function directLaunch(line: Filled, env: Environment, folder: string): Launch | undefined {

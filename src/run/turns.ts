@@ -2,8 +2,8 @@ import type { Emit } from "./events.ts";
 import type { JobRun } from "./job_run.ts";
 import { Pool } from "./pool.ts";
 
-/** Gives the terminal to the `interactive` scripts, one at a time. */
-export class TerminalTurns {
+/** Gives the terminal to one `interactive` script at a time, and lets a job that waits make way. */
+export class Turns {
   readonly #turn = new Pool(1);
   readonly #pool: Pool;
   readonly #emit: Emit;
@@ -25,9 +25,11 @@ export class TerminalTurns {
     );
   }
 
-  /** Gives the terminal up while `wait` lasts, since what is waited for may need it. */
-  giveUp<T>(wait: () => Promise<T>): Promise<T> {
-    return this.#while(false, () => this.#turn.lend(wait));
+  /** Gives up the job's slot and terminal while `wait` lasts, since what it waits for may need them. */
+  wait<T>({ hasTerminal }: JobRun, wait: () => Promise<T>): Promise<T> {
+    return this.#pool.lend(
+      hasTerminal ? () => this.#while(false, () => this.#turn.lend(wait)) : wait,
+    );
   }
 
   async #while<T>(taken: boolean, action: () => Promise<T>): Promise<T> {

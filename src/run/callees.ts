@@ -1,0 +1,111 @@
+import { error } from "../model/diagnostic.ts";
+import { MAX_DEPTH, TOO_DEEP } from "../model/limits.ts";
+import type { Caller } from "../plan/folder.ts";
+import type { Call, Job } from "../plan/job.ts";
+import { NO_VALUES, type Values } from "../plan/values.ts";
+import type { Supervisor } from "../process/supervisor.ts";
+import type { Deps } from "./deps.ts";
+import type { Failures } from "./failures.ts";
+import type { JobRun } from "./job_run.ts";
+import { type LatePlanning, planLate } from "./late_calls.ts";
+import { cancelled, OK, type Outcome, worse } from "./outcome.ts";
+import type { Pool } from "./pool.ts";
+import type { Snippets } from "./snippets.ts";
+import type { Turns } from "./turns.ts";
+
+interface Tools extends LatePlanning {
+  deps: Deps;
+  pool: Pool;
+  turns: Turns;
+  failures: Failures;
+  snippets: Snippets;
+  supervisor: Supervisor;
+  /** Takes a job through its life. */
+  enter(run: JobRun, own: Values, caller?: Caller): Promise<Outcome>;
+}
+
+/** Runs the other jobs that a job depends on or calls. */
+export class Callees {
+  readonly #tools: Tools;
+
+  constructor(tools: Tools) {
+    this.#tools = tools;
+  }
+
+  /** Runs a job's deps side by side. */
+  async allDeps(outer: JobRun, caller?: Caller): Promise<Outcome> {
+    const { pool, failures, turns } = this.#tools;
+    const { deps, script } = outer.job;
+    const several = deps.filter(({ job }) => !job || runsBeforeItsTurn(job)).length > 1 &&
+      pool.limit > 1;
+    const interactive = Boolean(outer.hasTerminal || outer.wantsTerminal);
+    const run = {
+      ...outer,
+      shared: outer.shared || several || interactive,
+      hasTerminal: false,
+      wantsTerminal: interactive && !several,
+    };
+    const folder = caller?.folder ?? script.file.base;
+    const one = (call: Call): Promise<Outcome> =>
+      failures.tolerating(
+        run,
+        (it) => call.dep ? this.#dep(call, it) : pool.hold(() => this.call(call, it, folder)),
+      );
+    return await turns.wait(outer, async () => {
+      if (pool.limit > 1) return (await Promise.all(deps.map(one))).reduce(worse);
+      // With one slot, deps run in the order in which they are written, each with its own first.
+      let outcome = OK;
+      for (const call of deps) outcome = worse(outcome, await one(call));
+      return outcome;
+    });
+  }
+
+  /** Runs the script that an entry calls, in the caller's slot and `folder`. */
+  async call(call: Call, parent: JobRun, folder: string): Promise<Outcome> {
+    const { emit, supervisor, failures, turns, enter } = this.#tools;
+    if (parent.depth >= MAX_DEPTH) {
+      // Failing only this call would let a script that goes on after failures recurse for ever.
+      emit({ kind: "diagnostic", diagnostic: error(TOO_DEEP, call.span) });
+      supervisor.interrupt(1);
+      return cancelled(1);
+    }
+    const { job, own = NO_VALUES } = await this.#planned(call, parent);
+    const callee = { ...parent, job, parent, depth: parent.depth + 1, claim: undefined };
+    const outcome = failures.stopOthers(
+      parent,
+      await enter(callee, own, { job: parent.job, folder }),
+    );
+    if (parent.claim) await turns.wait(parent, () => parent.claim!.done(call));
+    return outcome;
+  }
+
+  async #dep(call: Call, parent: JobRun): Promise<Outcome> {
+    const { deps, pool, failures, enter } = this.#tools;
+    const { job, own = NO_VALUES } = await this.#planned(call, parent);
+    const outcome = await deps.need(
+      job,
+      own,
+      parent,
+      (dep) => pool.hold(() => enter({ ...parent, job, parent, dep, claim: undefined }, own)),
+    );
+    failures.stopOthers(parent, outcome);
+    if (parent.claim) await parent.claim.done(call);
+    return outcome;
+  }
+
+  async #planned(call: Call, caller: JobRun): Promise<Call & { job: Job }> {
+    if (call.job) return call as Call & { job: Job };
+    this.#tools.deps.mayCycle = true;
+    return await planLate(call, caller, this.#tools.snippets, this.#tools);
+  }
+}
+
+/** A service takes the terminal from the deps beside it only if a plain script lies beneath it. */
+function runsBeforeItsTurn(start: Job): boolean {
+  const jobs = new Set([start]);
+  for (const { ready, deps } of jobs) {
+    if (!ready || deps.some(({ job }) => !job)) return true;
+    for (const { job } of deps) jobs.add(job!);
+  }
+  return false;
+}
