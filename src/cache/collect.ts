@@ -1,9 +1,9 @@
-import { isUntouched } from "../fresh/check.ts";
 import type { Matches } from "../fresh/file_set.ts";
-import type { Snapshot } from "../fresh/snapshot.ts";
+import { isUntouched } from "../fresh/ownership.ts";
+import type { RunRecord } from "../fresh/store.ts";
 import { realPath } from "../system/files.ts";
 import { isWithin, resolve } from "../system/path.ts";
-import { bytesOf, type Item, MAX_UNPACKED_BYTES } from "./manifest.ts";
+import { bytesOf, type Item, type Manifest, MAX_UNPACKED_BYTES } from "./manifest.ts";
 import { onDisk } from "./on_disk.ts";
 
 /** A run that has just succeeded. */
@@ -11,16 +11,17 @@ export interface Finished {
   /** The outputs before it and after it. */
   before: Matches;
   after: Matches;
-  /** The hashes of those after it. */
-  snapshot: Snapshot;
+  record: RunRecord;
   startedAt: number;
 }
 
 /** The items of an entry for a run's outputs, or why no entry could bring them back rightly. */
 export function collect(
-  { before, after, snapshot, startedAt }: Finished,
+  { before, after, record, startedAt }: Finished,
   root: string,
-): Item[] | string {
+): Pick<Manifest, "items" | "found"> | string {
+  if (after.repository) return `its outputs hold ${after.repository}, which no glob enters`;
+  const snapshot = record.outputs;
   const { files, links, folders } = onDisk(after, root);
   const kept = links.filter(({ found, behind }) => found.matched || behind.length > 0);
   const outside = [...files, ...kept, ...folders].find(({ path }) => path === undefined);
@@ -47,5 +48,11 @@ export function collect(
   }
   for (const { path } of folders) items.set(path!, { kind: "folder", path: path! });
   const all = [...items.values()].sort((a, b) => a.path < b.path ? -1 : 1);
-  return bytesOf(all) > MAX_UNPACKED_BYTES ? "its outputs are larger than the limit of 10 GB" : all;
+  const names = new Set(record.foreign);
+  const foreign = new Set(
+    [...files, ...kept].filter(({ name }) => names.has(name)).map(({ path }) => path),
+  );
+  const made = all.filter(({ path }) => !foreign.has(path));
+  if (bytesOf(made) > MAX_UNPACKED_BYTES) return "its outputs are larger than the limit of 10 GB";
+  return { items: made, found: all.filter(({ path }) => foreign.has(path)) };
 }

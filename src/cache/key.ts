@@ -1,6 +1,6 @@
+import type { FreshnessCheck } from "../fresh/check.ts";
 import { hash } from "../fresh/hash.ts";
-import type { RunRecord } from "../fresh/store.ts";
-import type { Script, TaskFile } from "../model/task_file.ts";
+import type { TaskFile } from "../model/task_file.ts";
 import { realPath } from "../system/files.ts";
 import { relative, slashed, WINDOWS } from "../system/path.ts";
 import { FORMAT } from "./manifest.ts";
@@ -15,11 +15,9 @@ export function cacheRootOf(file: TaskFile): string {
 }
 
 /** All that a key is made of, one thing a line. `snippets` is the hash of what those print. */
-export function keyLines(
-  { localName, file }: Script,
-  { parts, sources }: RunRecord,
-  snippets: string,
-): string[] {
+export function keyLines({ job, record, reworked }: FreshnessCheck, snippets: string): string[] {
+  const { localName, file } = job.script;
+  const { parts, sources } = record;
   const folder = slashed(
     relative(cacheRootOf(file), file.member && !WINDOWS ? file.base : realPath(file.base)),
   ) || ".";
@@ -32,6 +30,7 @@ export function keyLines(
     `folder ${quoted(folder)}`,
     ...Object.entries({ ...parts, snippets }).map(([name, it]) => `${name} ${it}`),
     ...sources.names.map((name, at) => `source ${quoted(name)} ${sources.hashes[at]}`),
+    ...reworked.names.map((name, at) => `reworked ${quoted(name)} ${reworked.hashes[at]}`),
   ];
 }
 

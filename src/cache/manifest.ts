@@ -24,6 +24,11 @@ export interface Manifest {
   /** How long the script took. */
   milliseconds: number;
   items: Item[];
+  /**
+   * The outputs that the run found there and left alone. They may be somebody's notes, or a part of
+   * the result, so they are not carried, and the entry serves only where they are the same.
+   */
+  found: Item[];
 }
 
 /** An entry must not be used. The message continues "The entry ...". */
@@ -41,9 +46,11 @@ export function parseManifest(
   allowed: (path: string) => boolean,
 ): Manifest {
   const manifest: Manifest = JSON.parse(text);
-  const { format, items, milliseconds } = manifest;
+  const { format, items, milliseconds, found = [] } = manifest;
   if (manifest.key !== key || format !== FORMAT) throw new BadEntry("belongs to another key");
-  if (!Array.isArray(items) || !items.every(isItem)) throw new BadEntry("is damaged");
+  if (![items, found].every((all) => Array.isArray(all) && all.every(isItem))) {
+    throw new BadEntry("is damaged");
+  }
   if (bytesOf(items) > MAX_UNPACKED_BYTES) {
     throw new BadEntry("unpacks to more than the limit of 10 GB");
   }
@@ -65,6 +72,7 @@ export function parseManifest(
     format,
     key,
     items,
+    found,
     milliseconds: milliseconds > 0 && milliseconds < 2 ** 31 ? Number(milliseconds) : 0,
   };
 }

@@ -1,10 +1,11 @@
 import type { Matches } from "../fresh/file_set.ts";
 import { hashText } from "../fresh/hash.ts";
+import { madeBy } from "../fresh/ownership.ts";
 import { takeSnapshot } from "../fresh/snapshot.ts";
 import type { RunRecord } from "../fresh/store.ts";
 import { isFolder, linkStat, removeIfThere } from "../system/files.ts";
 import { dirname, resolve, WINDOWS } from "../system/path.ts";
-import type { Item } from "./manifest.ts";
+import type { Item, Manifest } from "./manifest.ts";
 import { onDisk } from "./on_disk.ts";
 
 /** The outputs that a restore finds in its way. */
@@ -19,10 +20,18 @@ export interface Present {
 }
 
 /** What a restore removes, by paths from the root, or why the script must run instead. */
-export async function planRestore(items: Item[], present: Present): Promise<Set<string> | string> {
+export async function planRestore(
+  { items, found }: Manifest,
+  present: Present,
+): Promise<Set<string> | string> {
   const { root, last, unfinished } = present;
-  const { own, others } = await sortOut(present);
-  const wanted = new Set(items.map(({ path }) => path));
+  const { own, others, hashes } = await sortOut(present, new Set(found.map(({ path }) => path)));
+  const lacking = found.find((it) =>
+    hashes.get(it.path) !==
+      (it.kind === "file" ? it.hash : it.kind === "link" ? hashText(it.target) : "/")
+  );
+  if (lacking) return `its entry was made on top of ${lacking.path}, which is not the same here`;
+  const wanted = new Set([...items, ...found].map(({ path }) => path));
   const stray = others.find(({ name, path }) =>
     !wanted.has(path) && !last?.foreign?.includes(name)
   );
@@ -62,19 +71,21 @@ export async function planRestore(items: Item[], present: Present): Promise<Set<
   return own.difference(wanted);
 }
 
-/** Tells what the last recorded run left, and nobody has changed since, from all else. */
+/** Tells what the last recorded run left, and nobody has changed since, from all else. It also hashes those `asked` for. */
 async function sortOut(
   { root, outputs, last }: Present,
-): Promise<{ own: Set<string>; others: { name: string; path: string }[] }> {
+  asked: Set<string>,
+): Promise<
+  {
+    own: Set<string>;
+    others: { name: string; path: string }[];
+    hashes: Map<string, string | undefined>;
+  }
+> {
   const { files, links, folders } = onDisk(outputs, root);
-  const recorded = new Map([
-    ...last?.outputs.names.map((name, at): [string, string] => [name, last.outputs.hashes[at]]) ??
-      [],
-    ...last?.links ?? [],
-    ...last?.folders?.map((name): [string, string] => [name, "/"]) ?? [],
-  ]);
-  for (const name of last?.foreign ?? []) recorded.delete(name);
-  const known = files.filter(({ name }) => recorded.has(name));
+  const recorded = madeBy(last);
+  for (const name of last?.folders ?? []) recorded.set(name, "/");
+  const known = files.filter(({ name, path }) => recorded.has(name) || asked.has(path!));
   const { names, hashes } = await takeSnapshot(
     new Map(known.map((it) => [it.name, it.found])),
     0,
@@ -85,6 +96,7 @@ async function sortOut(
     ...links.map(({ name, found }): [string, string] => [name, hashText(found.target)]),
     ...folders.map(({ name }): [string, string] => [name, "/"]),
   ]);
+  const byPath = new Map<string, string | undefined>();
   const own = new Set<string>();
   const others: { name: string; path: string }[] = [];
   for (
@@ -95,10 +107,11 @@ async function sortOut(
     ]
   ) {
     if (path === undefined) continue;
+    byPath.set(path, now.get(name));
     if (now.get(name) && now.get(name) === recorded.get(name)) own.add(path);
     else if (now.get(name) !== "/") others.push({ name, path });
   }
-  return { own, others };
+  return { own, others, hashes: byPath };
 }
 
 function foldersAbove(path: string): string[] {

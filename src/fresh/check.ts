@@ -5,6 +5,7 @@ import type { Found } from "../system/walk.ts";
 import { type FileSet, type Matches, matchFiles, noMatch } from "./file_set.ts";
 import { hash, hashText } from "./hash.ts";
 import { type Fingerprinted, type Inputs, PARTS, type RunFacts } from "./inputs.ts";
+import { foreignOutputs, isUntouched, madeBy } from "./ownership.ts";
 import { holds, proofOf } from "./proof.ts";
 import { difference, NO_FILES, type Snapshot, takeSnapshot, unreadableIn } from "./snapshot.ts";
 import type { RecordHead, RunRecord } from "./store.ts";
@@ -32,6 +33,12 @@ export class FreshnessCheck implements Fingerprinted {
   outputs!: Matches;
   /** Why nothing can vouch for the job's result. */
   doubt?: string;
+  /** The outputs that are also the job's input, as they were before it. */
+  reworked: Snapshot = NO_FILES;
+  /** A source that was written, added or removed while the job ran, be it with the same content. */
+  writtenSource?: string;
+  /** The files that the last walk found among both the sources and the outputs. */
+  #both = new Map<string, Found>();
   readonly #facts: RunFacts;
   /** Absent while a proof stands for them. */
   #sources?: Matches;
@@ -65,7 +72,8 @@ export class FreshnessCheck implements Fingerprinted {
     this.outputs = this.#match("outputs");
     const parts = await this.#hashParts();
     const proof = last?.proofs?.sources;
-    const proven = last && await holds(proof, this.job.script.file.base, this.#allSets());
+    const proven = last && !proof?.overlaps &&
+      await holds(proof, this.job.script.file.base, this.#allSets());
     this.#sources = proven ? undefined : this.#matchSources();
     const sources = proven
       ? last.sources
@@ -107,11 +115,26 @@ export class FreshnessCheck implements Fingerprinted {
       !difference(snapshot, await takeSnapshot(now.files, Date.now(), snapshot));
     if (!known && !await agrees(this.#sources!, this.#matchSources(), record.sources)) return false;
     if (!await agrees(this.outputs, this.#match("outputs"), record.outputs)) return false;
+    if (this.#both.size > 0) sources.overlaps = true;
     [record.proofs, record.fingerprint] = [{ sources, outputs }, await this.fingerprint()];
     return true;
   }
 
-  /** Notes how the sources are now, just before the commands run, for {@link changedSource}. */
+  /**
+   * Looks at the files that are both sources and outputs, before anything replaces them. A formatter
+   * reworks those, and they are its input. Under `sources = ["**"]` they are just an earlier result,
+   * which shows in that the script first ran without them, and that nobody has changed them since.
+   */
+  async noteReworked(): Promise<void> {
+    const { last } = this;
+    const both = await takeSnapshot(this.#both, Date.now(), last?.outputs);
+    const made = madeBy(last?.generated ? last : undefined);
+    const generated = both.names.every((name, at) => made.get(name) === both.hashes[at]);
+    [this.reworked, this.record.generated] = generated ? [NO_FILES, true] : [both, undefined];
+    this.doubt ??= unreadableIn(both) && `${unreadableIn(both)} cannot be read`;
+  }
+
+  /** Notes how the sources are just before the commands run, to tell afterwards if they held. */
   async noteSources(): Promise<void> {
     if (this.#sources) return;
     const listedAt = Date.now();
@@ -124,9 +147,8 @@ export class FreshnessCheck implements Fingerprinted {
   }
 
   /**
-   * Completes the record after a success or a restore, and says whether it may be kept. The sources
-   * stay as they were before, so that an edit during the run counts next time. `restored` is given after
-   * a restore.
+   * Completes the record after a success or a restore, and says whether it may be kept. `restored`
+   * is given after a restore.
    */
   async complete(
     restored?: (outputs: Matches) => Restoration,
@@ -151,30 +173,31 @@ export class FreshnessCheck implements Fingerprinted {
     record.outputs = await takeSnapshot(files, listedAt, record.outputs, known?.hashes);
     record.links = [...links].map(([name, { target }]) => [name, hashText(target)]);
     record.folders = [...emptyFolders.keys()];
-    const leftBefore = new Set([
-      ...last?.outputs.names ?? [],
-      ...last?.links?.map(([name]) => name) ?? [],
-    ]);
-    for (const name of last?.foreign ?? []) leftBefore.delete(name);
-    record.foreign = known?.foreign ??
-      [...files, ...links].filter(([name, found]) =>
-        !leftBefore.has(name) &&
-        (isUntouched(before.files.get(name), found) || isUntouched(before.links.get(name), found))
-      ).map(([name]) => name);
-    return this.#vouched = !unreadableIn(record.outputs);
+    record.foreign = known?.foreign ?? foreignOutputs(before, this.outputs, record, last);
+    if (unreadableIn(record.outputs)) return false;
+    this.#vouched = restored !== undefined || await this.#sourcesHeld();
+    return true;
   }
 
-  /** The name of a source that was written, added or removed since the job was compared. */
-  async changedSource(): Promise<string | undefined> {
+  /** Whether the sources still hold what they did before the run. One that does not can match nothing. */
+  async #sourcesHeld(): Promise<boolean> {
+    const { record } = this;
     const before = this.#sources!.files;
     const listedAt = Date.now();
     const { files, unreadable } = this.#matchSources();
-    // An edit that was undone again has still been seen by the commands.
-    for (const [name, found] of files) if (!isUntouched(before.get(name), found)) return name;
-    const now = await takeSnapshot(files, listedAt, this.record.sources);
-    const { names, hashes } = this.record.sources;
-    return unreadable ??
-      names.find((name, at) => now.names[at] !== name || now.hashes[at] !== hashes[at]);
+    const now = await takeSnapshot(files, listedAt, record.sources);
+    const [old, current] = [record.sources, now].map(({ names, hashes }) =>
+      new Map(names.map((it, at) => [it, hashes[at]]))
+    );
+    const names = [...new Set([...old.keys(), ...current.keys()])].sort();
+    const changed = names.find((name) => old.get(name) !== current.get(name));
+    this.writtenSource = changed ?? unreadable ??
+      [...files].find(([name, it]) => !isUntouched(before.get(name), it))?.[0];
+    if (changed === undefined) return true;
+    // The commands may have read either version, so undoing the edit must not lead to a skip.
+    const hashes = names.map((name) => old.get(name) === current.get(name) ? old.get(name)! : "?");
+    [record.sources, record.proofs] = [{ names, hashes, stamps: names.map(() => "") }, undefined];
+    return false;
   }
 
   async fingerprint(): Promise<string | undefined> {
@@ -215,7 +238,7 @@ export class FreshnessCheck implements Fingerprinted {
   #matchSources(): Matches {
     const sources = this.#match("sources");
     // Under `sources = ["**"]`, what the job writes would otherwise make it stale for ever.
-    for (const name of this.outputs.files.keys()) sources.files.delete(name);
+    this.#both = new Map([...this.outputs.files].filter(([name]) => sources.files.delete(name)));
     return sources;
   }
 
@@ -248,12 +271,6 @@ export class FreshnessCheck implements Fingerprinted {
     if (!snippets || snippets !== last.parts.snippets) return "a snippet's output changed";
     record.parts.snippets = snippets;
   }
-}
-
-/** Whether a file is the same one as before, and has not been written since. */
-export function isUntouched(before: Found | undefined, now: Found): boolean {
-  return before?.inode === now.inode && before.modified === now.modified &&
-    before.changed === now.changed && before.size === now.size;
 }
 
 function lostLinkOrFolder(

@@ -71,6 +71,7 @@ export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
     }
     matches.unmatched.push(...unmatched);
     matches.withBadNames.push(...listing.withBadNames);
+    matches.repository ??= listing.repository && rename(listing.repository);
     matches.unreadable ??= listing.unreadable && rename(listing.unreadable);
   }
   return matches;

@@ -24,6 +24,8 @@ export interface Inputs {
   snippets: Piece[];
   sources: FileSet[];
   outputs: FileSet[];
+  /** It calls a script that has `cache = false`, which a restore would pass over. */
+  uncached?: boolean;
   /** Why these cannot vouch for the result. */
   doubt?: string;
 }
@@ -52,6 +54,8 @@ interface Visit {
   /** Reached through deps alone, so it is over before the job starts. */
   before: boolean;
   root?: boolean;
+  /** A `cd` came before its call, so `folder` is not where it runs. */
+  moved?: boolean;
 }
 
 /** Gathers the inputs of a job that starts in `folder`. */
@@ -77,7 +81,7 @@ export async function gatherInputs(
 
   const seen = new Map<Job, Set<string>>();
   const visits: Visit[] = [{ job, own, folder, before: false, root: true }];
-  for (const { job, own, folder, before, root } of visits) {
+  for (const { job, own, folder, before, root, moved } of visits) {
     const add = (part: keyof typeof PARTS, value: unknown): number =>
       parts[before ? "deps" : part].push(value);
     const { script } = job;
@@ -90,6 +94,11 @@ export async function gatherInputs(
     ]);
     add("env", [[...job.env].map(([name, value]) => [name, text(value)]), outerEnv(job, inputs)]);
     add("shell", job.shell);
+    if (moved && (job.sources || job.outputs)) {
+      inputs.doubt = `it calls "${script.name}" after a cd`;
+    }
+    if (!root && !before && (script.cache ?? script.file.cache) === false) inputs.uncached = true;
+    const firstCd = steps.findIndex((step) => step.kind === "command" && step.cd);
     if (job.sources) inputs.sources.push(...sourceSets(script, folder, await settled(job.sources)));
     if (job.outputs) {
       const made = before && facts.finished ? inputs.sources : inputs.outputs;
@@ -110,28 +119,42 @@ export async function gatherInputs(
       const dir = call.job.dir && await facts.settle(call.job.dir);
       const start = startFolder(call.job, dir, call.dep ? undefined : { job, folder });
       const folders = seen.get(call.job) ?? new Set();
-      if (folders.has(start)) continue;
-      seen.set(call.job, folders.add(start));
+      const lost = !call.dep && call.job.script.file === script.file &&
+        (moved || (firstCd >= 0 && job.steps.indexOf(call) > firstCd));
+      const place = lost ? "" : start;
+      if (folders.has(place)) continue;
+      seen.set(call.job, folders.add(place));
       visits.push({
         job: call.job,
         own: call.own ?? NO_VALUES,
         folder: start,
         before: over || before,
+        moved: lost,
       });
     }
   }
   return inputs;
 }
 
+/** `$A`, `${#A}`, `$env:A`, `%A%`, or the arithmetic of `$((A + 1))`. */
+const MENTION = /(?:\$(?:\{[#!]?)?(?:env:)?|%)([A-Za-z_]\w*)|\$\(\((?=([^)]{1,200}))/g;
+
 /** What env files and `path` set, and the process variables that the commands mention by name. */
 function outerEnv(job: Job, inputs: Inputs): unknown[] {
   const files = settingsOf(job.script);
   const names = new Set(files.flatMap(({ dotenv }) => [...dotenv.keys()]));
-  for (const { text, code } of job.steps.flatMap(({ line }) => line)) {
-    for (const [, name] of code ? text.matchAll(/(?:\$\{?(?:env:)?|%)([A-Za-z_]\w*)/g) : []) {
-      // These two follow the folder that xeq was started in, not the work.
-      if (name !== "PWD" && name !== "OLDPWD") names.add(name);
+  for (
+    const { text, code } of [...job.steps, ...job.onSuccess, ...job.finally].flatMap(({ line }) =>
+      line
+    )
+  ) {
+    for (const [, name, sum] of code ? text.matchAll(MENTION) : []) {
+      for (const it of name ? [name] : sum.match(/[A-Za-z_]\w*/g) ?? []) names.add(it);
     }
+  }
+  // These two follow the folder that xeq was started in, not the work.
+  for (const name of ["PWD", "OLDPWD"]) {
+    if (!files.some((it) => it.dotenv.has(name))) names.delete(name);
   }
   const values = [...names].map((name) => {
     const value = files.find((it) => it.dotenv.has(name))?.dotenv.get(name) ?? readEnv(name);

@@ -15,6 +15,8 @@ export interface Proof {
   folders: string[];
   paths: string[];
   stamp: string;
+  /** Some of the sources are outputs too, and only a walk tells which. */
+  overlaps?: boolean;
 }
 
 /** Whether a proof is for these sets, and nothing that it covers has changed. */

@@ -1,5 +1,6 @@
 import type { Script } from "../model/task_file.ts";
 import { linkStat, removeIfThere, stat, writeAtomically } from "../system/files.ts";
+import { basename } from "../system/path.ts";
 import { hash } from "./hash.ts";
 import { isProof, type Proof } from "./proof.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -30,6 +31,8 @@ export interface RunRecord extends RecordHead {
   folders?: string[];
   /** Those of them that were there before and that the script did not make. */
   foreign?: string[];
+  /** The outputs that its `sources` match too were made by it, and are no input. */
+  generated?: boolean;
 }
 
 /** One script's lock and record under `.xeq/`. */
@@ -51,7 +54,11 @@ export class Store {
     const folder = `${file.base}/.xeq`;
     const tag = async (text: string): Promise<string> =>
       (await hash(text)).replace(/[+/]/g, "_").slice(0, 16).toLowerCase();
-    const name = `${localName.replace(/[^\w-]/g, "_").slice(0, 40)}-${await tag(localName)}`;
+    const shared = file.neighbours?.some(({ scripts }) =>
+      scripts.has(localName.replace(/\[.*=.*\]$/, ""))
+    );
+    const unique = shared ? `${basename(file.path)}\0${localName}` : localName;
+    const name = `${localName.replace(/[^\w-]/g, "_").slice(0, 40)}-${await tag(unique)}`;
     return new Store(folder, name, `${folder}/${name}-${await tag(outputs)}`);
   }
 
@@ -156,13 +163,13 @@ function parse(text: string | undefined): RunRecord | undefined {
   if (text === undefined) return undefined;
   try {
     const json = JSON.parse(text);
-    const { sources, outputs, links, folders, foreign } = json;
+    const { sources, outputs, links, folders, foreign, generated } = json;
     const head = headOf(json);
     const whole = head && isSnapshot(sources) && isSnapshot(outputs) &&
       [links, folders, foreign, ...links ?? []].every((it) =>
         it === undefined || Array.isArray(it)
       );
-    return whole ? { ...head, sources, outputs, links, folders, foreign } : undefined;
+    return whole ? { ...head, sources, outputs, links, folders, foreign, generated } : undefined;
   } catch {
     return undefined;
   }

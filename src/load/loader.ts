@@ -51,6 +51,7 @@ export class Loader {
       this.#parsers.yaml ??= (await import("./yaml/mod.ts")).parseYaml;
     };
     if (formatOf(location) === "rxe") await loadYaml();
+    if (location.ifItMayClaim && !await this.#mayClaim(location)) return { diagnostics: [] };
     const diagnostics: Diagnostic[] = [];
     const document = this.#read(location, "", undefined, diagnostics);
     if (document?.fields.include || document?.fields.workspace) {
@@ -62,6 +63,18 @@ export class Loader {
       this.#link(entry, diagnostics);
     }
     return { file: document?.file, diagnostics };
+  }
+
+  /** Looks at the file alone, since its env files and includes are no concern of a folder outside it. */
+  async #mayClaim(location: Location): Promise<boolean> {
+    const source = collecting([], () => readSource(location.path));
+    const globs = source && parseTaskFile(source, location, this.#parsers, [])?.fields.workspace;
+    if (!globs) return false;
+    return (await import("./workspace/mod.ts")).mayHold(
+      valuesOf(globs),
+      location.base,
+      location.searchedFrom!,
+    );
   }
 
   #read(
@@ -138,7 +151,13 @@ export class Loader {
       const prefix = `${from.prefix}${name}:`;
       const document = this.#read(location, prefix, { file: from, span: node }, found);
       this.#entries.set(identity, entry = { file: document?.file, document, errors: [] });
-      if (document) reached.push(entry);
+      if (document) {
+        reached.push(entry);
+        document.file.includedBy = from;
+        document.file.neighbours = [...this.#entries.values()].flatMap(({ file }) =>
+          file && file !== document.file && file.base === location.base ? file : []
+        );
+      }
     } else this.paths.add(target).add(resolve(target, "xeq.toml")).add(resolve(target, "rxe.yaml"));
     this.#keep(entry, found);
     return () => entry;

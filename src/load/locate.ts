@@ -30,6 +30,8 @@ export interface Location {
   /** It was found by looking upward from this folder, so a workspace may claim that folder. */
   searchedFrom?: string;
   rxeOnly?: boolean;
+  /** It lies above the file that was found, and matters only if its workspace claims that folder. */
+  ifItMayClaim?: boolean;
   /** It is the task file of a member. */
   member?: boolean;
 }

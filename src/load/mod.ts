@@ -1,5 +1,6 @@
 import { collecting, type Diagnostic, warning } from "../model/diagnostic.ts";
 import type { Member, TaskFile } from "../model/task_file.ts";
+import { stat } from "../system/files.ts";
 import { dirname, displayPath, isWithin } from "../system/path.ts";
 import { Loader } from "./loader.ts";
 import { isForeign, type Location, taskFileIn } from "./locate.ts";
@@ -49,8 +50,10 @@ function* filesAbove({ base, searchedFrom, rxeOnly }: Location): Generator<Locat
   for (let folder = base; folder !== (folder = dirname(folder));) {
     // Whatever is wrong with a file that does not claim this folder is no concern here.
     const path = collecting([], () => taskFileIn(folder, rxeOnly));
-    const source = path && collecting([], () => readSource(path));
-    if (source && source.text.includes("workspace")) yield { path, base: folder, searchedFrom };
+    const source = path && stat(path)?.isFile && collecting([], () => readSource(path));
+    if (source && source.text.includes("workspace")) {
+      yield { path, base: folder, searchedFrom, ifItMayClaim: true };
+    }
   }
 }
 

@@ -138,6 +138,10 @@ export interface TaskFile {
   scripts: Map<string, Script>;
   aliases: Map<string, Script>;
   includes: Map<string, Link>;
+  /** The file whose include first led to it. */
+  includedBy?: TaskFile;
+  /** The files that were read before it and have the same base folder, and so the same `.xeq/`. */
+  neighbours?: TaskFile[];
   workspace?: Workspace;
   /** Set if it belongs to a workspace. A member that has no task file gets an empty one. */
   member?: Member;

@@ -2,7 +2,7 @@ import { Coverage, partsOf } from "../fresh/coverage.ts";
 import { type FileSet, matchFiles } from "../fresh/file_set.ts";
 import { realPath } from "../system/files.ts";
 import { dirname, displayPath, isWithin, resolve } from "../system/path.ts";
-import type { Change } from "./git.ts";
+import type { Change, Repository } from "./git.ts";
 
 /** What git says has changed, by folder, so that a script is held against only what lies near it. */
 export class ChangedFiles {
@@ -10,8 +10,11 @@ export class ChangedFiles {
   readonly #top: string;
   readonly #beneath = new Map<string, Change[]>();
   readonly #opaque: Change[];
+  readonly #links: () => string[];
+  #changedLinks?: [link: string, reason: string][];
 
-  constructor(changes: readonly Change[], top: string) {
+  constructor({ changes, top, links }: Repository) {
+    this.#links = links;
     this.all = changes;
     this.#top = top;
     this.#opaque = changes.filter(({ opaque }) => opaque);
@@ -37,6 +40,16 @@ export class ChangedFiles {
         this.#opaque.find((outer) => isWithin(it, outer.path));
       if (change) return describe(change);
     }
+  }
+
+  /** Says that something in a folder has changed, or something behind a link in it. */
+  within(folder: string): string | undefined {
+    this.#changedLinks ??= this.#links().flatMap((link) => {
+      const reason = this.#behind(link);
+      return reason ? [[link, reason]] : [];
+    });
+    const real = realPath(folder);
+    return this.at(folder) ?? this.#changedLinks.find(([link]) => isWithin(link, real))?.[1];
   }
 
   /** Says that a folder is one which git knows nothing about. */

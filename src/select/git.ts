@@ -10,12 +10,20 @@ export interface Change {
   opaque: boolean;
   /** git has it, so it is not just something that a build left. */
   tracked: boolean;
-  /** Its text at the merge base, if it had any. */
+  /** The text that a manifest had at the merge base, if a package's name in it may have changed. */
   before(): string | undefined;
 }
 
+/** A repository, and how it differs from the merge base. */
+export interface Repository {
+  top: string;
+  changes: Change[];
+  /** The paths of the symbolic links that git has. */
+  links(): string[];
+}
+
 /** What git says has changed, or why it cannot say. */
-export type Changes = { changes: Change[]; ref: string; top: string } | { unknown: string };
+export type Changes = Repository & { ref: string } | { unknown: string };
 
 const DEFAULT_REFS = ["origin/HEAD", "origin/main", "origin/master", "main", "master"];
 
@@ -57,11 +65,33 @@ function ask(folder: string, given?: string): Changes {
     throw new CannotAnswer(isShallow() ? shallow : `HEAD and ${ref} have no commit in common`);
   }
 
+  // With one commit and no history, there is no telling what that commit changed.
+  const alone = (): boolean => base === commitOf("HEAD") && !commitOf("HEAD^");
+  if (ref !== "HEAD" && isShallow() && alone()) throw new CannotAnswer(shallow);
+
+  let renaming: Set<string> | undefined;
+  /** Asking once saves a process for each manifest in which only a version changed. */
+  const mayRename = (name: string): boolean =>
+    (renaming ??= new Set(
+      (git(
+        top,
+        "diff",
+        "--name-only",
+        "-z",
+        "--no-renames",
+        "-a",
+        "-Gname|package",
+        base,
+        "--",
+        "*.json",
+        "*.toml",
+      )).out.split("\0"),
+    )).has(name);
   const changes = new Map<string, Change>();
   const add = (name: string, opaque: boolean, tracked: boolean): void => {
     const path = resolve(top, name);
     const before = (): string | undefined =>
-      git(top, "cat-file", "blob", `${base}:${name}`).out || undefined;
+      mayRename(name) && git(top, "cat-file", "blob", `${base}:${name}`).out || undefined;
     if (opaque || !changes.has(path)) changes.set(path, { path, opaque, tracked, before });
   };
   const flags = ["--raw", "-z", "--no-renames", "--no-ext-diff", "--ignore-submodules=none"];
@@ -76,7 +106,11 @@ function ask(folder: string, given?: string): Changes {
   ) {
     if (name) add(name, linkStat(resolve(top, name))?.isFile === false, false);
   }
-  return { changes: [...changes.values()], ref, top };
+  const links = (): string[] =>
+    git(top, "ls-files", "-sz").out.split("\0").filter((it) => it.startsWith("120000")).map((it) =>
+      resolve(top, it.slice(it.indexOf("\t") + 1))
+    );
+  return { changes: [...changes.values()], ref, top, links };
 }
 
 interface Answer {

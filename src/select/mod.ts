@@ -44,7 +44,7 @@ export function select(
     reasons = new Map(targets.map(({ job }) => [job, "git cannot say what changed"]));
     said.push("Every target counts as affected");
   } else if (answer) {
-    const changed = new ChangedFiles(answer.changes, answer.top);
+    const changed = new ChangedFiles(answer);
     const everything = changed.at(project.path);
     const jobs = targets.map(({ job }) => job);
     reasons = everything

@@ -1,14 +1,19 @@
 import { fileSet, sourceSets } from "../fresh/file_set.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
 import { MANIFESTS } from "../load/workspace/folders.ts";
-import { LINKING_MANIFESTS, parseManifest } from "../load/workspace/manifest.ts";
+import {
+  LINKING_MANIFESTS,
+  type ManifestName,
+  parseManifest,
+  readManifest,
+} from "../load/workspace/manifest.ts";
 import { settingsOf } from "../model/lookup.ts";
 import type { Member, TaskFile } from "../model/task_file.ts";
 import { isKnown } from "../plan/filled.ts";
 import { callsOf, type Job } from "../plan/job.ts";
 import { upstreamMembers } from "../plan/names/patterns.ts";
 import { stat } from "../system/files.ts";
-import { basename, displayPath, resolve } from "../system/path.ts";
+import { basename, dirname, displayPath, resolve } from "../system/path.ts";
 import type { ChangedFiles } from "./changed_files.ts";
 import type { Change } from "./git.ts";
 
@@ -20,7 +25,10 @@ export function ownReason(job: Job, folder: string, changed: ChangedFiles): stri
   const blind = changed.outside(base);
   if (blind || changed.all.length === 0) return blind;
   const settings = [...settingsOf(script), ...member ? [member.workspace.root] : []];
-  const taskFile = firstOf(settings.flatMap(filesOf), (path) => changed.at(path));
+  const taskFile = firstOf(
+    [...settings.flatMap(filesOf), ...includersOf(script.file)],
+    (path) => changed.at(path),
+  );
   if (taskFile) return taskFile;
   const patterns = [...sources ?? [], ...outputs ?? []].map(({ text }) => text);
   if (![...patterns, dir ?? []].every(isKnown)) return "a snippet decides which files it reads";
@@ -29,7 +37,7 @@ export function ownReason(job: Job, folder: string, changed: ChangedFiles): stri
   const wanders = job.steps.some((it) => it.kind === "command" && it.cd) &&
     job.steps.some((it) => it.kind === "call");
   return (sources && changed.among(sourceSets(script, folder, sources))) ??
-    (!sources || wanders ? changed.at(base) ?? changed.at(folder) : undefined) ??
+    (!sources || wanders ? changed.within(base) ?? changed.within(folder) : undefined) ??
     (outputs && changed.among([fileSet(script, folder, outputs)], true)) ??
     depsReason(job, changed);
 }
@@ -37,6 +45,11 @@ export function ownReason(job: Job, folder: string, changed: ChangedFiles): stri
 /** The files that make a task file what it is. A member's may have been added or removed. */
 function filesOf({ path, base, member, envFiles }: TaskFile): string[] {
   return [...member ? TASK_FILE_NAMES.map((name) => resolve(base, name)) : [path], ...envFiles];
+}
+
+/** An edit to one of these may have made a name lead to another file. */
+function includersOf({ includedBy }: TaskFile): string[] {
+  return includedBy ? [includedBy.path, ...includersOf(includedBy)] : [];
 }
 
 /** Says that `^` or a pattern may have meant other scripts before. */
@@ -80,20 +93,33 @@ function shapingChanges(changed: ChangedFiles): Change[] {
   return found;
 }
 
-const formerNames = new WeakMap<Change, string | undefined>();
+const formerNames = new WeakMap<Change, string[]>();
+
+/** The packages that a changed manifest gave, or had another name stand for, at the merge base. */
+function namesBefore(change: Change, kind: ManifestName): string[] {
+  if (!formerNames.has(change)) {
+    const text = change.before();
+    const { name, renames = [] } = text ? parseManifest({ name: kind, text }, kind) : {};
+    const now = text && kind === "Cargo.toml"
+      ? readManifest(dirname(change.path), kind).renames
+      : undefined;
+    const redirected = [...renames].filter(([key, it]) => now?.get(key) !== it).map(([key]) =>
+      now?.get(key) ?? key
+    );
+    formerNames.set(change, [...name ? [name] : [], ...redirected]);
+  }
+  return formerNames.get(change)!;
+}
 
 /** Says that a package which a member lists was at a manifest that it no longer needs. */
 function lostPackage(member: Member, change: Change): string | undefined {
   const kind = LINKING_MANIFESTS.find((it) => it === basename(change.path));
   if (!kind || !member.manifests.includes(kind)) return undefined;
-  if (!formerNames.has(change)) {
-    const text = change.before();
-    formerNames.set(change, text && parseManifest({ name: kind, text }, kind).name);
+  const name = namesBefore(change, kind).find((it) => member.packages(kind).includes(it));
+  if (!name || member.needs().some((it) => resolve(it.folder, kind) === change.path)) {
+    return undefined;
   }
-  const name = formerNames.get(change);
-  if (!name || !member.packages(kind).includes(name)) return undefined;
-  const stillNeeded = member.needs().some((it) => resolve(it.folder, kind) === change.path);
-  return stillNeeded ? undefined : `${displayPath(change.path)} no longer gives ${name}`;
+  return `${displayPath(change.path)} changed what ${name} means`;
 }
 
 function firstOf<T>(items: readonly T[], ask: (item: T) => string | undefined): string | undefined {

@@ -35,6 +35,8 @@ export interface Listing {
   emptyFolders: Map<string, string>;
   /** A place that could not be read, so that the listing may be incomplete. */
   unreadable?: string;
+  /** A `.git` that was passed over in a matched folder. */
+  repository?: string;
   /** The paths of the folders that hold a name which is not UTF-8. */
   withBadNames: string[];
   /** All that the walk asked about: the folders that it listed, and the paths that globs named. */
@@ -104,6 +106,9 @@ export function listFiles(
     const settled = cursors.every(({ segments, at }) => at === segments.length);
     for (const entry of entries ?? []) {
       const { name } = entry;
+      if (name === ".git" && !named.has(name) && decider(cursors) >= 0) {
+        listing.repository = prefix + name;
+      }
       if (named.has(name) || PASSED_OVER.includes(name)) continue;
       const next = settled ? cursors : step(cursors, name);
       if (entry.isFile && decider(next) < 0) continue;

@@ -104,25 +104,54 @@ test(
       "a 1",
     ]]);
     await p.sh("rm -r out; mkdir big; ln -s big out");
-    assertEquals(await how(p), 'ran; "b" is not cached: it may have written through the link out');
+    assertEquals(await how(p), "ran");
     assertEquals(Deno.readLinkSync(p.path("out")), "big");
+    p.write({ "src/a": "2" });
+    assertEquals(await how(p), 'ran; "b" is not cached: it may have written through the link out');
+    p.write({ "src/a": "1" });
     Deno.removeSync(p.path("out"));
     assertEquals([await how(p), tree(p.path("out"))], ["restored", ["a 1"]]);
   },
 );
 
 test(
-  "what may be left of a removed source is not stored",
+  "what a run only found among its outputs is never carried, replaced or removed",
   script("mkdir -p out; cp src/* out"),
   async (p) => {
-    p.write({ "src/old": "" });
-    await how(p);
-    Deno.removeSync(p.path("src/old"));
-    assertHas(await how(p), "did not write out/old, which may be left over");
-    Deno.removeSync(p.path("out"), { recursive: true });
-    assertEquals([await how(p), tree(p.path("out"))], ["ran", ["a 1"]]);
+    const steps = [
+      ["touch src/old", "ran", "a 1,old "],
+      ["rm src/old", "ran", "a 1,old "],
+      ["rm out/a", "restored", "a 1,old "],
+      ["echo mine > out/old", "ran", "a 1,old mine"],
+      ["rm -r out .xeq", "ran", "a 1"],
+      ["echo mine > out/notes; printf 2 > src/a", "ran", "a 2,notes mine"],
+      ["rm out/a", "restored", "a 2,notes mine"],
+      ["printf 1 > src/a", "restored", "a 1,notes mine"],
+    ];
+    for (const [change, ...expected] of steps) {
+      await p.sh(change);
+      assertEquals([await how(p), tree(p.path("out")).join()], expected, change);
+    }
   },
 );
+
+test("a file that is both a source and an output is an input, unless the script made it", {
+  "xeq.toml":
+    `cache = true\nb = { sources = ["xeq.toml", "src"], outputs = "src", run = "echo ran; sort -o src/a src/a" }`,
+  "src/a": "b\na\n",
+  "all/xeq.toml":
+    `cache = true\nb = { sources = "**", outputs = "out", run = "echo ran; cp in out" }`,
+}, async (p) => {
+  await how(p);
+  await p.sh("echo 0 >> src/a");
+  assertEquals([await how(p), p.read("src/a")], ["ran", lines("0", "a", "b")]);
+  p.write({ "src/a": "b\na\n" });
+  assertEquals([await how(p), p.read("src/a")], ["restored", lines("a", "b")]);
+  for (const [version, expected] of [["1", "ran"], ["2", "ran"], ["1", "restored"]]) {
+    p.write({ "all/in": version });
+    assertEquals([await how(p, "", { cwd: "all" }), p.read("all/out")], [expected, version]);
+  }
+});
 
 test("what an entry could not bring back is not stored", {
   ...CACHED,
@@ -132,15 +161,18 @@ js = { sources = "src", outputs = "dist", run = "mkdir -p dist; touch dist/a.js"
 css = { sources = "src", outputs = "dist/*.css", run = "mkdir -p dist; touch dist/a.css" }
 full = { sources = "src", outputs = "l", run = "ln -s $PWD/src l" }
 behind = { sources = "src", outputs = "m", run = "mkdir n; ln -s n m; sleep 0.02; touch m/x" }
+repo = { sources = "src", outputs = "r", run = "mkdir -p r/.git; touch r/x" }
+ships = { sources = "src", run = "xeq://off" }
 off = { sources = "src", cache = false, run = "true" }`,
 }, async (p) => {
   assertHas(
-    (await p.run("xeq away,js,css,full,behind,off")).err,
+    (await p.run("xeq away,js,css,full,behind,off,repo,ships")).err,
     "its outputs lie outside the root",
     'overlap, so "js" is not cached',
     'overlap, so "css" is not cached',
     "names this checkout by its full path",
     "written through the link m",
+    "its outputs hold r/.git",
   );
   assertEquals(entriesOf(p), []);
 });

@@ -87,6 +87,34 @@ each = { matrix.n = [1, 2], sources = "in", outputs = "each/{{@n}}", run = "true
   );
 });
 
+test("a call after a cd, an edit undone after the run, and any mention of a variable all rerun", {
+  "xeq.toml": `
+moves = { sources = "in", run = ["cd sub", "xeq://inner"] }
+inner = { sources = "in", run = "cat in" }
+edits = { sources = "in", run = "test -e once || { touch once; echo during > in; }; cat in" }
+sums = { sources = "in", run = "echo $((A + 1)) \${#B}", finally = "echo $C" }`,
+  in: "before\n",
+  "sub/in": "1\n",
+}, async (p) => {
+  assertEquals((await p.sh("xeq moves; echo 2 > sub/in; xeq moves")).out, lines("1", "2"));
+  assertEquals(
+    (await p.sh("xeq edits; echo before > in; xeq edits; xeq edits")).out,
+    lines("during", "before"),
+  );
+  const { out } = await p.sh(
+    "xeq sums; for it in A=1 B=x C=c; do export $it; xeq sums; done; xeq sums",
+  );
+  assertEquals(out, lines("1 0", "", "2 0", "", "2 1", "", "2 1", "c"));
+});
+
+test("two files in one folder keep their records and locks apart", {
+  "xeq.toml":
+    'include.ci = "ci.toml"\nt = { sources = "ci.toml", run = ["echo own", "xeq://ci:t"] }',
+  "ci.toml": 't = { sources = "ci.toml", run = "echo ci" }',
+}, async (p) => {
+  assertEquals([await p.out("xeq t"), await p.out("xeq t,ci:t")], [lines("own", "ci"), ""]);
+});
+
 test("records of version 1, as the first release wrote them, still hold", {
   "xeq.toml": lines(
     'snippets.s = "echo v1"',

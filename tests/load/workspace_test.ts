@@ -106,6 +106,8 @@ test("a parent that does not claim a folder has no effect there, even when it is
   assertEquals(await p.run("xeq b -q", { cwd: "other" }), { code: 0, out: "other\n", err: "" });
   assertEquals(await p.out("xeq b", { cwd: "m/a/example" }), "example\n");
   assertHas(await p.refused("xeq b", 1, { cwd: "m/a" }), "xeq.toml:2:");
+  await p.pipes(".env");
+  assertEquals(await p.out("xeq b", { cwd: "other" }), "other\n");
 });
 
 test("a cycle, a broken manifest and an unknown need stop only the runs that meet them", {

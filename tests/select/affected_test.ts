@@ -91,6 +91,7 @@ test("where git cannot answer, all is affected and the warning says why", {
   await commit(p);
   await p.out(`git clone -q --depth 1 file://${p.dir} ../shallow`);
   assertEquals(await chosen(p, "--affected=origin/main", "../shallow"), ["a", "b"]);
+  assertEquals(await chosen(p, "--affected", "../shallow"), ["a", "b"]);
   assertHas(
     (await p.run("xeq t -d --affected=origin/main", { cwd: "../shallow" })).err,
     "shallow clone",
@@ -177,3 +178,23 @@ test(
   },
   GIT,
 );
+
+test("a link in the folder, a changed include and a renamed crate each affect a script", {
+  "xeq.toml": 'workspace = ["m/*"]\ninclude.mid = "mid"\n"*:t" = { deps = "^t", run = "true" }',
+  "Cargo.toml": '[workspace.dependencies]\nk = { package = "a" }\n',
+  "m/a/Cargo.toml": 'package.name = "a"',
+  "m/b/Cargo.toml": 'package.name = "b"\ndependencies.k.workspace = true',
+  "mid/xeq.toml": 'include.leaf = "../one"',
+  "one/xeq.toml": 't.run = "echo one"',
+  "two/xeq.toml": 't.run = "echo two"',
+  "lib/f": "",
+}, async (p) => {
+  Deno.symlinkSync("../../lib", p.path("m/b/lib"));
+  await commit(p);
+  for (const change of ["echo > lib/f", `echo 'workspace.dependencies.k = "1"' > Cargo.toml`]) {
+    await p.sh(`git checkout -q .; ${change}`);
+    assertEquals(await chosen(p), ["b"], change);
+  }
+  p.write({ "mid/xeq.toml": 'include.leaf = "../two"' });
+  assertEquals(await p.out("xeq mid:leaf:t --affected"), "two\n");
+}, GIT);

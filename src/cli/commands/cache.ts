@@ -79,7 +79,7 @@ export async function cacheKey(words: string[]): Promise<number> {
     if (check.doubt) {
       logDiagnostics([warning(`"${script.name}" would not use the cache now: ${check.doubt}`)]);
     }
-    const lines = keyLines(script, check.record, snippets);
+    const lines = keyLines(check, snippets);
     print(visible([`key ${await keyOf(lines)}`, ...lines].join("\n")));
   }
   return 0;

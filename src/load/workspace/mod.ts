@@ -1,11 +1,13 @@
 import { type Diagnostic, error, warning } from "../../model/diagnostic.ts";
+import { covers, parseGlob } from "../../model/glob.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import type { Linked, Member, Script, TaskFile, Workspace } from "../../model/task_file.ts";
 import { workingPath } from "../../system/files.ts";
-import { dirname, resolve } from "../../system/path.ts";
+import { dirname, relative, resolve, slashed } from "../../system/path.ts";
 import type { Document } from "../document.ts";
 import { membersOf, valuesOf } from "../fields.ts";
 import { TASK_FILE_NAMES } from "../locate.ts";
+import type { Scalar } from "../node.ts";
 import { findMemberFolders, MANIFESTS, type MemberFolder } from "./folders.ts";
 import { Needs } from "./needs.ts";
 
@@ -71,6 +73,17 @@ export function openWorkspace(
     byFolder.set(found.folder, member);
   }
   return workspace;
+}
+
+/** Whether one of a workspace's globs matches a folder, or a folder above it. */
+export function mayHold(globs: Scalar[], root: string, folder: string): boolean {
+  const path = slashed(relative(root, folder)).split("/");
+  return globs.some(({ text }) => {
+    const glob = parseGlob(text, true);
+    // Only the walk can tell where `..` or a full path leads.
+    return typeof glob !== "string" && !glob.exclude &&
+      (covers(glob, path) || /\.\.|^\/|:/.test(text));
+  });
 }
 
 function lastName({ path }: MemberFolder): string {

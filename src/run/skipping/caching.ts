@@ -4,7 +4,7 @@ import { FORMAT, type Item } from "../../cache/manifest.ts";
 import { Cache, type Hit } from "../../cache/mod.ts";
 import { onDisk } from "../../cache/on_disk.ts";
 import { applyRestore, planRestore } from "../../cache/restore.ts";
-import { type FreshnessCheck, isUntouched, type Restoration } from "../../fresh/check.ts";
+import type { FreshnessCheck, Restoration } from "../../fresh/check.ts";
 import { Coverage, partsOf } from "../../fresh/coverage.ts";
 import type { Matches } from "../../fresh/file_set.ts";
 import { type Diagnostic, warning } from "../../model/diagnostic.ts";
@@ -59,7 +59,7 @@ export class Caching {
     const settle = (filled: Filled): Promise<Filled> => this.#tools.snippets.foresee(filled, run);
     const snippets = await check.hashSnippets(settle);
     if (!snippets || check.outputs.unreadable || leavesRoot(coverage, root)) return undefined;
-    const key = await keyOf(keyLines(script, check.record, snippets));
+    const key = await keyOf(keyLines(check, snippets));
     const top = partsOf(root);
     const isOutput = (path: string): boolean => coverage.includes([...top, ...path.split("/")]);
     let moved = false;
@@ -67,7 +67,7 @@ export class Caching {
       const hit = await this.#cache.fetch(script.name, { key, aside, allowed: isOutput });
       if (!hit || halted(run)) return undefined;
       const { items, milliseconds } = hit.manifest;
-      const removals = await planRestore(items, {
+      const removals = await planRestore(hit.manifest, {
         root,
         outputs: check.outputs,
         last: check.last,
@@ -115,28 +115,25 @@ export class Caching {
     if (run.onSignal.stopped) return;
     const root = cacheRootOf(script.file);
     const { record } = check;
-    const changed = await check.changedSource();
-    const leftover = likelyLeftover(check, before);
-    const items = changed !== undefined
+    const changed = check.writtenSource;
+    const contents = changed !== undefined
       ? `${changed} changed while it ran`
-      : leftover
-      ? `a source was removed, and the run did not write ${leftover}, which may be left over`
       : leavesRoot(new Coverage(check.inputs.outputs), root)
       ? "its outputs lie outside the root"
-      : collect({ before, after: check.outputs, snapshot: record.outputs, startedAt }, root);
-    if (typeof items === "string") {
+      : collect({ before, after: check.outputs, record, startedAt }, root);
+    if (typeof contents === "string") {
       const span = changed === undefined ? outputs?.[0]?.span : undefined;
-      return this.#warn(warning(`"${script.name}" is not cached: ${items}`, span));
+      return this.#warn(warning(`"${script.name}" is not cached: ${contents}`, span));
     }
-    const files = items.map(({ path }) => `${root}/${path}`);
+    const files = [...contents.items, ...contents.found].map(({ path }) => `${root}/${path}`);
     const overlap = await this.#rivals.warningFor(
       check,
       `so "${script.name}" is not cached`,
       files,
     );
     if (overlap) return this.#warn(overlap);
-    const key = await keyOf(keyLines(script, record, record.parts.snippets));
-    await this.#cache.store(script.name, { format: FORMAT, key, milliseconds, items }, root);
+    const key = await keyOf(keyLines(check, record.parts.snippets));
+    await this.#cache.store(script.name, { format: FORMAT, key, milliseconds, ...contents }, root);
   }
 
   /** Waits for the uploads. */
@@ -147,17 +144,6 @@ export class Caching {
   #warn(diagnostic: Diagnostic): void {
     this.#tools.emit({ kind: "diagnostic", diagnostic });
   }
-}
-
-/** A tool that does not empty its output folder keeps what it made of a source that is now gone. */
-function likelyLeftover(
-  { last, record, outputs }: FreshnessCheck,
-  before: Matches,
-): string | undefined {
-  const sources = new Set(record.sources.names);
-  if (!last || last.sources.names.every((name) => sources.has(name))) return undefined;
-  return [...outputs.files].find(([name, found]) => isUntouched(before.files.get(name), found))
-    ?.[0];
 }
 
 function leavesRoot(coverage: Coverage, root: string): boolean {

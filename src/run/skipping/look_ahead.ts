@@ -6,6 +6,7 @@ import { NO_VALUES, type Values } from "../../plan/values.ts";
 import { StopSwitch } from "../../process/stop.ts";
 import { Supervisor } from "../../process/supervisor.ts";
 import { Snippets } from "../snippets.ts";
+import { storeOf } from "./mod.ts";
 
 /**
  * Checks a job as a run would if the outputs of its deps were as they are now. It runs only snippets.
@@ -34,7 +35,9 @@ export async function lookAhead(root: Job, values: Values): Promise<FreshnessChe
       if (!job.sources || job.ready) return;
       const folder = startFolder(job, job.dir && await facts.settle(job.dir));
       const check = new FreshnessCheck(job, await gatherInputs(job, own, folder, facts), facts);
-      await check.reasonToRun(undefined);
+      await check.reasonToRun((await storeOf(check)).read(), true);
+      await check.noteReworked();
+      await check.noteSources();
       await check.complete();
       checks.set(key, check);
     }

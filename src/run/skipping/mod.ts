@@ -126,11 +126,12 @@ export class Skipping {
     const { force, emit } = this.#tools;
     const { job } = run;
     const cached = job.script.cache ?? job.script.file.cache ?? false;
-    const caching = cached && this.#tools.cache && !check.doubt
-      ? await this.#openCache()
-      : undefined;
     const unfinished = check.last ? undefined : store.unfinished();
     check.last ??= unfinished?.record;
+    await check.noteReworked();
+    const caching = cached && this.#tools.cache && !check.doubt && !check.inputs.uncached
+      ? await this.#openCache()
+      : undefined;
     retire(check, store, cached);
     const found = force
       ? undefined
@@ -158,7 +159,10 @@ export class Skipping {
     const outcome = await work();
     const recordable = outcome.kind === "ok" && await check.complete();
     this.#record(check, store, recordable);
-    if (recordable) await caching?.store(run, check, before, startedAt);
+    // An entry that needs what lies here must not replace one that could not be used because of it.
+    if (recordable && !(found && check.record.foreign?.length)) {
+      await caching?.store(run, check, before, startedAt);
+    }
     return outcome;
   }
 
@@ -196,7 +200,8 @@ export class Skipping {
   }
 }
 
-function storeOf({ job: { script }, inputs }: FreshnessCheck): Promise<Store> {
+/** Where a job's record is kept. */
+export function storeOf({ job: { script }, inputs }: FreshnessCheck): Promise<Store> {
   const { base } = script.file;
   const outputs = inputs.outputs.map(({ folder, patterns }) => [
     folder === base ? "" : slashed(relative(base, folder)),

@@ -1,0 +1,45 @@
+// Which of the files that `outputs` matches are a script's own work.
+import type { Found } from "../system/walk.ts";
+import type { Matches } from "./file_set.ts";
+import { hashText } from "./hash.ts";
+import type { RunRecord } from "./store.ts";
+
+/** Whether a file is the same one as before, and has not been written since. */
+export function isUntouched(before: Found | undefined, now: Found): boolean {
+  return before?.inode === now.inode && before.modified === now.modified &&
+    before.changed === now.changed && before.size === now.size;
+}
+
+/** What a recorded run made: the hash of each file and of each link's target, by name. */
+export function madeBy(record: RunRecord | undefined): Map<string, string> {
+  const { names = [], hashes = [] } = record?.outputs ?? {};
+  const made = new Map([
+    ...names.map((name, at): [string, string] => [name, hashes[at]]),
+    ...record?.links ?? [],
+  ]);
+  for (const name of record?.foreign ?? []) made.delete(name);
+  return made;
+}
+
+/**
+ * The outputs that a run found there and did not touch, unless the run before made them. Once a
+ * source is gone that is no excuse, since a tool may keep what it made of that source.
+ */
+export function foreignOutputs(
+  before: Matches,
+  after: Matches,
+  now: RunRecord,
+  last?: RunRecord,
+): string[] {
+  const sources = new Set(now.sources.names);
+  const made = madeBy(last?.sources.names.every((name) => sources.has(name)) ? last : undefined);
+  const { names, hashes } = now.outputs;
+  const files = names.filter((name, at) =>
+    !after.links.has(name) && made.get(name) !== hashes[at] &&
+    isUntouched(before.files.get(name), after.files.get(name)!)
+  );
+  const links = [...after.links].filter(([name, link]) =>
+    made.get(name) !== hashText(link.target) && isUntouched(before.links.get(name), link)
+  );
+  return [...files, ...links.map(([name]) => name)];
+}
