@@ -1,5 +1,6 @@
 import type { Matches } from "../fresh/file_set.ts";
 import { isUntouched } from "../fresh/ownership.ts";
+import { hashesByName } from "../fresh/snapshot.ts";
 import type { RunRecord } from "../fresh/store.ts";
 import { realPath } from "../system/files.ts";
 import { isWithin, resolve } from "../system/path.ts";
@@ -21,12 +22,11 @@ export function collect(
   root: string,
 ): Pick<Manifest, "items" | "found"> | string {
   if (after.repository) return `its outputs hold ${after.repository}, which no glob enters`;
-  const snapshot = record.outputs;
   const { files, links, folders } = onDisk(after, root);
   const kept = links.filter(({ found, behind }) => found.matched || behind.length > 0);
   const outside = [...files, ...kept, ...folders].find(({ path }) => path === undefined);
   if (outside) return `its output ${outside.name} lies outside the root`;
-  const hashes = new Map(snapshot.names.map((name, at) => [name, snapshot.hashes[at]]));
+  const hashes = hashesByName(record.outputs);
   const items = new Map<string, Item>();
   for (const { name, path, found: { size } } of files) {
     items.set(path!, { kind: "file", path: path!, size, hash: hashes.get(name)! });

@@ -1,4 +1,5 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
+import { addNew } from "../model/sets.ts";
 import { linkStat, reasonOf, removeIfThere } from "../system/files.ts";
 import { delay } from "../system/time.ts";
 import { LocalStore } from "./local.ts";
@@ -194,7 +195,7 @@ export class Cache {
   }
 
   #once(kind: string, message: string, hint?: string): void {
-    if (this.#said.size < this.#said.add(kind).size) {
+    if (addNew(this.#said, kind)) {
       this.#voice.warn(warning(message, undefined, hint));
     }
   }

@@ -1,8 +1,9 @@
 import type { Matches } from "../fresh/file_set.ts";
 import { hashText } from "../fresh/hash.ts";
 import { madeBy } from "../fresh/ownership.ts";
-import { takeSnapshot } from "../fresh/snapshot.ts";
+import { hashesByName, takeSnapshot } from "../fresh/snapshot.ts";
 import type { RunRecord } from "../fresh/store.ts";
+import { addNew } from "../model/sets.ts";
 import { isFolder, linkStat, removeIfThere } from "../system/files.ts";
 import { dirname, resolve, WINDOWS } from "../system/path.ts";
 import type { Item, Manifest } from "./manifest.ts";
@@ -48,8 +49,8 @@ export async function planRestore(
   };
   for (const item of items) {
     const { path, kind } = item;
-    for (const folder of [...foldersAbove(path), ...kind === "folder" ? [path] : []]) {
-      if (checked.size === checked.add(folder).size) continue;
+    for (const folder of foldersFor(item)) {
+      if (!addNew(checked, folder)) continue;
       const info = look(folder);
       if (info?.isSymlink) {
         return `${folder} is a link, and a restore never replaces or follows one`;
@@ -86,13 +87,13 @@ async function sortOut(
   const recorded = madeBy(last);
   for (const name of last?.folders ?? []) recorded.set(name, "/");
   const known = files.filter(({ name, path }) => recorded.has(name) || asked.has(path!));
-  const { names, hashes } = await takeSnapshot(
+  const snapshot = await takeSnapshot(
     new Map(known.map((it) => [it.name, it.found])),
     0,
     last?.outputs,
   );
   const now = new Map([
-    ...names.map((name, at): [string, string] => [name, hashes[at]]),
+    ...hashesByName(snapshot),
     ...links.map(({ name, found }): [string, string] => [name, hashText(found.target)]),
     ...folders.map(({ name }): [string, string] => [name, "/"]),
   ]);
@@ -114,6 +115,11 @@ async function sortOut(
   return { own, others, hashes: byPath };
 }
 
+/** The folders that must be there for an item, outermost first. */
+function foldersFor({ path, kind }: Item): string[] {
+  return [...foldersAbove(path), ...kind === "folder" ? [path] : []];
+}
+
 function foldersAbove(path: string): string[] {
   return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
 }
@@ -124,9 +130,7 @@ export function applyRestore(
   removals: Set<string>,
   { root, aside, isOutput }: { root: string; aside: string; isOutput(path: string): boolean },
 ): void {
-  const needed = new Set(
-    items.flatMap(({ path, kind }) => [...foldersAbove(path), ...kind === "folder" ? [path] : []]),
-  );
+  const needed = new Set(items.flatMap(foldersFor));
   for (const path of removals) {
     if (!needed.has(path) || !isFolder(`${root}/${path}`)) removeIfThere(`${root}/${path}`);
     for (const folder of foldersAbove(path).reverse()) {

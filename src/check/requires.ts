@@ -1,4 +1,5 @@
 import { type Diagnostic, error } from "../model/diagnostic.ts";
+import { addNew } from "../model/sets.ts";
 import { knownEnvironment, pathOf, whereToSet } from "../plan/environment.ts";
 import { isKnown, shownOf, textOf } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
@@ -23,7 +24,7 @@ export function checkRequires(jobs: Iterable<Job>): Diagnostic[] {
         ? !isKnown(job.env.get(variable) ?? []) || (env[variable] ?? readEnv(variable))
         : findProgram(name, pathOf(env), folder);
       // The members that share a script would each say the same.
-      if (present || named.size === named.add(`${span.source.name}\0${span.start}\0${name}`).size) {
+      if (present || !addNew(named, `${span.source.name}\0${span.start}\0${name}`)) {
         continue;
       }
       const [what, hint] = variable

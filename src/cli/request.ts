@@ -1,5 +1,5 @@
 import { collecting, type Diagnostic } from "../model/diagnostic.ts";
-import { ownScript } from "../model/lookup.ts";
+import { defaultOf, ownScript } from "../model/lookup.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import { isVariableName } from "../model/template.ts";
 import { code, type Filled } from "../plan/filled.ts";
@@ -42,11 +42,6 @@ export function readRequest(program: Program, typed: string[]): Request {
   const args = subcommand ? typed.toSpliced(first.count, 1) : typed;
   const leading = subcommand ? lead(args) : first;
   return { program, subcommand, args, leading, rest: args.slice(leading.count).map(code) };
-}
-
-/** The script to run when none is named. A member that names none has the root's. */
-function defaultOf(file: TaskFile): TaskFile["default"] {
-  return file.default ?? file.member?.workspace.root.default;
 }
 
 /** Gives a request's last words their meaning. Without a file, the script declares no arguments. */

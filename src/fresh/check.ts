@@ -7,7 +7,14 @@ import { hash, hashText } from "./hash.ts";
 import { type Fingerprinted, type Inputs, PARTS, type RunFacts } from "./inputs.ts";
 import { foreignOutputs, isUntouched, madeBy } from "./ownership.ts";
 import { holds, proofOf } from "./proof.ts";
-import { difference, NO_FILES, type Snapshot, takeSnapshot, unreadableIn } from "./snapshot.ts";
+import {
+  difference,
+  hashesByName,
+  NO_FILES,
+  type Snapshot,
+  takeSnapshot,
+  unreadableIn,
+} from "./snapshot.ts";
 import type { RecordHead, RunRecord } from "./store.ts";
 
 /** With fewer files, a walk is quicker than loading what checks a proof. A member counts for twenty. */
@@ -186,9 +193,7 @@ export class FreshnessCheck implements Fingerprinted {
     const listedAt = Date.now();
     const { files, unreadable } = this.#matchSources();
     const now = await takeSnapshot(files, listedAt, record.sources);
-    const [old, current] = [record.sources, now].map(({ names, hashes }) =>
-      new Map(names.map((it, at) => [it, hashes[at]]))
-    );
+    const [old, current] = [record.sources, now].map(hashesByName);
     const names = [...new Set([...old.keys(), ...current.keys()])].sort();
     const changed = names.find((name) => old.get(name) !== current.get(name));
     this.writtenSource = changed ?? unreadable ??

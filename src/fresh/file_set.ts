@@ -37,6 +37,11 @@ export function sourceSets(script: Script, folder: string, patterns: Pattern[]):
     : [fileSet(script, folder, patterns), fileSet(script, base, manifests)];
 }
 
+/** A folder as records name it: from the base folder, with `/`. */
+export function folderFrom(base: string, folder: string): string {
+  return folder === base ? "" : slashed(relative(base, folder));
+}
+
 /** Lists the files of the sets. Each pattern's text must be known. */
 export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
   let matches: Matches = { ...emptyListing(), unmatched: [] };
@@ -47,7 +52,7 @@ export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
     const globs = written.map((it) => it.rooted ? prefixed(it, trip!.there) : it);
     const listing = listFiles(folder, globs);
     const unmatched = patterns.filter((_, at) => !globs[at].exclude && !listing.matched.has(at));
-    const prefix = folder === base ? "" : `${slashed(relative(base, folder))}/`;
+    const prefix = folder === base ? "" : `${folderFrom(base, folder)}/`;
     const secrets = patterns.flatMap(({ text }) => text.filter((it) => it.shown && it.text));
     const detour = trip?.andBack &&
       [...listing.files.keys()].some((it) => it.startsWith(trip.andBack));

@@ -1,11 +1,10 @@
-import { settingsOf } from "../model/lookup.ts";
+import { cacheOf, settingsOf } from "../model/lookup.ts";
 import { type Filled, isKnown, type Piece } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import { type Call, type Job, type Pattern, significantValues } from "../plan/job.ts";
 import { NO_VALUES, type Values, valuesKey } from "../plan/values.ts";
 import { readEnv, UNREADABLE } from "../system/environment.ts";
-import { relative, slashed } from "../system/path.ts";
-import { type FileSet, fileSet, sourceSets } from "./file_set.ts";
+import { type FileSet, fileSet, folderFrom, sourceSets } from "./file_set.ts";
 
 /** What a change of each part of the inputs is called in the log. */
 export const PARTS = {
@@ -88,7 +87,7 @@ export async function gatherInputs(
     const steps = [...job.steps, ...job.onSuccess, ...job.finally];
     add("values", valuesKey(significantValues(job, own), (word) => text(word).map(String).join()));
     add("commands", [
-      folder === base ? "" : slashed(relative(base, folder)),
+      folderFrom(base, folder),
       steps.map((step) => [step.kind, text(step.line)]),
       [job.sources, job.outputs].map((patterns) => patterns?.map((it) => text(it.text))),
     ]);
@@ -97,7 +96,7 @@ export async function gatherInputs(
     if (moved && (job.sources || job.outputs)) {
       inputs.doubt = `it calls "${script.name}" after a cd`;
     }
-    if (!root && !before && (script.cache ?? script.file.cache) === false) inputs.uncached = true;
+    if (!root && !before && cacheOf(script) === false) inputs.uncached = true;
     const firstCd = steps.findIndex((step) => step.kind === "command" && step.cd);
     if (job.sources) inputs.sources.push(...sourceSets(script, folder, await settled(job.sources)));
     if (job.outputs) {

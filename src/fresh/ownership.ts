@@ -2,6 +2,7 @@
 import type { Found } from "../system/walk.ts";
 import type { Matches } from "./file_set.ts";
 import { hashText } from "./hash.ts";
+import { hashesByName, NO_FILES } from "./snapshot.ts";
 import type { RunRecord } from "./store.ts";
 
 /** Whether a file is the same one as before, and has not been written since. */
@@ -12,11 +13,7 @@ export function isUntouched(before: Found | undefined, now: Found): boolean {
 
 /** What a recorded run made: the hash of each file and of each link's target, by name. */
 export function madeBy(record: RunRecord | undefined): Map<string, string> {
-  const { names = [], hashes = [] } = record?.outputs ?? {};
-  const made = new Map([
-    ...names.map((name, at): [string, string] => [name, hashes[at]]),
-    ...record?.links ?? [],
-  ]);
+  const made = new Map([...hashesByName(record?.outputs ?? NO_FILES), ...record?.links ?? []]);
   for (const name of record?.foreign ?? []) made.delete(name);
   return made;
 }

@@ -72,10 +72,15 @@ export async function contentOf(
   }
 }
 
+/** The hash of each file of a snapshot. */
+export function hashesByName({ names, hashes }: Snapshot): Map<string, string> {
+  return new Map(names.map((name, at) => [name, hashes[at]]));
+}
+
 /** Describes how the files differ, or returns nothing if they do not. */
 export function difference(before: Snapshot, after: Snapshot): string | undefined {
   if (before === after) return undefined;
-  const old = new Map(before.names.map((name, at) => [name, before.hashes[at]]));
+  const old = hashesByName(before);
   const changes: string[] = [];
   after.names.forEach((name, at) => {
     if (old.get(name) !== after.hashes[at]) {

@@ -35,3 +35,13 @@ export function isValue(node: Node): node is Scalar {
 export function describe(node: Node): string {
   return node.kind === "null" ? "empty" : node.kind === "array" ? "an array" : `a ${node.kind}`;
 }
+
+/** The value of a key, if the node is a table that has it. */
+export function childOf(node: Node | undefined, key: string): Node | undefined {
+  return node?.kind === "table" ? node.members.get(key)?.value : undefined;
+}
+
+/** The keys and values of a node, if it is a table. */
+export function entriesOf(node: Node | undefined): [string, Node][] {
+  return node?.kind === "table" ? [...node.members].map(([key, it]) => [key, it.value]) : [];
+}

@@ -72,3 +72,13 @@ export function settingsOf({ file, sharedBy }: Script): TaskFile[] {
 export function idOf({ file, localName }: Script): string {
   return `${file.prefix}${localName}\0${file.path}`;
 }
+
+/** A script's `cache`, or else its file's. There is none if neither says. */
+export function cacheOf({ cache, file }: Script): boolean | undefined {
+  return cache ?? file.cache;
+}
+
+/** The script to run when none is named. A member that names none has the root's. */
+export function defaultOf(file: TaskFile): TaskFile["default"] {
+  return file.default ?? file.member?.workspace.root.default;
+}

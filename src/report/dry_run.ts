@@ -1,3 +1,5 @@
+import { cacheOf } from "../model/lookup.ts";
+import { addNew } from "../model/sets.ts";
 import type { Ready } from "../model/task_file.ts";
 import { shownOf } from "../plan/filled.ts";
 import { type Job, type Pattern, runKey, type Step } from "../plan/job.ts";
@@ -37,7 +39,7 @@ export function printDryRun(root: Job, selection?: Selection): void {
     } else if (!step.job) {
       note(`xeq://${shownOf(step.line)} is followed only in a real run`);
     } else if (!step.dep) enter(step.job);
-    else if (deps.size < deps.add(runKey(step.job, step.own ?? NO_VALUES)).size) enter(step.job);
+    else if (addNew(deps, runKey(step.job, step.own ?? NO_VALUES))) enter(step.job);
   }
 }
 
@@ -54,7 +56,7 @@ function headingOf(
     condition && `if \`${displayLine(condition.text, shell)}\` succeeds`,
     ready
       ? `as a service, ${readyText(ready)}`
-      : sources && `unless up to date${script.cache ?? script.file.cache ? " or cached" : ""}`,
+      : sources && `unless up to date${cacheOf(script) ? " or cached" : ""}`,
     script.interactive && "with the terminal",
     timeout && `within ${timeout.written}`,
     retries && `with ${retries + 1} tries each`,

@@ -1,4 +1,4 @@
-import { authorOf } from "../model/lookup.ts";
+import { authorOf, cacheOf } from "../model/lookup.ts";
 import type { Script } from "../model/task_file.ts";
 import type { Template } from "../model/template.ts";
 import { WINDOWS } from "../system/path.ts";
@@ -53,7 +53,7 @@ function renderScript({ name, script, isDefault, members }: Listed, paint: Palet
     aliases.length > 0 && `also ${aliases.map(({ value }) => value).join(", ")}`,
     ready && "service",
     script.interactive && "interactive",
-    (script.cache ?? script.file.cache) && sources && "cached",
+    cacheOf(script) && sources && "cached",
     script.private && "private",
     script.platforms && `on ${script.platforms.join(", ")}`,
   ].filter(Boolean);
@@ -110,7 +110,7 @@ export function listJson(rows: Listed[]): unknown[] {
     requires: texts(script.requires),
     matrix: script.matrix ? Object.fromEntries(script.matrix) : null,
     interactive: script.interactive ?? false,
-    cache: script.cache ?? script.file.cache ?? false,
+    cache: cacheOf(script) ?? false,
     ready: script.ready
       ? {
         port: script.ready.port?.text ?? null,

@@ -1,4 +1,5 @@
-import { allScripts } from "../model/lookup.ts";
+import { allScripts, defaultOf } from "../model/lookup.ts";
+import { addNew } from "../model/sets.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import { ruledOut } from "../plan/names/mod.ts";
 import { PLATFORM } from "../system/environment.ts";
@@ -24,7 +25,7 @@ export interface Listing {
 /** The scripts that can be named in a file. In a member, its own come first, and then the root's. */
 export function listedScripts(here: TaskFile, { all, eachMember }: Listing = {}): Listed[] {
   const root = here.member?.workspace.root;
-  const wanted = (here.default ?? root?.default)?.value;
+  const wanted = defaultOf(here)?.value;
   const rows: Listed[] = [];
   const add = (name: string, script: Script, members?: number): void => {
     if (all || !(script.private || ruledOut(script, PLATFORM))) {
@@ -49,7 +50,7 @@ export function listedScripts(here: TaskFile, { all, eachMember }: Listing = {})
   for (const script of scripts) {
     const { sharedBy, file, name, localName } = script;
     if (sharedBy && file !== here && !eachMember) {
-      if (roots.size < roots.add(sharedBy).size) addShared(sharedBy);
+      if (addNew(roots, sharedBy)) addShared(sharedBy);
     } else add(name.startsWith(here.prefix) ? name.slice(here.prefix.length) : localName, script);
   }
   for (const [name, script] of root?.scripts ?? []) {

@@ -14,6 +14,9 @@ export const OK: Outcome = { kind: "ok", status: 0, order: 0 };
 /** The exit status after a timeout. */
 export const TIMED_OUT = 124;
 
+/** The status of a process that TERM has ended. */
+export const TERMINATED = 143;
+
 let failures = 0;
 
 /** Makes the outcome of something that has just failed. */

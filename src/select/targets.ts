@@ -1,4 +1,5 @@
 import { idOf } from "../model/lookup.ts";
+import { addNew } from "../model/sets.ts";
 import { type Job, runKey, standsForDeps } from "../plan/job.ts";
 import { NO_VALUES, type Values, valuesKey } from "../plan/values.ts";
 
@@ -16,7 +17,7 @@ export function targetsOf(root: Job, own: Values): Target[] {
   const todo: [Job, Values][] = [[root, own]];
   for (const [job, values] of todo) {
     if (!isGroup(job)) targets.set(runKey(job, values), { job, key: runKey(job, values) });
-    else if (groups.size < groups.add(job).size) {
+    else if (addNew(groups, job)) {
       for (const call of job.deps) todo.push([call.job!, call.own ?? NO_VALUES]);
     }
   }

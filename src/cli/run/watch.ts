@@ -2,6 +2,7 @@ import type { Project } from "../../load/mod.ts";
 import { Fault, warning } from "../../model/diagnostic.ts";
 import { reachable } from "../../plan/job.ts";
 import { tidy } from "../../report/diagnostics.ts";
+import { TERMINATED } from "../../run/outcome.ts";
 import { resolve } from "../../system/path.ts";
 import { setsOf, type Watched } from "../../watch/watched.ts";
 import { Watcher } from "../../watch/watcher.ts";
@@ -10,8 +11,6 @@ import { confirmAll } from "./confirm.ts";
 import { openRequest } from "./open.ts";
 import { prepare, type Prepared } from "./prepare.ts";
 import { Session } from "./session.ts";
-
-const TERMINATED = 143;
 
 /** Runs a script again after each change, until a signal ends the watch. */
 export async function watch(request: Request, project: Project, first: Prepared): Promise<number> {

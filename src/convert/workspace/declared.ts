@@ -1,8 +1,7 @@
 import { parseJson } from "../../load/json.ts";
-import { isValue, type Node, type Scalar } from "../../load/node.ts";
+import { childOf, isValue, type Node, type Scalar } from "../../load/node.ts";
 import { readSource } from "../../load/read_source.ts";
 import { parseToml } from "../../load/toml/mod.ts";
-import { childOf } from "../../load/workspace/manifest.ts";
 import { parseYaml } from "../../load/yaml/mod.ts";
 import {
   collecting,

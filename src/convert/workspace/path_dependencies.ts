@@ -1,7 +1,6 @@
-import { isValue, type Node } from "../../load/node.ts";
+import { childOf, entriesOf, isValue, type Node } from "../../load/node.ts";
 import { readSource } from "../../load/read_source.ts";
 import { parseToml } from "../../load/toml/mod.ts";
-import { childOf } from "../../load/workspace/manifest.ts";
 import { collecting } from "../../model/diagnostic.ts";
 import { isWithin, relative, resolve } from "../../system/path.ts";
 
@@ -41,8 +40,4 @@ function dependenciesOf(manifest: Node | undefined): [string, Node][] {
   return [manifest, ...entriesOf(childOf(manifest, "target")).map(([, it]) => it)]
     .flatMap(entriesOf)
     .flatMap(([key, table]) => key.endsWith("dependencies") ? entriesOf(table) : []);
-}
-
-function entriesOf(node: Node | undefined): [string, Node][] {
-  return node?.kind === "table" ? [...node.members].map(([key, it]) => [key, it.value]) : [];
 }

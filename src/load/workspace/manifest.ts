@@ -1,6 +1,6 @@
 import { collecting, type Diagnostic, type Source } from "../../model/diagnostic.ts";
 import { parseJson } from "../json.ts";
-import type { Node } from "../node.ts";
+import { childOf, entriesOf, type Node } from "../node.ts";
 import { readSource } from "../read_source.ts";
 import { parseToml } from "../toml/mod.ts";
 
@@ -96,15 +96,6 @@ function fromCargo(source: Source): Manifest {
     renames,
     errors,
   };
-}
-
-/** The value of a key, if the node is a table that has it. */
-export function childOf(node: Node | undefined, key: string): Node | undefined {
-  return node?.kind === "table" ? node.members.get(key)?.value : undefined;
-}
-
-function entriesOf(node: Node | undefined): [string, Node][] {
-  return node?.kind === "table" ? [...node.members].map(([key, it]) => [key, it.value]) : [];
 }
 
 function textAt(node: Node | undefined, key: string): string | undefined {

@@ -3,6 +3,7 @@ import type { Ready } from "../../model/task_file.ts";
 import { readyProblem } from "../../plan/check_job.ts";
 import { type Filled, shownOf, textOf } from "../../plan/filled.ts";
 import type { Pattern } from "../../plan/job.ts";
+import { delay } from "../../system/time.ts";
 import { portAccepts, urlProblem } from "./probes.ts";
 import type { ServerLog } from "./server_log.ts";
 
@@ -71,7 +72,7 @@ export class Readiness {
       pause = Math.min(LONGEST_PAUSE_MS, pause * 1.3)
     ) {
       if (await this.#try(signal)) return !signal.aborted;
-      await new Promise((resolve) => setTimeout(resolve, pause));
+      await delay(pause);
     }
     return false;
   }

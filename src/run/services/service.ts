@@ -7,7 +7,7 @@ import type { Supervisor } from "../../process/supervisor.ts";
 import type { Commands, Cursor, Entry } from "../commands.ts";
 import type { Attempt, Emit, Result } from "../events.ts";
 import type { JobRun } from "../job_run.ts";
-import { cancelled, failed, OK, type Outcome, TIMED_OUT } from "../outcome.ts";
+import { cancelled, failed, OK, type Outcome, TERMINATED, TIMED_OUT } from "../outcome.ts";
 import type { Snippets } from "../snippets.ts";
 import { Readiness, refuseImpostor, settleReady } from "./ready.ts";
 import { ServerLog } from "./server_log.ts";
@@ -19,9 +19,6 @@ export interface ServerTools {
   supervisor: Supervisor;
   emit: Emit;
 }
-
-/** The status of a process that TERM has ended. */
-const TERMINATED = 143;
 
 /** A tree that takes this long to end has waited for the kill. */
 const KILLED_AFTER_MS = 4900;

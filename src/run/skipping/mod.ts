@@ -1,14 +1,15 @@
 import { FreshnessCheck } from "../../fresh/check.ts";
+import { folderFrom } from "../../fresh/file_set.ts";
 import { hash } from "../../fresh/hash.ts";
 import { gatherInputs, type RunFacts } from "../../fresh/inputs.ts";
 import { Store } from "../../fresh/store.ts";
 import { type Diagnostic, fault, warning } from "../../model/diagnostic.ts";
+import { cacheOf } from "../../model/lookup.ts";
 import type { TaskFile } from "../../model/task_file.ts";
 import { textOf } from "../../plan/filled.ts";
 import type { Job } from "../../plan/job.ts";
 import { NO_VALUES, type Values } from "../../plan/values.ts";
 import { reasonOf } from "../../system/files.ts";
-import { relative, slashed } from "../../system/path.ts";
 import { delay } from "../../system/time.ts";
 import type { Deps } from "../deps.ts";
 import type { Emit } from "../events.ts";
@@ -125,7 +126,7 @@ export class Skipping {
   ): Promise<Outcome> {
     const { force, emit } = this.#tools;
     const { job } = run;
-    const cached = job.script.cache ?? job.script.file.cache ?? false;
+    const cached = cacheOf(job.script) ?? false;
     const unfinished = check.last ? undefined : store.unfinished();
     check.last ??= unfinished?.record;
     await check.noteReworked();
@@ -204,7 +205,7 @@ export class Skipping {
 export function storeOf({ job: { script }, inputs }: FreshnessCheck): Promise<Store> {
   const { base } = script.file;
   const outputs = inputs.outputs.map(({ folder, patterns }) => [
-    folder === base ? "" : slashed(relative(base, folder)),
+    folderFrom(base, folder),
     patterns.map(({ text }) => textOf(text)),
   ]);
   return Store.of(script, JSON.stringify(outputs));
