@@ -35,7 +35,7 @@ export class LocalStore {
       file = Deno.openSync(this.pathOf(key));
       file.utimeSync(new Date(), new Date());
     } catch {
-      // A store that may only be read still serves. Any other fault shows when it is written.
+      // A store that may only be read still serves. Any other error shows when it is written.
     }
     return file;
   }

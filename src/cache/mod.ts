@@ -10,7 +10,7 @@ import { Interrupted, type Observer } from "./transfer.ts";
 import { unpack, type Unpacking } from "./unpack.ts";
 
 /** How the cache speaks to the user, and learns of an interrupt. */
-export interface Voice {
+export interface Logger {
   warn(diagnostic: Diagnostic): void;
   note(text: string): void;
   isStopped(): boolean;
@@ -25,9 +25,9 @@ export interface Hit {
 const UPLOADS_AT_ONCE = 4;
 const LONGEST_STRETCH_MS = 50;
 
-/** The local store and the server behind one face. No fault of theirs is thrown: each is said once. */
+/** The local store and the server behind one face. No error of theirs is thrown: each is said once. */
 export class Cache {
-  readonly #voice: Voice;
+  readonly #logger: Logger;
   readonly #settings: CacheSettings = readSettings();
   readonly #local?: LocalStore;
   #server?: Server;
@@ -38,19 +38,19 @@ export class Cache {
   #grown = false;
   #pausedAt = Date.now();
 
-  constructor(voice: Voice) {
-    this.#voice = voice;
+  constructor(logger: Logger) {
+    this.#logger = logger;
     const { folder, server, warnings } = this.#settings;
-    warnings.forEach((it) => voice.warn(it));
+    warnings.forEach((it) => logger.warn(it));
     this.#local = folder === undefined ? undefined : new LocalStore(folder);
     this.#mayUpload = server?.readOnly === false;
   }
 
   /** Looks for an entry, here and then on the server, and unpacks it. `name` is its script's. */
   async fetch(name: string, wanted: Omit<Unpacking, "tick">): Promise<Hit | undefined> {
-    const { key, aside } = wanted;
+    const { key, stagingDir } = wanted;
     const read = (file: Deno.FsFile): Promise<Manifest> => {
-      emptyFolder(aside);
+      emptyFolder(stagingDir);
       file.seekSync(0, Deno.SeekMode.Start);
       return unpack(file, { ...wanted, tick: () => this.#tick() });
     };
@@ -115,7 +115,7 @@ export class Cache {
     this.#uploads.push(
       Promise.resolve(lane).then(() =>
         this.#withServer(async (server) => {
-          using file = this.#mayUpload && !this.#voice.isStopped()
+          using file = this.#mayUpload && !this.#logger.isStopped()
             ? this.#local!.open(key)
             : undefined;
           if (file) {
@@ -138,14 +138,14 @@ export class Cache {
       await delay(0);
       this.#pausedAt = Date.now();
     }
-    if (this.#voice.isStopped()) throw new Interrupted();
+    if (this.#logger.isStopped()) throw new Interrupted();
   }
 
   #observer(what: string): Observer {
     return {
-      isStopped: () => this.#voice.isStopped(),
+      isStopped: () => this.#logger.isStopped(),
       progress: (done, total) =>
-        this.#voice.note(`${what}: ${sizeText(done)}${total ? ` of ${sizeText(total)}` : ""}`),
+        this.#logger.note(`${what}: ${sizeText(done)}${total ? ` of ${sizeText(total)}` : ""}`),
     };
   }
 
@@ -167,13 +167,13 @@ export class Cache {
   ): Promise<T | undefined> {
     const settings = this.#settings.server;
     if (!settings) return undefined;
-    const { Server, ServerFault } = await import("./server.ts");
+    const { Server, ServerError } = await import("./server.ts");
     const server = this.#server ??= new Server(settings);
     return await this.#onDisk(async () => {
       try {
         return server.givenUp ? undefined : await action(server);
       } catch (thrown) {
-        if (!(thrown instanceof ServerFault)) throw thrown;
+        if (!(thrown instanceof ServerError)) throw thrown;
         const { status, message } = thrown;
         const denied = status === 401 || status === 403;
         // A token that may only read, or one entry that is too large, is no reason to stop reading.
@@ -196,7 +196,7 @@ export class Cache {
 
   #once(kind: string, message: string, hint?: string): void {
     if (addNew(this.#said, kind)) {
-      this.#voice.warn(warning(message, undefined, hint));
+      this.#logger.warn(warning(message, undefined, hint));
     }
   }
 }

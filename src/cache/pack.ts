@@ -50,7 +50,7 @@ export async function pack(
       await tick(written);
     }
   };
-  // A fault on any side ends the others, and shows in the draining.
+  // An error on any side ends the others, and shows in the draining.
   await Promise.all([drain(), compress(), fill().catch((thrown) => controller.error(thrown))]);
 }
 

@@ -52,7 +52,7 @@ export async function membersOf(
 async function gunzip(packed: Uint8Array<ArrayBuffer>): Promise<Uint8Array> {
   const { readable, writable } = new DecompressionStream("gzip");
   const [reader, writer] = [readable.getReader(), writable.getWriter()];
-  // A fault shows in the reading too.
+  // An error shows in the reading too.
   Promise.all([writer.write(packed), writer.close()]).catch(() => {});
   const chunks: Uint8Array[] = [];
   for (let next; !(next = await reader.read()).done;) chunks.push(next.value);

@@ -128,7 +128,11 @@ function foldersAbove(path: string): string[] {
 export function applyRestore(
   items: Item[],
   removals: Set<string>,
-  { root, aside, isOutput }: { root: string; aside: string; isOutput(path: string): boolean },
+  { root, stagingDir, isOutput }: {
+    root: string;
+    stagingDir: string;
+    isOutput(path: string): boolean;
+  },
 ): void {
   const needed = new Set(items.flatMap(foldersFor));
   for (const path of removals) {
@@ -142,7 +146,7 @@ export function applyRestore(
     if (!linkStat(`${root}/${folder}`)?.isDirectory) makeFolder(`${root}/${folder}`);
   }
   items.forEach((item, at) =>
-    item.kind === "file" && move(`${aside}/${at}`, `${root}/${item.path}`)
+    item.kind === "file" && move(`${stagingDir}/${at}`, `${root}/${item.path}`)
   );
   // Links come last, so that nothing is written through one, even where names ignore case.
   for (const item of items) {

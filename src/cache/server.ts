@@ -9,7 +9,7 @@ const MAX_REDIRECTS = 5;
 const CHUNK = 256 * 1024;
 
 /** The server did not do what was asked. The message never holds the token. */
-export class ServerFault extends Error {
+export class ServerError extends Error {
   readonly status?: number;
 
   constructor(message: string, status?: number) {
@@ -30,7 +30,7 @@ export class Server {
 
   /** Downloads an entry, and says whether the server had it. */
   async get(key: string, to: Deno.FsFile, maxBytes: number, observer: Observer): Promise<boolean> {
-    let diskFault: unknown;
+    let diskError: unknown;
     const found = await this.#watched(observer, async (transfer) => {
       const response = await this.#request(key, "GET", {}, transfer);
       if (response.status !== 200) return await expect(response, response.status === 404) ?? false;
@@ -45,13 +45,13 @@ export class Server {
           writeAll(to, chunk);
           release(chunk);
         } catch (thrown) {
-          diskFault = thrown;
+          diskError = thrown;
           break;
         }
       }
       return true;
     });
-    if (diskFault) throw diskFault;
+    if (diskError) throw diskError;
     return found;
   }
 
@@ -85,11 +85,11 @@ export class Server {
       return await action(transfer);
     } catch (caught) {
       const thrown = transfer.signal.aborted ? transfer.signal.reason : caught;
-      if ([Interrupted, BadEntry, ServerFault].some((it) => thrown instanceof it)) throw thrown;
+      if ([Interrupted, BadEntry, ServerError].some((it) => thrown instanceof it)) throw thrown;
       // Deno's message starts with the whole address, and ends with the cause.
       const reason = reasonOf((thrown as Error).cause ?? thrown).replace(/^.*\): /s, "");
       const { token } = this.#settings;
-      throw new ServerFault(token ? reason.replaceAll(token, "…") : reason);
+      throw new ServerError(token ? reason.replaceAll(token, "…") : reason);
     } finally {
       transfer.end();
     }
@@ -127,17 +127,17 @@ export class Server {
       await response.body?.cancel();
       url = new URL(next, url);
       if (url.protocol !== "https:" && url.protocol !== home.protocol) {
-        throw new ServerFault(`it redirects to a ${url.protocol} address`);
+        throw new ServerError(`it redirects to a ${url.protocol} address`);
       }
     }
-    throw new ServerFault("it redirects again and again");
+    throw new ServerError("it redirects again and again");
   }
 }
 
 /** Drops the body, which may echo the token, and throws unless the answer is a `good` one. */
 async function expect(response: Response, good: boolean): Promise<undefined> {
   await response.body?.cancel();
-  if (!good) throw new ServerFault(`it answered with status ${response.status}`, response.status);
+  if (!good) throw new ServerError(`it answered with status ${response.status}`, response.status);
 }
 
 /**

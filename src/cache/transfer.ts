@@ -15,7 +15,7 @@ export interface Observer {
   isStopped(): boolean;
 }
 
-/** The run was interrupted, which is no fault of the cache. */
+/** The run was interrupted, which is no error of the cache. */
 export class Interrupted extends Error {}
 
 /** Watches one request, and aborts it when it stalls or the run is interrupted. */

@@ -23,33 +23,33 @@ export interface Unpacking {
   key: string;
   allowed(path: string): boolean;
   /** An empty folder. Each file is put in it under its index among the items, never by its name. */
-  aside: string;
+  stagingDir: string;
   /** Called again and again. It may throw to give up. */
   tick(): Promise<void>;
 }
 
-/** A fault of this machine, or an interrupt, which says nothing against the entry. */
-class OwnFault extends Error {}
+/** An error of this machine, or an interrupt, which says nothing against the entry. */
+class LocalError extends Error {}
 
 function own<T>(action: () => T): T {
   try {
     return action();
   } catch (cause) {
-    throw new OwnFault("", { cause });
+    throw new LocalError("", { cause });
   }
 }
 
 /** Unpacks an entry aside, and checks all of it. Throws {@link BadEntry} for one that is not right. */
 export async function unpack(
   from: Deno.FsFile,
-  { key, allowed, aside, tick }: Unpacking,
+  { key, allowed, stagingDir, tick }: Unpacking,
 ): Promise<Manifest> {
   let manifest: Manifest | undefined;
   let room = MAX_MANIFEST_BYTES;
   let count = 0;
   const read = (into: Uint8Array): number => own(() => from.readSync(into)) ?? 0;
   const grown = async (bytes: number): Promise<void> => {
-    await tick().catch((cause) => Promise.reject(new OwnFault("", { cause })));
+    await tick().catch((cause) => Promise.reject(new LocalError("", { cause })));
     if ((room -= bytes) < 0) throw new BadEntry("is larger than it says");
   };
   try {
@@ -72,11 +72,13 @@ export async function unpack(
         header.size === (item.kind === "file" ? item.size : 0) &&
         (item.kind !== "link" || header.linkname === item.target);
       if (!listed) throw new BadEntry(`holds ${header.name.slice(0, 200)} against its own list`);
-      if (item.kind === "file") await write(body, `${aside}/${count}`, header.mode ?? 0o644, item);
+      if (item.kind === "file") {
+        await write(body, `${stagingDir}/${count}`, header.mode ?? 0o644, item);
+      }
       count++;
     }
   } catch (thrown) {
-    if (thrown instanceof OwnFault) throw thrown.cause;
+    if (thrown instanceof LocalError) throw thrown.cause;
     throw thrown instanceof BadEntry ? thrown : new BadEntry("is damaged or cut short");
   }
   if (count !== manifest?.items.length) throw new BadEntry("is damaged or cut short");

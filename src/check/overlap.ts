@@ -1,4 +1,4 @@
-import { Coverage, partsOf } from "../fresh/coverage.ts";
+import { GlobMatcher, partsOf } from "../fresh/glob_matcher.ts";
 import { fileSet } from "../fresh/file_set.ts";
 import { collecting, type Diagnostic, warning } from "../model/diagnostic.ts";
 import { placeOf } from "../model/position.ts";
@@ -10,7 +10,7 @@ import { callsOf, type Job } from "../plan/job.ts";
 /** A script, and the files that it may write. */
 interface Writer {
   job: Job;
-  coverage: Coverage;
+  matcher: GlobMatcher;
 }
 
 /** The `outputs` of a project, by where they lie, so that a path is held against only a few. */
@@ -26,19 +26,19 @@ export class Outputs {
       if (!outputs?.every(({ text }) => isKnown(text)) || (dir && !isKnown(dir))) continue;
       const sets = [fileSet(script, startFolder(job, dir), outputs)];
       // The planner reports a bad glob.
-      const coverage = collecting([], () => new Coverage(sets));
-      if (!coverage) continue;
-      const writer = { job, coverage };
+      const matcher = collecting([], () => new GlobMatcher(sets));
+      if (!matcher) continue;
+      const writer = { job, matcher };
       this.#writers.push(writer);
-      for (const stem of coverage.stems()) add(this.#byStem, stem.join("/"), writer);
-      for (const sample of coverage.samples()) {
+      for (const stem of matcher.stems()) add(this.#byStem, stem.join("/"), writer);
+      for (const sample of matcher.samples()) {
         for (const folder of foldersOf(sample)) add(this.#samples, folder, [writer, sample]);
       }
     }
   }
 
   /** Another script that may write where a job does. `files` are paths that the job has left. */
-  rivalOf(job: Job, coverage: Coverage, files: Iterable<string> = []): Job | undefined {
+  conflictOf(job: Job, matcher: GlobMatcher, files: Iterable<string> = []): Job | undefined {
     const related = new Set([job]);
     // What a script calls is a part of it.
     for (const it of related) {
@@ -47,17 +47,17 @@ export class Outputs {
     const scripts = new Set([...related].map(({ script }) => script));
     const rival = ({ job: other }: Writer): boolean =>
       !scripts.has(other.script) && sharePlatform(job.script, other.script);
-    for (const path of [...coverage.samples(), ...[...files].map(partsOf)]) {
+    for (const path of [...matcher.samples(), ...[...files].map(partsOf)]) {
       for (const folder of foldersOf(path)) {
         const found = this.#byStem.get(folder)?.find((it) =>
-          rival(it) && it.coverage.includes(path)
+          rival(it) && it.matcher.includes(path)
         );
         if (found) return found.job;
       }
     }
-    for (const stem of coverage.stems()) {
+    for (const stem of matcher.stems()) {
       const inside = this.#samples.get(stem.join("/"));
-      const found = inside?.find(([it, sample]) => rival(it) && coverage.includes(sample));
+      const found = inside?.find(([it, sample]) => rival(it) && matcher.includes(sample));
       if (found) return found[0].job;
     }
   }
@@ -67,8 +67,8 @@ export class Outputs {
     const named = new Set<string>();
     const pair = (a: Job, b: Job): string =>
       [a, b].map(({ script }) => placeOf(script.span)).sort().join();
-    return this.#writers.flatMap(({ job, coverage }) => {
-      const rival = job.sources && !job.ready && this.rivalOf(job, coverage);
+    return this.#writers.flatMap(({ job, matcher }) => {
+      const rival = job.sources && !job.ready && this.conflictOf(job, matcher);
       if (!rival || calls(rival, job) || named.has(pair(job, rival))) return [];
       named.add(pair(job, rival));
       return overlapWarning(job, rival, "so each makes the other run again");

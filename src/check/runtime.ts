@@ -2,7 +2,7 @@ import { type Diagnostic, error, narrow, warning } from "../model/diagnostic.ts"
 import { knownEnvironment, pathOf } from "../plan/environment.ts";
 import { startFolder } from "../plan/folder.ts";
 import { type Command, type Job, stepsOf } from "../plan/job.ts";
-import { missingValue } from "../plan/value_faults.ts";
+import { missingValue } from "../plan/value_errors.ts";
 import { programsOf } from "../shell/programs.ts";
 import { findProgram } from "../system/programs.ts";
 import { WINDOWS } from "../system/path.ts";

@@ -22,7 +22,7 @@ export function survey(scripts: Script[]): Survey {
   );
   const roots = scripts.map((script) => {
     if (!script.runWindows) return here.plan(script);
-    // Having no `run` is a fault only when the script is asked to run elsewhere.
+    // Having no `run` is an error only when the script is asked to run elsewhere.
     if (!script.run) return (WINDOWS ? here : other).plan(script);
     other.plan(script);
     return here.plan(script);

@@ -7,7 +7,7 @@ import { Filler } from "../plan/filler.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
 import { callsOf, type Job, type Pattern, stepsOf } from "../plan/job.ts";
 import { ruledOut, scriptsNamed } from "../plan/names/mod.ts";
-import { missingValue } from "../plan/value_faults.ts";
+import { missingValue } from "../plan/value_errors.ts";
 import { NO_VALUES } from "../plan/values.ts";
 import { PLATFORM, readEnv } from "../system/environment.ts";
 import { isFolder } from "../system/files.ts";
@@ -15,7 +15,7 @@ import { Outputs } from "./overlap.ts";
 import { checkRuntime } from "./runtime.ts";
 import { surveyEach } from "./survey.ts";
 
-/** Finds every fault of meaning in a loaded file. `runtime` adds what this machine lacks. */
+/** Finds every error of meaning in a loaded file. `runtime` adds what this machine lacks. */
 export function validate(file: TaskFile, runtime: boolean): Diagnostic[] {
   const { roots, jobs, diagnostics } = surveyEach(allScripts(file, true));
   const forHere = ({ script }: Job): boolean => !ruledOut(script, PLATFORM);

@@ -1,4 +1,4 @@
-import { fault } from "../model/diagnostic.ts";
+import { userError } from "../model/diagnostic.ts";
 import type { TaskFile } from "../model/task_file.ts";
 import { shownOf } from "../plan/filled.ts";
 import { type Job, uses } from "../plan/job.ts";
@@ -16,7 +16,7 @@ export async function choose(
   if (!flags.has("affected") && !flags.has("shard")) return undefined;
   const ref = textFlag(flags, "affected");
   if (ref === "") {
-    throw fault(
+    throw userError(
       "--affected= names no commit",
       undefined,
       "Write --affected=REF, or --affected alone.",
@@ -26,7 +26,7 @@ export async function choose(
     own.positional.find((_, at) => !uses(root, String(at + 1)));
   if (stray) {
     // Comparing with the wrong commit would leave out scripts that are affected.
-    throw fault(
+    throw userError(
       `Nothing uses the value "${shownOf(stray)}"`,
       undefined,
       `If it is a commit, write --affected=${shownOf(stray)}.`,
@@ -41,7 +41,7 @@ function shardOf(flags: Flags): Choosing["shard"] {
   if (text === undefined) return undefined;
   const [index, count] = /^(\d{1,9})\/(\d{1,9})$/.exec(text)?.slice(1).map(Number) ?? [];
   if (index >= 1 && index <= count) return { index, count };
-  throw fault(
+  throw userError(
     `--shard takes I/N, where I is from 1 to N, not "${text}"`,
     undefined,
     "For the first of four, write --shard 1/4.",

@@ -1,4 +1,4 @@
-import { error, Fault } from "../model/diagnostic.ts";
+import { error, UserError } from "../model/diagnostic.ts";
 import { logDiagnostics } from "../report/diagnostics.ts";
 import { OutputClosed } from "../report/terminal.ts";
 import { hideCacheToken } from "../system/environment.ts";
@@ -17,8 +17,8 @@ export async function main(program: Program, args: string[]): Promise<number> {
     return await dispatch(program, args);
   } catch (thrown) {
     if (thrown instanceof OutputClosed) return 0;
-    logDiagnostics(thrown instanceof Fault ? thrown.diagnostics : [error(explain(thrown))]);
-    return thrown instanceof Fault ? thrown.status : 1;
+    logDiagnostics(thrown instanceof UserError ? thrown.diagnostics : [error(explain(thrown))]);
+    return thrown instanceof UserError ? thrown.status : 1;
   }
 }
 

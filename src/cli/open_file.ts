@@ -1,6 +1,6 @@
 import { locate } from "../load/locate.ts";
 import { load, type Loaded, type Project } from "../load/mod.ts";
-import { type Diagnostic, Fault, hasErrors } from "../model/diagnostic.ts";
+import { type Diagnostic, hasErrors, UserError } from "../model/diagnostic.ts";
 import { log, paletteFor } from "../report/terminal.ts";
 import { visible } from "../report/text.ts";
 import { type Flags, type Program, textFlag } from "./flags.ts";
@@ -12,7 +12,7 @@ export interface Opened extends Project {
   lastResort: boolean;
 }
 
-/** Finds and loads the file that the flags choose, whatever faults it has. */
+/** Finds and loads the file that the flags choose, whatever errors it has. */
 export async function loadChosen(
   flags: Flags,
   program: Program = "xeq",
@@ -27,16 +27,16 @@ export async function loadChosen(
   return Object.assign(await load(location, readEnv), { lastResort: location.lastResort ?? false });
 }
 
-/** As {@link loadChosen}, but throws a fault if the file has errors. */
+/** As {@link loadChosen}, but throws a UserError if the file has errors. */
 export async function openFile(...args: Parameters<typeof loadChosen>): Promise<Opened> {
   const { project, diagnostics, lastResort } = await loadChosen(...args);
-  if (!project || hasErrors(diagnostics)) throw new Fault(diagnostics);
+  if (!project || hasErrors(diagnostics)) throw new UserError(diagnostics);
   return { ...project, warnings: diagnostics, lastResort };
 }
 
-/** The file's warnings so far. A fault of an include or a member is one too, until a run needs it. */
-export function warningsOf({ warnings, outerFaults }: Opened): Diagnostic[] {
-  return [...warnings, ...outerFaults.map((it): Diagnostic => ({ ...it, severity: "warning" }))];
+/** The file's warnings so far. An error of an include or a member is one too, until a run needs it. */
+export function warningsOf({ warnings, linkedErrors }: Opened): Diagnostic[] {
+  return [...warnings, ...linkedErrors.map((it): Diagnostic => ({ ...it, severity: "warning" }))];
 }
 
 /** Says that the global file is in use, when the user did not ask for it. */

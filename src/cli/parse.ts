@@ -1,5 +1,5 @@
 import { parseArgs } from "@std/cli/parse-args";
-import { error, Fault, fault } from "../model/diagnostic.ts";
+import { error, UserError, userError } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Flags } from "./flags.ts";
 import type { Subcommand } from "./subcommands.ts";
@@ -28,12 +28,12 @@ export function parseFlags(
       const written = word.split("=")[0];
       const hint = didYouMean(written, known.map(({ name }) => `--${name}`)) ??
         `\`xeq ${command} --help\` shows the flags.`;
-      throw new Fault([error(`Unknown flag ${written}`, undefined, hint)], 2);
+      throw new UserError([error(`Unknown flag ${written}`, undefined, hint)], 2);
     },
   });
   for (const { name } of known) {
     const value = parsed[name];
-    if (value === "") throw fault(`--${name} needs a value`);
+    if (value === "") throw userError(`--${name} needs a value`);
     if (value === true || typeof value === "string") flags.set(name, value);
   }
   return { flags, operands: (parsed._ as unknown[]).map(String) };

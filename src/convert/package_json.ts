@@ -1,5 +1,5 @@
 import { parseJson } from "../load/json.ts";
-import { type Diagnostic, fault, narrow, type Source, warning } from "../model/diagnostic.ts";
+import { type Diagnostic, narrow, type Source, userError, warning } from "../model/diagnostic.ts";
 import { stat } from "../system/files.ts";
 import { dirname, relative, resolve } from "../system/path.ts";
 import type { Converted } from "./converted.ts";
@@ -71,7 +71,7 @@ export function fromPackageJson(source: Source, path: string): Converted {
 function scriptsOf(source: Source): object {
   const { scripts } = parseJson(source);
   if (scripts && typeof scripts === "object" && Object.keys(scripts).length > 0) return scripts;
-  throw fault(
+  throw userError(
     `${source.name} has no scripts`,
     undefined,
     "`xeq init node` gives a file to start from.",

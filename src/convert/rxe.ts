@@ -5,10 +5,10 @@ import { parseYaml } from "../load/yaml/mod.ts";
 import {
   collecting,
   type Diagnostic,
-  Fault,
-  fault,
   hasErrors,
   type Source,
+  UserError,
+  userError,
   warning,
 } from "../model/diagnostic.ts";
 import type { Argument, Entry, Ready, Script } from "../model/task_file.ts";
@@ -21,7 +21,7 @@ export function fromRxe(source: Source, path: string): Converted {
   const diagnostics: Diagnostic[] = [];
   const location = { path, base: Deno.cwd() };
   const document = parseTaskFile(source, location, { yaml: parseYaml }, diagnostics);
-  if (!document || hasErrors(diagnostics)) throw new Fault(diagnostics);
+  if (!document || hasErrors(diagnostics)) throw new UserError(diagnostics);
   const { file, fields, shared } = document;
   const settings = {
     shell: file.shell,
@@ -71,7 +71,7 @@ function tableOf(table: ReadonlyMap<string, Template>): Value {
 }
 
 function scriptLines(script: Script, taken: string[]): string[] {
-  if (taken.includes(script.name)) throw fault("xeq.toml uses that name", script.span);
+  if (taken.includes(script.name)) throw userError("xeq.toml uses that name", script.span);
   const entry = (it: Entry): string => (it.named ? "xeq://" : "") + textOf(it);
   return [
     `[${keyText(script.name)}]`,
@@ -128,7 +128,7 @@ function keepOneShell(text: string, { run }: Script): string {
 function argumentOf(
   { name, type, choices, short, help, multi, default: values, span }: Argument,
 ): Value {
-  if (!isVariableName(name)) throw fault(`"${name}" cannot be an argument's name there`, span);
+  if (!isVariableName(name)) throw userError(`"${name}" cannot be an argument's name there`, span);
   const rest = {
     // In rxe.yaml, a one-letter name is its own short flag.
     short: short ?? (name.length === 1 ? name : undefined),
@@ -144,7 +144,7 @@ function argumentOf(
 function textOf({ parts, span }: Template): string {
   const text = parts.map((part) => {
     if (typeof part === "string") return escapeBraces(part);
-    if (part.problem) throw new Fault([part.problem]);
+    if (part.problem) throw new UserError([part.problem]);
     const branches = Object.entries(part.branches ?? {}).filter(([, [it]]) => it !== "")
       .map(([state, [it]]) => `|${state}=${escapeBraces(String(it))}`);
     return `{{${part.raw ? "raw " : ""}@${part.name}${
@@ -152,7 +152,10 @@ function textOf({ parts, span }: Template): string {
     }}}`;
   }).join("");
   if (shapeOf(parseXeqParts(text, span, [])) === shapeOf(parts)) return text;
-  throw fault("a placeholder in it has spaces or braces that xeq.toml would read otherwise", span);
+  throw userError(
+    "a placeholder in it has spaces or braces that xeq.toml would read otherwise",
+    span,
+  );
 }
 
 function shapeOf(parts: Part[]): string {

@@ -1,4 +1,4 @@
-import { type Diagnostic, fault, warning } from "../model/diagnostic.ts";
+import { type Diagnostic, userError, warning } from "../model/diagnostic.ts";
 import { type Glob, parseGlob, type Segment } from "../model/glob.ts";
 import type { Script } from "../model/task_file.ts";
 import { code, shownOf, textOf } from "../plan/filled.ts";
@@ -105,13 +105,13 @@ export function noMatch({ text, span }: Pattern, where = ""): Diagnostic {
 /** The members of a workspace ask for the same few globs again and again. */
 const parsed = new Map<string, Glob | string>();
 
-/** Parses a pattern. Throws a fault for a bad one. */
+/** Parses a pattern. Throws a UserError for a bad one. */
 export function globOf({ text, span }: Pattern): Glob {
   const written = textOf(text);
   const glob = parsed.get(written) ?? parseGlob(written);
   parsed.set(written, glob);
   if (typeof glob === "string") {
-    throw fault(`"${shownOf(text)}" is not a valid glob: ${glob}`, span);
+    throw userError(`"${shownOf(text)}" is not a valid glob: ${glob}`, span);
   }
   return glob;
 }

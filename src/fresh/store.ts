@@ -106,7 +106,7 @@ export class Store {
         }
       }
     } catch {
-      // Reading it whole will find the same fault.
+      // Reading it whole will find the same error.
     }
   }
 

@@ -28,7 +28,7 @@ export function formatOf({ path, rxe }: Location): Format {
   return isYaml(path) || (rxe && !/\.toml$/i.test(path)) ? "rxe" : "xeq";
 }
 
-/** Turns the text of a task file into the model. It reads no other file. */
+/** TerminalLock the text of a task file into the model. It reads no other file. */
 export function parseTaskFile(
   source: Source,
   location: Location,

@@ -1,5 +1,5 @@
 import { parse } from "@std/dotenv/parse";
-import { type Diagnostic, fault, type Source, warning } from "../model/diagnostic.ts";
+import { type Diagnostic, type Source, userError, warning } from "../model/diagnostic.ts";
 import { MAX_NESTING, MAX_SIZE, TOO_NESTED } from "../model/limits.ts";
 import { UNREADABLE } from "../system/environment.ts";
 
@@ -45,10 +45,10 @@ export function parseDotenv(
       const found = readEnv(name) ?? values.get(name) ?? "";
       if (found === UNREADABLE) return unreadable = name;
       size += found.length;
-      if (size > MAX_SIZE) throw fault("Variables expand past the limit of 8 MiB", span);
+      if (size > MAX_SIZE) throw userError("Variables expand past the limit of 8 MiB", span);
       return found;
     });
-    if (value === undefined) throw fault(TOO_NESTED, span);
+    if (value === undefined) throw userError(TOO_NESTED, span);
     if (!unreadable) values.set(entry.name, value);
     else {diagnostics.push(
         warning(`This line is ignored: the value of ${unreadable} is not UTF-8`, span),

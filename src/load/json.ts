@@ -1,6 +1,6 @@
-import { fault, type Source } from "../model/diagnostic.ts";
+import { type Source, userError } from "../model/diagnostic.ts";
 
-/** Reads a JSON object. Throws a fault that points at what is wrong with it. */
+/** Reads a JSON object. Throws a UserError that points at what is wrong with it. */
 export function parseJson(source: Source): Record<string, unknown> {
   let value: unknown;
   try {
@@ -9,10 +9,10 @@ export function parseJson(source: Source): Record<string, unknown> {
     const { message } = thrown as Error;
     const start = Number(/position (\d+)/.exec(message)?.[1] ?? firstBadOffset(source.text));
     const reason = message.replace(/(?: in JSON)? at position.*|, .* is not valid JSON/s, "");
-    throw fault(`This is not valid JSON: ${reason}`, { source, start, end: start + 1 });
+    throw userError(`This is not valid JSON: ${reason}`, { source, start, end: start + 1 });
   }
   if (value && typeof value === "object" && !Array.isArray(value)) return { ...value };
-  throw fault("This is not a JSON object", { source, start: 0, end: 1 });
+  throw userError("This is not a JSON object", { source, start: 0, end: 1 });
 }
 
 /** V8 gives no position for an unexpected token, so find the shortest beginning that has one. */

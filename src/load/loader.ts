@@ -1,4 +1,4 @@
-import { collecting, type Diagnostic, error, fault, type Span } from "../model/diagnostic.ts";
+import { collecting, type Diagnostic, error, type Span, userError } from "../model/diagnostic.ts";
 import { findScript } from "../model/lookup.ts";
 import type { Link, Linked, Member, TaskFile, Workspace } from "../model/task_file.ts";
 import { readEnv } from "../system/environment.ts";
@@ -45,7 +45,7 @@ export class Loader {
     this.#readEnvFiles = readEnvFiles;
   }
 
-  /** Loads the file that the project starts from. Its own faults are returned, not kept. */
+  /** Loads the file that the project starts from. Its own errors are returned, not kept. */
   async loadRoot(location: Location): Promise<{ file?: TaskFile; diagnostics: Diagnostic[] }> {
     const loadYaml = async (): Promise<void> => {
       this.#parsers.yaml ??= (await import("./yaml/mod.ts")).parseYaml;
@@ -171,7 +171,7 @@ export class Loader {
     else if (!path) problem = "that folder has no xeq.toml or rxe.yaml";
     else if (this.#included >= MAX_INCLUDED) problem = "the limit is 2,000 included files";
     else return path;
-    throw fault(`Cannot include "${node.text}": ${problem}`, node);
+    throw userError(`Cannot include "${node.text}": ${problem}`, node);
   }
 
   /** The member whose own task file this is, so that including it gives no second copy. */
@@ -212,7 +212,7 @@ export class Loader {
       entry.file.cache = root.cache;
       this.#readEnv(entry.file, undefined, found);
     }
-    if (entry.file) this.#workspaceCode!.enrol(entry.file, member, found);
+    if (entry.file) this.#workspaceCode!.addToWorkspace(entry.file, member, found);
     this.#keep(entry, found);
     return entry;
   }

@@ -1,4 +1,4 @@
-import { fault } from "../model/diagnostic.ts";
+import { userError } from "../model/diagnostic.ts";
 import { getEnv } from "../system/environment.ts";
 import { linkStat, stat } from "../system/files.ts";
 import { dirname, displayPath, resolve } from "../system/path.ts";
@@ -43,7 +43,9 @@ export function taskFileIn(folder: string, rxeOnly = false): string | undefined 
     const entry = linkStat(path);
     const info = entry?.isSymlink ? stat(path) : entry;
     // Passing over it would run a script of the same name from some other file.
-    if (entry && !info) throw fault(`${displayPath(path)} is a link to a file that does not exist`);
+    if (entry && !info) {
+      throw userError(`${displayPath(path)} is a link to a file that does not exist`);
+    }
     if (info?.isDirectory === false) return path;
   }
 }
@@ -61,11 +63,11 @@ export function locate({ file, namedBy = "--file", global, rxeOnly }: Choice): L
     const info = stat(full);
     const found = info?.isDirectory ? taskFileIn(full, rxeOnly) : info && full;
     if (found && rxeOnly && /\.toml$/i.test(found)) {
-      throw fault(`${path} is not an rxe file (named by ${by})`, undefined, "Run it with xeq.");
+      throw userError(`${path} is not an rxe file (named by ${by})`, undefined, "Run it with xeq.");
     }
     if (found) return { path: found, base: here, rxe };
     const problem = info ? "is a folder with no task file" : "does not exist";
-    throw fault(`${path} ${problem} (named by ${by})`, undefined, hint);
+    throw userError(`${path} ${problem} (named by ${by})`, undefined, hint);
   };
   const saved = (path: string): Location =>
     named(path, "xeq config", rxeOnly, "Save another file with `xeq config PATH`.");
@@ -74,7 +76,7 @@ export function locate({ file, namedBy = "--file", global, rxeOnly }: Choice): L
   if (global) {
     const path = readSavedPath();
     if (path) return saved(path);
-    throw fault("No global file is saved", undefined, "Save one with `xeq config PATH`.");
+    throw userError("No global file is saved", undefined, "Save one with `xeq config PATH`.");
   }
   const xeqConfig = !rxeOnly && getEnv("XEQ_CONFIG");
   if (xeqConfig) return named(xeqConfig, "XEQ_CONFIG");
@@ -85,14 +87,14 @@ export function locate({ file, namedBy = "--file", global, rxeOnly }: Choice): L
     const path = taskFileIn(folder, rxeOnly);
     if (path && folder !== here && isForeign(path)) {
       const message = `${path} is in a parent folder and belongs to another user`;
-      throw fault(message, undefined, "If you trust it, name it with --file.");
+      throw userError(message, undefined, "If you trust it, name it with --file.");
     }
     if (path) return { path, base: folder, searchedFrom: here, rxeOnly };
     if (dirname(folder) === folder) break;
   }
   const path = readSavedPath();
   if (path && (!rxeOnly || isYaml(path))) return { ...saved(path), lastResort: true };
-  throw fault(
+  throw userError(
     `There is no ${(rxeOnly ? RXE_NAMES : TASK_FILE_NAMES).join(", ")} in this folder or above it`,
     undefined,
     rxeOnly ? "Create rxe.yaml, or name a file in RXE_CONFIG." : "Create one with `xeq init`.",

@@ -11,8 +11,8 @@ export interface Project {
   root: TaskFile;
   /** The member that xeq was started in, or else the root. Names on the command line start here. */
   here: TaskFile;
-  /** The faults of includes and members, which stop only what needs them. It grows as they load. */
-  outerFaults: Diagnostic[];
+  /** The errors of includes and members, which stop only what needs them. It grows as they load. */
+  linkedErrors: Diagnostic[];
   /** Every path whose change would make it load differently. It grows too. */
   paths: Set<string>;
 }
@@ -20,7 +20,7 @@ export interface Project {
 /** What loading found. There is no project when the text could not be parsed at all. */
 export interface Loaded {
   project?: Project;
-  /** The faults of the root file, and of the member that xeq was started in. */
+  /** The errors of the root file, and of the member that xeq was started in. */
   diagnostics: Diagnostic[];
   /** Some text could not be read, so a script that seems to be missing may not be. */
   readonly partial: boolean;
@@ -68,9 +68,9 @@ async function loadFrom(location: Location, readEnvFiles: boolean): Promise<Load
     here = file ?? here;
     if (!file) break;
   }
-  const { problems: outerFaults, paths } = loader;
+  const { problems: linkedErrors, paths } = loader;
   return {
-    project: root && here && { root, here, outerFaults, paths },
+    project: root && here && { root, here, linkedErrors, paths },
     diagnostics,
     get partial(): boolean {
       return loader.partial;

@@ -1,4 +1,4 @@
-import { fault, type Source, type Span } from "../model/diagnostic.ts";
+import { type Source, type Span, userError } from "../model/diagnostic.ts";
 import { MAX_SIZE } from "../model/limits.ts";
 import { reasonOf } from "../system/files.ts";
 import { displayPath } from "../system/path.ts";
@@ -10,9 +10,9 @@ export function readSource(path: string, from?: Span, secret = false): Source {
   try {
     bytes = readUpTo(path, MAX_SIZE + 1);
   } catch (thrown) {
-    throw fault(`Cannot read ${name}: ${reasonOf(thrown)}`, from);
+    throw userError(`Cannot read ${name}: ${reasonOf(thrown)}`, from);
   }
-  if (bytes.length > MAX_SIZE) throw fault(`${name} is larger than the limit of 8 MiB`, from);
+  if (bytes.length > MAX_SIZE) throw userError(`${name} is larger than the limit of 8 MiB`, from);
   return decodeSource(name, bytes, secret);
 }
 
@@ -58,7 +58,7 @@ function unifyLineEnds(text: string): string {
 
 function notText(source: Source, start: number, problem: string): Error {
   const span = { source, start, end: start + 1 };
-  return fault(`This line ${problem}`, span, "Save the file as UTF-8.");
+  return userError(`This line ${problem}`, span, "Save the file as UTF-8.");
 }
 
 function encodingOf([first, second]: Uint8Array): string {

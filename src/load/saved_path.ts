@@ -1,4 +1,4 @@
-import { type Diagnostic, Fault, fault } from "../model/diagnostic.ts";
+import { type Diagnostic, UserError, userError } from "../model/diagnostic.ts";
 import { getEnv } from "../system/environment.ts";
 import { reasonOf, stat, writeAtomically } from "../system/files.ts";
 import { readSource } from "./read_source.ts";
@@ -29,7 +29,10 @@ export function readSavedPath(): string | undefined {
   const diagnostics: Diagnostic[] = [];
   const value = parseToml(readSource(settings), diagnostics).members.get("path")?.value;
   if (diagnostics.length > 0) {
-    throw new Fault([{ ...diagnostics[0], hint: "Save the path again with `xeq config PATH`." }]);
+    throw new UserError([{
+      ...diagnostics[0],
+      hint: "Save the path again with `xeq config PATH`.",
+    }]);
   }
   return value?.kind === "string" && value.text !== "" ? value.text : undefined;
 }
@@ -37,10 +40,12 @@ export function readSavedPath(): string | undefined {
 /** Saves the absolute path of the global file. */
 export function writeSavedPath(path: string): void {
   const [settings] = settingsPaths(Deno.build.os, getEnv);
-  if (!settings) throw fault("Cannot find your settings folder: neither HOME nor APPDATA is set");
+  if (!settings) {
+    throw userError("Cannot find your settings folder: neither HOME nor APPDATA is set");
+  }
   try {
     writeAtomically(settings, `path = ${JSON.stringify(path).replaceAll("\x7f", "\\u007f")}\n`);
   } catch (thrown) {
-    throw fault(`Cannot write ${settings}: ${reasonOf(thrown)}`);
+    throw userError(`Cannot write ${settings}: ${reasonOf(thrown)}`);
   }
 }

@@ -43,7 +43,7 @@ export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
 
 /** Shrinks a span to the first place where `text` is written in it, if there is one. */
 export function narrow(span: Span, text: string): Span {
-  // The bound keeps a huge string with many faults from taking quadratic time.
+  // The bound keeps a huge string with many errors from taking quadratic time.
   const end = Math.min(span.end, span.start + 20_000);
   const at = span.source.text.slice(span.start, end).indexOf(text);
   if (at < 0 || text === "") return span;
@@ -51,7 +51,7 @@ export function narrow(span: Span, text: string): Span {
 }
 
 /** Stops xeq with diagnostics for the user and an exit status. */
-export class Fault extends Error {
+export class UserError extends Error {
   readonly diagnostics: readonly Diagnostic[];
   readonly status: number;
 
@@ -62,17 +62,17 @@ export class Fault extends Error {
   }
 }
 
-/** Makes a fault of one error. */
-export function fault(message: string, span?: Span, hint?: string): Fault {
-  return new Fault([error(message, span, hint)]);
+/** Makes an error of one error. */
+export function userError(message: string, span?: Span, hint?: string): UserError {
+  return new UserError([error(message, span, hint)]);
 }
 
-/** Runs `action`; if it throws a fault, adds that to `diagnostics` and returns nothing. */
+/** Runs `action`; if it throws a UserError, adds that to `diagnostics` and returns nothing. */
 export function collecting<T>(diagnostics: Diagnostic[], action: () => T): T | undefined {
   try {
     return action();
   } catch (thrown) {
-    if (!(thrown instanceof Fault)) throw thrown;
+    if (!(thrown instanceof UserError)) throw thrown;
     for (const diagnostic of thrown.diagnostics) diagnostics.push(diagnostic);
   }
 }

@@ -1,10 +1,10 @@
-import { Fault } from "./diagnostic.ts";
+import { UserError } from "./diagnostic.ts";
 import type { Link, Script, TaskFile } from "./task_file.ts";
 
-/** The file behind a link. Throws a fault if it is missing or broken, since the caller needs it. */
+/** The file behind a link. Throws a UserError if it is missing or broken, since the caller needs it. */
 export function follow(link: Link): TaskFile {
   const { file, errors } = link.open();
-  if (!file || errors.length > 0) throw new Fault(errors);
+  if (!file || errors.length > 0) throw new UserError(errors);
   return file;
 }
 
@@ -18,7 +18,7 @@ export function rootOf(file: TaskFile): TaskFile | undefined {
   return file.member?.workspace.root ?? (file.workspace && file);
 }
 
-/** The script that a name means in a file. Throws a fault if a file on the way cannot be used. */
+/** The script that a name means in a file. Throws a UserError if a file on the way cannot be used. */
 export function findScript(file: TaskFile, name: string): Script | undefined {
   const own = ownScript(file, name);
   if (own) return own;

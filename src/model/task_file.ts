@@ -191,7 +191,7 @@ export interface Member extends Link {
   manifests: readonly string[];
   /** Whether its folder has no file of this name. */
   lacks(name: string): boolean;
-  /** The members that it needs. Throws a fault if its task file or a manifest is broken. */
+  /** The members that it needs. Throws a UserError if its task file or a manifest is broken. */
   needs(): Member[];
   /** The packages that one of its manifests lists, whether members or not. */
   packages(manifest: "package.json" | "Cargo.toml"): string[];

@@ -3,7 +3,7 @@ import { parseGlob } from "../model/glob.ts";
 import { isKnown, shownOf, textOf } from "./filled.ts";
 import type { Job } from "./job.ts";
 
-/** Finds the faults of one filled script. */
+/** Finds the errors of one filled script. */
 export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]): void {
   const { script } = job;
   const { name, span, parallelThreads } = script;

@@ -1,4 +1,4 @@
-import { fault } from "../model/diagnostic.ts";
+import { userError } from "../model/diagnostic.ts";
 import { settingsOf } from "../model/lookup.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import { getEnv, readEnv, UNREADABLE } from "../system/environment.ts";
@@ -22,7 +22,9 @@ export function environmentOf(files: TaskFile[], table: Iterable<[string, string
   );
   if (folders.length === 0) return env;
   if (env.PATH === undefined && readEnv("PATH") === UNREADABLE) {
-    throw fault("The value of PATH is not UTF-8, so the folders of `path` cannot be added to it");
+    throw userError(
+      "The value of PATH is not UTF-8, so the folders of `path` cannot be added to it",
+    );
   }
   env.PATH = [...folders, pathOf(env)].filter(Boolean).join(PATH_DELIMITER);
   return env;

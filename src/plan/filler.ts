@@ -1,4 +1,4 @@
-import { type Diagnostic, error, fault, narrow, type Span } from "../model/diagnostic.ts";
+import { type Diagnostic, error, narrow, type Span, userError } from "../model/diagnostic.ts";
 import { MAX_DEPTH, MAX_SIZE } from "../model/limits.ts";
 import { settingsOf } from "../model/lookup.ts";
 import { didYouMean } from "../model/suggest.ts";
@@ -40,7 +40,7 @@ export class Filler {
   /** The given values that were used: `@name`, a position, or `*`. */
   readonly reads: Set<string> = new Set();
   readonly missing: Missing[] = [];
-  /** Faults in the placeholders that were filled. */
+  /** Errors in the placeholders that were filled. */
   readonly problems: Diagnostic[] = [];
   readonly #script: Script;
   readonly #values: Values;
@@ -59,7 +59,7 @@ export class Filler {
     this.#fileEnvs = this.#files.map(() => new Map());
   }
 
-  /** Fills a template. Throws a fault for a cycle, an unknown snippet or a limit. */
+  /** Fills a template. Throws a UserError for a cycle, an unknown snippet or a limit. */
   fill({ parts, span }: Template): Filled {
     return this.#fillParts(parts, span);
   }
@@ -81,7 +81,7 @@ export class Filler {
         filled[filled.length - 1] = { text: last.text + piece.text, code: true };
       } else size += filled.push(piece) && PIECE_SIZE;
       size += piece.text.length;
-      if (size > MAX_SIZE) throw fault("Variables expand past the limit of 8 MiB", span);
+      if (size > MAX_SIZE) throw userError("Variables expand past the limit of 8 MiB", span);
     };
     for (const part of parts) {
       if (typeof part !== "string") this.#fillPlaceholder(part, span).forEach(add);
@@ -107,7 +107,11 @@ export class Filler {
       const state = isKnown(value) ? textOf(value) : "";
       if (state === "true" || state === "false") return this.#fillParts(branches[state], span);
       const hint = `Declare it with args.${placeholder.name} = "flag".`;
-      throw fault(`${written} needs a value that is true or false`, narrow(span, written), hint);
+      throw userError(
+        `${written} needs a value that is true or false`,
+        narrow(span, written),
+        hint,
+      );
     }
     return value.map((piece) =>
       piece.code ? piece : { ...piece, code: raw, origin: piece.origin ?? written }
@@ -158,7 +162,7 @@ export class Filler {
         if (text === undefined) return undefined;
         if (text === UNREADABLE) {
           const hint = `Write "$${name}", which the shell fills in.`;
-          throw fault(`The value of ${name} is not UTF-8`, narrow(span, written), hint);
+          throw userError(`The value of ${name} is not UTF-8`, narrow(span, written), hint);
         }
         const value = asText(table ? this.define(table, name) : [{ text, code: false }]);
         return value.map((it, at) => ({ ...it, origin: written, shown: at === 0 ? written : "" }));
@@ -183,10 +187,10 @@ export class Filler {
     const start = this.#open.findIndex((it) => it.template === template);
     if (start >= 0) {
       const chain = [...this.#open.slice(start).map((it) => it.name), name].join(" -> ");
-      throw fault(`Values refer to each other in a cycle: ${chain}`, template.span);
+      throw userError(`Values refer to each other in a cycle: ${chain}`, template.span);
     }
     if (this.#open.length >= MAX_DEPTH) {
-      throw fault("Variables are nested deeper than the limit of 1,000", template.span);
+      throw userError("Variables are nested deeper than the limit of 1,000", template.span);
     }
     this.#open.push({ table, name, template });
     try {
@@ -206,7 +210,7 @@ export class Filler {
     if (!template) {
       const hint = didYouMean(name, this.#files.flatMap((it) => [...it.snippets.keys()])) ??
         "Define it under [snippets].";
-      throw fault(`There is no snippet named "${name}"`, narrow(span, written), hint);
+      throw userError(`There is no snippet named "${name}"`, narrow(span, written), hint);
     }
     const line = this.define(file.snippets, name);
     const known = this.#shared.snippets.get(file) ?? new Map<string, Snippet>();

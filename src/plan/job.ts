@@ -77,9 +77,9 @@ export interface Job {
   /** How deep its calls go. */
   height: number;
   /** The services that it depends on, directly or through other deps. */
-  needs: Services;
+  services: Services;
   /** Those, and the services of all that it calls. */
-  reaches: Services;
+  reachableServices: Services;
 }
 
 /** Every dep and step of a job, in the order in which they can run. */

@@ -72,8 +72,8 @@ function emptyJob({ script, values, options, eachTime }: Request, skipped?: stri
     readsAll: false,
     skipsSome: skipped !== undefined,
     height: 0,
-    needs: NO_SERVICES,
-    reaches: NO_SERVICES,
+    services: NO_SERVICES,
+    reachableServices: NO_SERVICES,
   };
 }
 
@@ -137,8 +137,8 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
     readsAll: false,
     skipsSome: false,
     height: 0,
-    needs: NO_SERVICES,
-    reaches: NO_SERVICES,
+    services: NO_SERVICES,
+    reachableServices: NO_SERVICES,
   };
   for (const { name } of script.args) job.reads.add(`@${name}`);
   for (const name of script.combination?.keys() ?? []) job.reads.add(`@${name}`);

@@ -1,4 +1,4 @@
-import { type Diagnostic, error, fault, type Span } from "../model/diagnostic.ts";
+import { type Diagnostic, error, type Span, userError } from "../model/diagnostic.ts";
 import { MAX_DEPTH, TOO_DEEP } from "../model/limits.ts";
 import { idOf } from "../model/lookup.ts";
 import type { Option, Platform, Script } from "../model/task_file.ts";
@@ -9,7 +9,7 @@ import { type Context, makeJob, type Request } from "./make_job.ts";
 import { ruledOut } from "./names/mod.ts";
 import { narrowed } from "./names/stand_ins.ts";
 import { readCall } from "./read_call.ts";
-import { missingValues, unusedValues } from "./value_faults.ts";
+import { missingValues, unusedValues } from "./value_errors.ts";
 import { bind, inherit, NO_VALUES, type Values, valuesKey } from "./values.ts";
 
 /** What a plan depends on besides the file and the user's values. */
@@ -19,7 +19,7 @@ export interface PlannerOptions {
   platform?: Platform;
   readEnv: Shared["readEnv"];
   events?: boolean;
-  /** No values are known, as in `validate` and `graph`, so a missing one is no fault. */
+  /** No values are known, as in `validate` and `graph`, so a missing one is no error. */
   survey?: boolean;
 }
 
@@ -33,7 +33,7 @@ interface Visit {
 /** Values that multiply along every path of a graph could otherwise plan for ever. */
 const MAX_JOBS = 500_000;
 
-/** Turns scripts and values into a graph of jobs. Every subcommand that follows calls uses it. */
+/** TerminalLock scripts and values into a graph of jobs. Every subcommand that follows calls uses it. */
 export class Planner {
   /** What was found wrong since the last {@link takeDiagnostics}. */
   #diagnostics: Diagnostic[] = [];
@@ -56,7 +56,7 @@ export class Planner {
     return this.#jobs.values();
   }
 
-  /** Hands over the faults found so far. */
+  /** Hands over the errors found so far. */
   takeDiagnostics(): Diagnostic[] {
     return this.#diagnostics.splice(0);
   }
@@ -71,7 +71,7 @@ export class Planner {
     const options = new Set(script.options);
     for (const option of toggles) if (!options.delete(option)) options.add(option);
     this.#rootOptions = options;
-    const target = this.#settle(script, own, undefined);
+    const target = this.#bindValues(script, own, undefined);
     this.#rootParallel = target.script.standsFor && [target.script, parallel];
     const job = this.#follow({ ...target, options, parallel, called: false, eachTime: false });
     this.#diagnostics.push(...unusedValues(job, own));
@@ -105,13 +105,13 @@ export class Planner {
     if (script.onError.length + script.onSuccess.length > 0) options.delete("continue_on_err");
     for (const option of combination ? [] : script.options) options.add(option);
     const passedOn = !this.#survey || caller.script.combination;
-    const target = this.#settle(script, passedOn ? inherit(caller.values, own) : own, span);
+    const target = this.#bindValues(script, passedOn ? inherit(caller.values, own) : own, span);
     const parallel = caller.script === this.#rootParallel?.[0] ? this.#rootParallel[1] : undefined;
     return { ...target, options, parallel, called: true, eachTime: !dep };
   }
 
   /** Narrows a matrix, and checks the values against the arguments. */
-  #settle(named: Script, given: Values, span?: Span): Pick<Request, "script" | "values"> {
+  #bindValues(named: Script, given: Values, span?: Span): Pick<Request, "script" | "values"> {
     const { platform } = this.#context;
     if (platform && ruledOut(named, platform)) return { script: named, values: given };
     const script = named.matrix ? narrowed(named, given, span, this.#diagnostics) : named;
@@ -136,7 +136,7 @@ export class Planner {
     const known = this.#jobs.get(key);
     if (known) return [known, false];
     if (this.#jobs.size >= MAX_JOBS) {
-      throw fault("The calls give over 500,000 different sets of values", script.span);
+      throw userError("The calls give over 500,000 different sets of values", script.span);
     }
     const job = makeJob(request, this.#context, this.#diagnostics);
     this.#jobs.set(key, job);
@@ -214,8 +214,12 @@ export class Planner {
       job.height = Math.max(job.height, callee.height + (dep ? 0 : 1));
       if (!dep && callee.height === MAX_DEPTH) this.#diagnostics.push(error(TOO_DEEP, span));
       const itself = callee.ready && new Map([[runKey(callee, own), callee]]);
-      if (dep) job.needs = union(job.needs, itself ?? callee.needs, callee.needs);
-      job.reaches = union(job.reaches, itself ?? callee.reaches, callee.reaches);
+      if (dep) job.services = union(job.services, itself ?? callee.services, callee.services);
+      job.reachableServices = union(
+        job.reachableServices,
+        itself ?? callee.reachableServices,
+        callee.reachableServices,
+      );
     }
   }
 }

@@ -1,4 +1,4 @@
-import { collecting, type Diagnostic, Fault, fault } from "../model/diagnostic.ts";
+import { collecting, type Diagnostic, UserError, userError } from "../model/diagnostic.ts";
 import { findScript } from "../model/lookup.ts";
 import type { Script } from "../model/task_file.ts";
 import { type Filled, isKnown, leadOf, shownOf, textOf } from "./filled.ts";
@@ -45,9 +45,9 @@ function split(
   if (whole) return { name: whole.name, scripts: [whole], rest: [] };
 
   const lines = splitWords(line);
-  if (!lines) throw fault("A quote in this call is never closed", span);
+  if (!lines) throw userError("A quote in this call is never closed", span);
   const [first, ...rest] = lines.flat();
-  if (!first) throw fault("This call names no script", span);
+  if (!first) throw userError("This call names no script", span);
   if (!isKnown(first)) return undefined;
   const name = textOf(first);
   let scripts: Script[];
@@ -57,10 +57,10 @@ function split(
       it.shown !== undefined || (it.origin && /[*,^]/.test(it.text))
     );
     const exact = outside && findScript(file, name);
-    if (outside && !exact) throw new Fault([unknownScript(shownOf(first), file, span)]);
+    if (outside && !exact) throw new UserError([unknownScript(shownOf(first), file, span)]);
     scripts = exact ? [exact] : scriptsNamed(name, { file, holder, span });
   } catch (thrown) {
-    const problem = thrown instanceof Fault ? thrown.diagnostics[0] : undefined;
+    const problem = thrown instanceof UserError ? thrown.diagnostics[0] : undefined;
     const isCall = span.source.text.slice(span.start, span.end).includes("xeq:");
     if (problem?.absence && rest.length > 0 && !isCall) {
       problem.hint += " A script's name belongs here; commands go in an array, or in run.";
@@ -71,7 +71,7 @@ function split(
   if (operator || lines.length > 1) {
     const hint = "Give each call and each command an entry of its own, in an array.";
     const held = operator ? leadOf(operator) : "a second line";
-    throw fault(`A call is not a shell line, so it cannot hold ${held}`, span, hint);
+    throw userError(`A call is not a shell line, so it cannot hold ${held}`, span, hint);
   }
   return { name, scripts, rest };
 }

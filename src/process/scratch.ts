@@ -1,4 +1,4 @@
-import { fault } from "../model/diagnostic.ts";
+import { userError } from "../model/diagnostic.ts";
 import { reasonOf } from "../system/files.ts";
 
 /** The temporary files of one command. Only their owner can read them. */
@@ -14,7 +14,7 @@ export class Scratch {
       return path;
     } catch (thrown) {
       const hint = "Set TMPDIR (TEMP on Windows) to a folder that you can write to.";
-      throw fault(`Cannot write a temporary file: ${reasonOf(thrown)}`, undefined, hint);
+      throw userError(`Cannot write a temporary file: ${reasonOf(thrown)}`, undefined, hint);
     }
   }
 

@@ -14,7 +14,7 @@ export class Supervisor {
   readonly #endings: Promise<void>[] = [];
 
   /** Notes a command that is about to start. The caller keeps its `pid` current. */
-  enrol({ onSignal, onFailure }: Stops): Started {
+  register({ onSignal, onFailure }: Stops): Started {
     const command = { mark: newMark(), onSignal, onFailure };
     this.#commands.push(command);
     return command;

@@ -3,10 +3,10 @@ import { placeOf, positionOf } from "../model/position.ts";
 import { log, type Palette, paletteFor } from "./terminal.ts";
 import { visible, widthOf } from "./text.ts";
 
-/** How much of a long line is shown on each side of the fault. */
+/** How much of a long line is shown on each side of the error. */
 const CONTEXT = 80;
 
-/** A fault in a shared script is found once for each member. More than this are only counted. */
+/** An error in a shared script is found once for each member. More than this are only counted. */
 const MOST_PER_PLACE = 10;
 
 /** Drops repeats, which arise when a script is planned with several sets of values, and sorts. */

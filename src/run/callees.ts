@@ -11,12 +11,12 @@ import { type LatePlanning, planLate } from "./late_calls.ts";
 import { cancelled, OK, type Outcome, worse } from "./outcome.ts";
 import type { Pool } from "./pool.ts";
 import type { Snippets } from "./snippets.ts";
-import type { Turns } from "./turns.ts";
+import type { TerminalLock } from "./terminal_lock.ts";
 
-interface Tools extends LatePlanning {
+interface Context extends LatePlanning {
   deps: Deps;
   pool: Pool;
-  turns: Turns;
+  terminalLock: TerminalLock;
   failures: Failures;
   snippets: Snippets;
   supervisor: Supervisor;
@@ -26,15 +26,15 @@ interface Tools extends LatePlanning {
 
 /** Runs the other jobs that a job depends on or calls. */
 export class Callees {
-  readonly #tools: Tools;
+  readonly #context: Context;
 
-  constructor(tools: Tools) {
-    this.#tools = tools;
+  constructor(context: Context) {
+    this.#context = context;
   }
 
   /** Runs a job's deps side by side. */
   async allDeps(outer: JobRun, caller?: Caller): Promise<Outcome> {
-    const { pool, failures, turns } = this.#tools;
+    const { pool, failures, terminalLock } = this.#context;
     const { deps, script } = outer.job;
     const several = deps.filter(({ job }) => !job || runsBeforeItsTurn(job)).length > 1 &&
       pool.limit > 1;
@@ -51,7 +51,7 @@ export class Callees {
         run,
         (it) => call.dep ? this.#dep(call, it) : pool.hold(() => this.call(call, it, folder)),
       );
-    return await turns.wait(outer, async () => {
+    return await terminalLock.wait(outer, async () => {
       if (pool.limit > 1) return (await Promise.all(deps.map(one))).reduce(worse);
       // With one slot, deps run in the order in which they are written, each with its own first.
       let outcome = OK;
@@ -62,7 +62,7 @@ export class Callees {
 
   /** Runs the script that an entry calls, in the caller's slot and `folder`. */
   async call(call: Call, parent: JobRun, folder: string): Promise<Outcome> {
-    const { emit, supervisor, failures, turns, enter } = this.#tools;
+    const { emit, supervisor, failures, terminalLock, enter } = this.#context;
     if (parent.depth >= MAX_DEPTH) {
       // Failing only this call would let a script that goes on after failures recurse for ever.
       emit({ kind: "diagnostic", diagnostic: error(TOO_DEEP, call.span) });
@@ -75,12 +75,12 @@ export class Callees {
       parent,
       await enter(callee, own, { job: parent.job, folder }),
     );
-    if (parent.claim) await turns.wait(parent, () => parent.claim!.done(call));
+    if (parent.claim) await terminalLock.wait(parent, () => parent.claim!.done(call));
     return outcome;
   }
 
   async #dep(call: Call, parent: JobRun): Promise<Outcome> {
-    const { deps, pool, failures, enter } = this.#tools;
+    const { deps, pool, failures, enter } = this.#context;
     const { job, own = NO_VALUES } = await this.#planned(call, parent);
     const outcome = await deps.need(
       job,
@@ -95,8 +95,8 @@ export class Callees {
 
   async #planned(call: Call, caller: JobRun): Promise<Call & { job: Job }> {
     if (call.job) return call as Call & { job: Job };
-    this.#tools.deps.mayCycle = true;
-    return await planLate(call, caller, this.#tools.snippets, this.#tools);
+    this.#context.deps.mayCycle = true;
+    return await planLate(call, caller, this.#context.snippets, this.#context);
   }
 }
 

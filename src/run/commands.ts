@@ -1,4 +1,4 @@
-import { fault, warning } from "../model/diagnostic.ts";
+import { userError, warning } from "../model/diagnostic.ts";
 import { settingsOf } from "../model/lookup.ts";
 import { environmentOf } from "../plan/environment.ts";
 import { type Filled, textOf } from "../plan/filled.ts";
@@ -47,7 +47,7 @@ export interface Server {
   release(): void;
 }
 
-interface Tools extends OutputSettings {
+interface Context extends OutputSettings {
   supervisor: Supervisor;
   snippets: Snippets;
   failures: Failures;
@@ -60,10 +60,10 @@ let atTerminal: boolean | undefined;
 
 /** Runs single commands. */
 export class Commands {
-  readonly #tools: Tools;
+  readonly #context: Context;
 
-  constructor(tools: Tools) {
-    this.#tools = tools;
+  constructor(context: Context) {
+    this.#context = context;
   }
 
   /** Runs a job's `work`. Under `--audit`, what its commands read and write is put down to it. */
@@ -73,7 +73,7 @@ export class Commands {
     folder: string,
     work: (run: JobRun) => Promise<Outcome>,
   ): Promise<Outcome> {
-    const { audit, snippets } = this.#tools;
+    const { audit, snippets } = this.#context;
     return audit && run.job.sources ? audit.observe(run, own, folder, snippets, work) : work(run);
   }
 
@@ -98,12 +98,12 @@ export class Commands {
       else if (status === 0) result = "succeeded";
       else if (number <= job.script.retries && !stop) result = "retried";
       else if (job.options.has("continue_on_err") && !lost) result = "tolerated";
-      this.#tools.emit({ kind: "end", attempt, result, status, milliseconds });
+      this.#context.emit({ kind: "end", attempt, result, status, milliseconds });
       if (stop?.ended) return await stop.ended.then(() => cancelled(stop.status));
       if (result === "retried") continue;
       if (moved) [cursor.previous, cursor.folder] = [cursor.folder, folder];
       cursor.lost = lost;
-      return status === 0 ? OK : this.#tools.failures.stopOthers(run, failed(status));
+      return status === 0 ? OK : this.#context.failures.stopOthers(run, failed(status));
     }
   }
 
@@ -115,7 +115,7 @@ export class Commands {
     // A check is never skipped, so what it reads need not be among the sources.
     const { status } = await runLine(
       { ...line, stdin: "null", capture, wrap: undefined },
-      this.#tools.supervisor.enrol(run),
+      this.#context.supervisor.register(run),
     );
     if (status !== 0) await signalsHandled();
     if (
@@ -123,7 +123,7 @@ export class Commands {
       !/\b(?:command|type|hash) /.test(textOf(text))
     ) {
       const message = `The \`if\` of "${run.job.script.name}" names a program that was not found`;
-      this.#tools.emit({
+      this.#context.emit({
         kind: "diagnostic",
         diagnostic: warning(message, span, "To test for one, use `command -v NAME`."),
       });
@@ -133,7 +133,7 @@ export class Commands {
 
   /** Starts a server out of the terminal's reach, so that xeq can stop it when its turn comes. */
   async startServer(attempt: Attempt, run: JobRun, cursor: Cursor, listen: Sink): Promise<Server> {
-    const { emit, supervisor, capture, oneStream } = this.#tools;
+    const { emit, supervisor, capture, oneStream } = this.#context;
     const { lifeline } = await import("../process/lifeline.ts");
     const line = await this.#lineFor({ ...attempt.command, cd: undefined }, run, cursor);
     const sink: Sink = (stream, bytes) => {
@@ -143,7 +143,7 @@ export class Commands {
     emit({ kind: "start", attempt });
     const stop = stopOf(run);
     if (stop) return { status: Promise.resolve(stop.status), release: () => {} };
-    const started = supervisor.enrol(run);
+    const started = supervisor.register(run);
     const status = runLine({
       ...line,
       stdin: "null",
@@ -154,9 +154,9 @@ export class Commands {
     return { status, release: started.pid && !WINDOWS ? lifeline(started.pid) : () => {} };
   }
 
-  /** Reports a fault that kept a command from running, and returns its status. */
+  /** Reports an error that kept a command from running, and returns its status. */
   report(thrown: unknown): number {
-    return this.#tools.failures.report(thrown);
+    return this.#context.failures.report(thrown);
   }
 
   async #attempt(
@@ -164,7 +164,7 @@ export class Commands {
     line: ShellLine,
     stops: Stops,
   ): Promise<Exit & { milliseconds: number }> {
-    const { emit, capture, supervisor, oneStream } = this.#tools;
+    const { emit, capture, supervisor, oneStream } = this.#context;
     const captured = attempt.shared && capture;
     const piped = captured && !leavesJob(line.line);
     const sink: Sink = (stream, bytes) => emit({ kind: "output", attempt, stream, bytes });
@@ -177,7 +177,7 @@ export class Commands {
         stdin: captured ? "null" : "inherit",
         capture: piped ? { streams: BOTH, sink } : undefined,
         oneStream: piped && oneStream(),
-      }, supervisor.enrol(stops));
+      }, supervisor.register(stops));
     } catch (thrown) {
       exit = { status: this.report(thrown) };
     }
@@ -188,20 +188,20 @@ export class Commands {
   }
 
   async #lineFor(command: Command, run: JobRun, cursor: Cursor): Promise<ShellLine> {
-    const { snippets, audit } = this.#tools;
+    const { snippets, audit } = this.#context;
     const { script, shell } = run.job;
     const table: [string, string][] = [];
     for (const [name, value] of run.job.env) {
-      const text = textOf(await snippets.settle(value, run));
+      const text = textOf(await snippets.resolve(value, run));
       if (text.includes("\0")) {
-        throw fault(`The value of ${name} holds a NUL character`, script.span);
+        throw userError(`The value of ${name} holds a NUL character`, script.span);
       }
       table.push([name, text]);
     }
     const env = environmentOf(settingsOf(script), table);
     if (cursor.previous) env.OLDPWD = cursor.previous;
     return {
-      line: await snippets.settle(command.line, run),
+      line: await snippets.resolve(command.line, run),
       span: command.span,
       shell,
       anyShell: !namedShell(script),

@@ -1,4 +1,4 @@
-import { fault } from "../model/diagnostic.ts";
+import { userError } from "../model/diagnostic.ts";
 import { type Job, runKey } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
 import { type DepRun, halted, type JobRun } from "./job_run.ts";
@@ -28,7 +28,7 @@ export class Deps {
       if (known && this.mayCycle && dependant.dep && reaches(known, dependant.dep)) {
         const message =
           `"${job.script.name}" and "${dependant.job.script.name}" wait for each other`;
-        throw fault(message, dependant.job.script.span, "Remove one link of the cycle.");
+        throw userError(message, dependant.job.script.span, "Remove one link of the cycle.");
       }
       const dep = known ?? { waitsFor: new Set() };
       this.#runs.set(key, dep);

@@ -1,4 +1,4 @@
-import { Fault } from "../model/diagnostic.ts";
+import { UserError } from "../model/diagnostic.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
 import type { Job } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
@@ -9,7 +9,7 @@ import { Callees } from "./callees.ts";
 import { Commands, type OutputSettings } from "./commands.ts";
 import { Deps } from "./deps.ts";
 import { Failures } from "./failures.ts";
-import { Turns } from "./turns.ts";
+import { TerminalLock } from "./terminal_lock.ts";
 import { halted, type JobRun } from "./job_run.ts";
 import type { LatePlanning } from "./late_calls.ts";
 import { OK, type Outcome, passed, worse } from "./outcome.ts";
@@ -38,7 +38,7 @@ export class Executor {
   readonly #failures: Failures;
   readonly #commands: Commands;
   readonly #steps: Steps;
-  readonly #turns: Turns;
+  readonly #terminalLock: TerminalLock;
   readonly #callees: Callees;
   readonly #deps = new Deps();
   readonly #root: JobRun;
@@ -70,13 +70,13 @@ export class Executor {
       oneStream,
       audit: settings.audit,
     });
-    const turns = this.#turns = new Turns(pool, emit);
+    const terminalLock = this.#terminalLock = new TerminalLock(pool, emit);
     const enter = this.#enter.bind(this);
     const callees = this.#callees = new Callees({
       ...settings,
       deps: this.#deps,
       pool,
-      turns,
+      terminalLock,
       failures,
       snippets,
       supervisor,
@@ -130,13 +130,13 @@ export class Executor {
     const serving = job.steps.length > 0 || job.onSuccess.length + job.finally.length > 0
       ? this.#serving
       : undefined;
-    const up = serving && job.needs.size > 0 ? await serving.start(outer) : OK;
+    const up = serving && job.services.size > 0 ? await serving.start(outer) : OK;
     const all = async (run: JobRun): Promise<Outcome> => {
       if (job.steps.length > 0) emit({ kind: "begin", job });
       const main = (it: JobRun): Promise<Outcome> => this.#steps.main(it, folder);
       let outcome = worse(
         deps,
-        await (serving && job.needs.size > 0 ? serving.whileUp(run, up, main) : main(run)),
+        await (serving && job.services.size > 0 ? serving.whileUp(run, up, main) : main(run)),
       );
       if (!parent && this.#serving && passed(outcome)) {
         outcome = worse(outcome, await this.#serving.keepUp(run));
@@ -146,7 +146,7 @@ export class Executor {
       return outcome;
     };
     return await (job.script.interactive || outer.wantsTerminal
-      ? this.#turns.take(outer, all)
+      ? this.#terminalLock.take(outer, all)
       : all(outer));
   }
 
@@ -158,7 +158,7 @@ export class Executor {
       holds = await this.#commands.succeeds(job.condition!, run, folder);
       return halted(run) ?? OK;
     };
-    const serving = job.needs.size > 0 && this.#serving;
+    const serving = job.services.size > 0 && this.#serving;
     const outcome =
       await (serving ? serving.whileUp(outer, await serving.start(outer), check) : check(outer));
     return !passed(outcome) ? outcome : holds ? undefined : this.#skip(job, "its `if` failed");
@@ -167,7 +167,7 @@ export class Executor {
   /** Why a job cannot go on after its deps. A service that has failed meanwhile is a failed dep. */
   #blocked(run: JobRun, deps: Outcome): Outcome | undefined {
     const stopped = passed(deps) ? halted(run) : deps;
-    return stopped && run.job.needs.size > 0 ? worse(stopped, this.#serving!.failure) : stopped;
+    return stopped && run.job.services.size > 0 ? worse(stopped, this.#serving!.failure) : stopped;
   }
 
   #skip(job: Job, reason: string): Outcome {
@@ -178,7 +178,9 @@ export class Executor {
   async #enter(run: JobRun, own: Values, caller?: Caller): Promise<Outcome> {
     const stopped = halted(run);
     if (stopped) return stopped;
-    if (run.job.reaches.size === 0 && !run.job.ready) return await this.#job(run, own, caller);
+    if (run.job.reachableServices.size === 0 && !run.job.ready) {
+      return await this.#job(run, own, caller);
+    }
     await (this.#loadingServing ??= this.#loadServing());
     return await this.#serving!.claiming(run, (it) => this.#job(it, own, caller));
   }
@@ -191,22 +193,22 @@ export class Executor {
   ): Promise<string | undefined> {
     // After a stop, a snippet in `dir` must still run, for `finally` to have a folder.
     const stops = { onSignal: this.#supervisor.root, onFailure };
-    const dir = job.dir && await this.#snippets.settle(job.dir, stops);
+    const dir = job.dir && await this.#snippets.resolve(job.dir, stops);
     const folder = startFolder(job, dir, caller);
     if (!dir || isFolder(folder)) return folder;
-    if (passed(deps)) throw new Fault([missingFolder(job, dir, caller)]);
+    if (passed(deps)) throw new UserError([missingFolder(job, dir, caller)]);
   }
 
   #loadSkipping(): Promise<Skipping> {
     const isStopped = (): boolean => this.#supervisor.interrupted !== undefined;
-    const tools = {
+    const context = {
       ...this.#settings,
       deps: this.#deps,
-      turns: this.#turns,
+      terminalLock: this.#terminalLock,
       snippets: this.#snippets,
       isStopped,
     };
-    return this.#skipping ??= import("./skipping/mod.ts").then((it) => new it.Skipping(tools));
+    return this.#skipping ??= import("./skipping/mod.ts").then((it) => new it.Skipping(context));
   }
 
   async #loadServing(): Promise<void> {
@@ -220,7 +222,7 @@ export class Executor {
         steps: this.#steps,
         failures: this.#failures,
         pool: this.#pool,
-        turns: this.#turns,
+        terminalLock: this.#terminalLock,
         emit: this.#settings.emit,
         fingerprintOf: async (...args) => await (await this.#loadSkipping()).fingerprintOf(...args),
       },

@@ -1,4 +1,4 @@
-import { Fault } from "../model/diagnostic.ts";
+import { UserError } from "../model/diagnostic.ts";
 import { StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import type { Emit } from "./events.ts";
@@ -25,19 +25,19 @@ export class Failures {
     return outcome;
   }
 
-  /** Reports a fault and returns its status. Anything else is thrown on. */
+  /** Reports an error and returns its status. Anything else is thrown on. */
   report(thrown: unknown): number {
-    if (!(thrown instanceof Fault)) throw thrown;
+    if (!(thrown instanceof UserError)) throw thrown;
     for (const diagnostic of thrown.diagnostics) this.#emit({ kind: "diagnostic", diagnostic });
     return thrown.status;
   }
 
-  /** Runs `action`, and turns a fault that it throws into a failure. */
+  /** Runs `action`, and turns an error that it throws into a failure. */
   async catching(run: JobRun, action: () => Promise<Outcome>): Promise<Outcome> {
     try {
       return await action();
     } catch (thrown) {
-      const stop = thrown instanceof Fault && run.onSignal.stopped;
+      const stop = thrown instanceof UserError && run.onSignal.stopped;
       return stop ? cancelled(stop.status) : this.stopOthers(run, failed(this.report(thrown)));
     }
   }

@@ -1,4 +1,4 @@
-import { Fault, fault, hasErrors } from "../model/diagnostic.ts";
+import { hasErrors, UserError, userError } from "../model/diagnostic.ts";
 import type { Call, Job } from "../plan/job.ts";
 import type { Planner } from "../plan/planner.ts";
 import type { Emit } from "./events.ts";
@@ -8,7 +8,7 @@ import type { Snippets } from "./snippets.ts";
 /** What it takes to plan during a run. */
 export interface LatePlanning {
   planner: Planner;
-  /** Checks a job that was planned during the run. Throws a fault to refuse it. */
+  /** Checks a job that was planned during the run. Throws a UserError to refuse it. */
   admit(job: Job): Promise<void>;
   emit: Emit;
 }
@@ -20,12 +20,12 @@ export async function planLate(
   snippets: Snippets,
   { planner, admit, emit }: LatePlanning,
 ): Promise<Call & { job: Job }> {
-  const late = planner.planLate(caller.job, call, await snippets.settle(call.line, caller));
+  const late = planner.planLate(caller.job, call, await snippets.resolve(call.line, caller));
   const diagnostics = planner.takeDiagnostics();
-  if (hasErrors(diagnostics)) throw new Fault(diagnostics);
+  if (hasErrors(diagnostics)) throw new UserError(diagnostics);
   for (const diagnostic of diagnostics) emit({ kind: "diagnostic", diagnostic });
   const { job } = late;
-  if (!job) throw fault("The name in this call has no value", call.span);
+  if (!job) throw userError("The name in this call has no value", call.span);
   if (!call.script) refuseCycle(job, call, caller);
   await admit(job);
   return { ...late, job };
@@ -37,7 +37,7 @@ function refuseCycle({ script }: Job, call: Call, caller: JobRun): void {
     if (at.job.options.has("allow_recursion")) return;
     names.unshift(at.job.script.name);
     if (at.job.script === script) {
-      throw fault(`Scripts form a cycle: ${names.join(" -> ")}`, call.span);
+      throw userError(`Scripts form a cycle: ${names.join(" -> ")}`, call.span);
     }
   }
 }

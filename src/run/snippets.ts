@@ -1,4 +1,4 @@
-import { error, Fault, fault } from "../model/diagnostic.ts";
+import { error, UserError, userError } from "../model/diagnostic.ts";
 import { MAX_SIZE } from "../model/limits.ts";
 import { environmentOf } from "../plan/environment.ts";
 import { type Filled, isKnown, type Piece, type Snippet, textOf } from "../plan/filled.ts";
@@ -19,32 +19,32 @@ export class Snippets {
     this.#supervisor = supervisor;
   }
 
-  /** Puts the output of snippets in their places. Throws a fault if one fails. */
-  async settle(filled: Filled, stops: Stops): Promise<Filled> {
+  /** Puts the output of snippets in their places. Throws a UserError if one fails. */
+  async resolve(filled: Filled, stops: Stops): Promise<Filled> {
     if (!filled.some(({ snippet }) => snippet)) return filled;
-    const settled: Piece[] = [];
+    const resolved: Piece[] = [];
     for (const { snippet, ...piece } of filled) {
-      settled.push(snippet ? { ...piece, text: await this.#output(snippet, stops) } : piece);
+      resolved.push(snippet ? { ...piece, text: await this.#output(snippet, stops) } : piece);
     }
-    return settled;
+    return resolved;
   }
 
   /**
-   * As {@link settle}, for a cache key. A snippet may be meant to run only after the commands before
+   * As {@link resolve}, for a cache key. A snippet may be meant to run only after the commands before
    * it, so an output that is asked for early is not the one that the commands get.
    */
-  async foresee(filled: Filled, run: JobRun): Promise<Filled> {
+  async resolveEarly(filled: Filled, run: JobRun): Promise<Filled> {
     const { env, steps: [first] } = run.job;
     const atOnce = new Set(
       [...env.values(), first?.line ?? []].flat().map(({ snippet }) => snippet),
     );
     const early = this.#early ??= new Snippets(this.#supervisor);
-    const settled: Piece[] = [];
+    const resolved: Piece[] = [];
     for (const piece of filled) {
       const real = atOnce.has(piece.snippet) || this.#outputs.has(piece.snippet!);
-      settled.push(...await (real ? this : early).settle([piece], run));
+      resolved.push(...await (real ? this : early).resolve([piece], run));
     }
-    return settled;
+    return resolved;
   }
 
   #output(snippet: Snippet, stops: Stops): Promise<string> {
@@ -57,9 +57,9 @@ export class Snippets {
     return output;
   }
 
-  async #run({ name, line: unsettled, file, env, span }: Snippet, outer: Stops): Promise<string> {
-    const line = await this.settle(unsettled, outer);
-    if (outer.onSignal.stopped) throw new Fault([], outer.onSignal.stopped.status);
+  async #run({ name, line: unresolved, file, env, span }: Snippet, outer: Stops): Promise<string> {
+    const line = await this.resolve(unresolved, outer);
+    if (outer.onSignal.stopped) throw new UserError([], outer.onSignal.stopped.status);
     // Others may be waiting for the same output, so a failure beside it does not stop it.
     const stops = { onSignal: new StopSwitch(outer.onSignal), onFailure: new StopSwitch() };
     const known = [...env].filter(([, value]) => isKnown(value));
@@ -79,13 +79,16 @@ export class Snippets {
       // Piped input is meant for the commands.
       stdin: "null",
       capture: { streams: ["stdout"], sink },
-    }, this.#supervisor.enrol(stops));
+    }, this.#supervisor.register(stops));
     await stops.onSignal.stopped?.ended;
     if (output.length > MAX_SIZE) {
-      throw fault(`The snippet "${name}" printed more than the limit of 8 MiB`, span);
+      throw userError(`The snippet "${name}" printed more than the limit of 8 MiB`, span);
     }
     if (status !== 0) {
-      throw new Fault([error(`The snippet "${name}" failed with status ${status}`, span)], status);
+      throw new UserError(
+        [error(`The snippet "${name}" failed with status ${status}`, span)],
+        status,
+      );
     }
     output += decoder.decode();
     let end = output.length;

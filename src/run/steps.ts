@@ -9,7 +9,7 @@ import { halted, type JobRun } from "./job_run.ts";
 import { failed, OK, type Outcome, passed, TIMED_OUT, worse } from "./outcome.ts";
 import { Pool, processors } from "./pool.ts";
 
-interface Tools {
+interface Context {
   commands: Commands;
   failures: Failures;
   supervisor: Supervisor;
@@ -23,15 +23,15 @@ interface Tools {
 
 /** Runs the entries of one script: `run`, the handlers and `finally`. */
 export class Steps {
-  readonly #tools: Tools;
+  readonly #context: Context;
 
-  constructor(tools: Tools) {
-    this.#tools = tools;
+  constructor(context: Context) {
+    this.#context = context;
   }
 
   /** Runs the `run` entries within the script's `timeout`. */
   async main(outer: JobRun, folder: string): Promise<Outcome> {
-    const { emit, supervisor, failures } = this.#tools;
+    const { emit, supervisor, failures } = this.#context;
     const { job } = outer;
     const { timeout, name } = job.script;
     const steps = (run: JobRun): Promise<Outcome> =>
@@ -79,7 +79,7 @@ export class Steps {
 
   /** Runs the handlers and `finally`. Their failures come later, so the script's own is kept. */
   async finish(run: JobRun, folder: string, outcome: Outcome): Promise<Outcome> {
-    const { supervisor, failures } = this.#tools;
+    const { supervisor, failures } = this.#context;
     const { job } = run;
     if (outcome.kind === "failed" && job.onError.length > 0) {
       await this.#sequence(
@@ -102,7 +102,7 @@ export class Steps {
   }
 
   async #sequence(run: JobRun, folder: string, phase: Phase, steps: Step[]): Promise<Outcome> {
-    const { failures } = this.#tools;
+    const { failures } = this.#context;
     const cursor: Cursor = { folder };
     let outcome = OK;
     for (let at = 0; at < steps.length; at++) {
@@ -115,7 +115,7 @@ export class Steps {
   }
 
   async #parallel(outer: JobRun, folder: string): Promise<Outcome> {
-    const { pool, jobs } = this.#tools;
+    const { pool, jobs } = this.#context;
     const { steps, parallel } = outer.job;
     const own = new Pool(parallel?.limit ?? Math.max(2, processors()));
     const run = { ...outer, shared: outer.shared || (steps.length > 1 && jobs !== 1) };
@@ -127,7 +127,7 @@ export class Steps {
   }
 
   #step(outer: JobRun, cursor: Cursor, phase: Phase, steps: Step[], at: number): Promise<Outcome> {
-    const { commands, failures, call } = this.#tools;
+    const { commands, failures, call } = this.#context;
     const step = steps[at];
     return failures.tolerating(
       outer,

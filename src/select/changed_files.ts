@@ -1,4 +1,4 @@
-import { Coverage, partsOf } from "../fresh/coverage.ts";
+import { GlobMatcher, partsOf } from "../fresh/glob_matcher.ts";
 import { type FileSet, matchFiles } from "../fresh/file_set.ts";
 import { realPath } from "../system/files.ts";
 import { dirname, displayPath, isWithin, resolve } from "../system/path.ts";
@@ -62,14 +62,14 @@ export class ChangedFiles {
   /** Says that a file which some sets match, or matched before it was removed, has changed. */
   among(sets: FileSet[], trackedOnly = false): string | undefined {
     if (this.all.length === 0) return undefined;
-    const coverage = new Coverage(sets);
-    for (const stem of coverage.stems()) {
+    const matcher = new GlobMatcher(sets);
+    for (const stem of matcher.stems()) {
       const change = this.#beneath.get(stem.join("/"))
-        ?.find((it) => (it.tracked || !trackedOnly) && coverage.includes(partsOf(it.path)));
+        ?.find((it) => (it.tracked || !trackedOnly) && matcher.includes(partsOf(it.path)));
       if (change) return describe(change);
     }
     if (trackedOnly) return undefined;
-    const outer = this.#opaque.find(({ path }) => coverage.reaches(partsOf(path)));
+    const outer = this.#opaque.find(({ path }) => matcher.reaches(partsOf(path)));
     if (outer) return describe(outer);
     // git names a file by where it is, and a script may read it through a link.
     for (const { path } of matchFiles(sets[0].folder, sets).links.values()) {

@@ -1,4 +1,4 @@
-import { fault } from "../model/diagnostic.ts";
+import { userError } from "../model/diagnostic.ts";
 import { linkStat, realPath, reasonOf } from "../system/files.ts";
 import { resolve } from "../system/path.ts";
 
@@ -29,7 +29,7 @@ const DEFAULT_REFS = ["origin/HEAD", "origin/main", "origin/master", "main", "ma
 
 class CannotAnswer extends Error {}
 
-/** Asks git what has changed in the repository around a folder. Throws a fault for an unknown ref. */
+/** Asks git what has changed in the repository around a folder. Throws a UserError for an unknown ref. */
 export function changesSince(folder: string, given?: string): Changes {
   try {
     return ask(folder, given);
@@ -54,7 +54,7 @@ function ask(folder: string, given?: string): Changes {
   if (!ref || !/^[\da-f]+$/.test(commit ?? "")) {
     if (isShallow() && !ref?.startsWith("-")) throw new CannotAnswer(shallow);
     if (given === undefined) throw new CannotAnswer("there is no origin/HEAD, main or master");
-    throw fault(
+    throw userError(
       `git knows no commit named "${given}"`,
       undefined,
       "Give --affected a branch, a tag or a commit.",

@@ -1,4 +1,4 @@
-import { fault, type Span } from "../model/diagnostic.ts";
+import { type Span, userError } from "../model/diagnostic.ts";
 import type { Shell } from "../model/task_file.ts";
 import type { Filled } from "../plan/filled.ts";
 import { spliceCmd, trackCmd } from "./cmd.ts";
@@ -39,7 +39,7 @@ export interface Target {
 /** Linux takes at most 128 KiB in one argument, and a character may be three bytes. */
 const LONGEST_ARGUMENT = 40_000;
 
-/** Turns a line into a program and its arguments. Throws a fault for a value it cannot carry. */
+/** TerminalLock a line into a program and its arguments. Throws a UserError for a value it cannot carry. */
 export function launchFor(line: Filled, target: Target): Launch {
   const env: Record<string, string> = {};
   let count = 0;
@@ -51,11 +51,15 @@ export function launchFor(line: Filled, target: Target): Launch {
     },
     refuse({ origin }, reason): never {
       const hint = "Pass it through the script's env table, or use raw to splice it as code.";
-      throw fault(`The value of ${origin} cannot be passed safely: ${reason}`, target.span, hint);
+      throw userError(
+        `The value of ${origin} cannot be passed safely: ${reason}`,
+        target.span,
+        hint,
+      );
     },
   };
   const nul = line.find(({ text }) => text.includes("\0"));
-  if (nul) throw fault(`The value of ${nul.origin} holds a NUL character`, target.span);
+  if (nul) throw userError(`The value of ${nul.origin} holds a NUL character`, target.span);
   const skeleton = skeletonOf(line);
   const launch = skeleton.code.startsWith("#!")
     ? interpreterLaunch(skeleton, target, carrier)

@@ -43,7 +43,7 @@ export interface FolderSurvey {
 
 /**
  * Surveys the entries of some folders, and some paths that need not exist, all from `base`. Returns
- * nothing on another system, or after any fault.
+ * nothing on another system, or after any error.
  */
 export function surveyFolders(
   base: string,

@@ -26,9 +26,9 @@ export async function setsOf(
 ): Promise<Pick<Watched, "sources" | "outputs">> {
   const snippets = new Snippets(supervisor);
   const stops = { onSignal: supervisor.root, onFailure: new StopSwitch() };
-  const folder = startFolder(job, job.dir && await snippets.settle(job.dir, stops));
+  const folder = startFolder(job, job.dir && await snippets.resolve(job.dir, stops));
   const { sources, outputs } = await gatherInputs(job, own, folder, {
-    settle: (filled) => snippets.settle(filled, stops),
+    settle: (filled) => snippets.resolve(filled, stops),
   });
   return { sources, outputs };
 }

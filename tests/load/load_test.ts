@@ -17,7 +17,7 @@ function plain(node: Node): unknown {
   return Object.fromEntries([...node.members].map(([name, { value }]) => [name, plain(value)]));
 }
 
-/** The value of a document, or the places of its faults. */
+/** The value of a document, or the places of its errors. */
 function read(parse: typeof parseYaml, text: string): unknown {
   const diagnostics: Diagnostic[] = [];
   const root = parse({ name: "f", text }, diagnostics);
@@ -26,7 +26,7 @@ function read(parse: typeof parseYaml, text: string): unknown {
     : plain(root!);
 }
 
-/** Asserts, for each text, the places of all of its faults. */
+/** Asserts, for each text, the places of all of its errors. */
 function assertPlaces(parse: Parameters<typeof read>[0], cases: Record<string, string>): void {
   for (const [text, places] of Object.entries(cases)) assertEquals(read(parse, text), places, text);
 }

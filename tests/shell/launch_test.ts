@@ -1,5 +1,5 @@
 import { assertEquals, assertThrows } from "@std/assert";
-import { Fault } from "../../src/model/diagnostic.ts";
+import { UserError } from "../../src/model/diagnostic.ts";
 import type { Shell } from "../../src/model/task_file.ts";
 import { shellLaunch } from "../../src/run/line/choose_launch.ts";
 import { launchFor, SCRIPT_PATH } from "../../src/shell/launch.ts";
@@ -90,7 +90,7 @@ test("cmd is not started in a network folder, which it would leave", {}, (p) => 
     assertEquals(start(folder).rawArguments, true);
   }
   for (const folder of ["\\\\wsl$\\Debian\\app", "//host/share", "\\\\?\\UNC\\host\\share"]) {
-    assertThrows(() => start(folder), Fault, `network folder ${folder}`);
+    assertThrows(() => start(folder), UserError, `network folder ${folder}`);
   }
 }, { on: ["windows", "linux", "darwin"] });
 
@@ -125,7 +125,7 @@ Deno.test("a value that a Windows shell cannot carry is refused by name", () => 
     ["pwsh", "tool --% V", "a b"],
   ];
   for (const [shell, line, value] of cases) {
-    assertThrows(() => launch(shell, line, value), Fault, "{{1}}");
+    assertThrows(() => launch(shell, line, value), UserError, "{{1}}");
   }
 });
 

@@ -1,7 +1,7 @@
 import { keyLines, keyOf } from "../../cache/key.ts";
 import { LocalStore } from "../../cache/local.ts";
 import { readSettings, sizeText } from "../../cache/settings.ts";
-import { error, Fault, fault, warning } from "../../model/diagnostic.ts";
+import { error, UserError, userError, warning } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { log, paletteFor, print, printJson } from "../../report/terminal.ts";
@@ -17,11 +17,11 @@ import { prepare } from "../run/prepare.ts";
 export function cache(flags: Flags, action?: string): number {
   if (action !== undefined && action !== "clear") {
     const hint = didYouMean(action, ["clear", "key"]) ?? "It takes clear, key NAME, or nothing.";
-    throw fault(`xeq cache does not take "${action}"`, undefined, hint);
+    throw userError(`xeq cache does not take "${action}"`, undefined, hint);
   }
   const { folder, maxBytes, server, warnings } = readSettings();
   if (folder === undefined) {
-    throw new Fault(warnings.map((it) => error(it.message, it.span, it.hint)));
+    throw new UserError(warnings.map((it) => error(it.message, it.span, it.hint)));
   }
   logDiagnostics(warnings);
   const store = new LocalStore(folder);
@@ -29,7 +29,7 @@ export function cache(flags: Flags, action?: string): number {
   try {
     entries = action ? store.evict(-1) : store.entries();
   } catch (thrown) {
-    throw fault(`Cannot ${action ?? "read"} the cache in ${folder}: ${reasonOf(thrown)}`);
+    throw userError(`Cannot ${action ?? "read"} the cache in ${folder}: ${reasonOf(thrown)}`);
   }
   const bytes = entries.reduce((sum, { size }) => sum + size, 0);
   const count = entries.length === 1 ? "1 entry" : `${entries.length} entries`;
@@ -66,7 +66,7 @@ export async function cacheKey(words: string[]): Promise<number> {
   const checks = job ? await lookAhead(job, own) : [];
   if (checks.length === 0) {
     const { name, span } = job?.script ?? {};
-    throw fault(
+    throw userError(
       `"${name}" has no sources, so it has no key`,
       span,
       "List the files that it reads.",
@@ -75,7 +75,9 @@ export async function cacheKey(words: string[]): Promise<number> {
   for (const check of checks) {
     const { script } = check.job;
     const snippets = await check.hashSnippets();
-    if (!snippets) throw fault(`"${script.name}" has no key, because one of its snippets fails`);
+    if (!snippets) {
+      throw userError(`"${script.name}" has no key, because one of its snippets fails`);
+    }
     if (check.doubt) {
       logDiagnostics([warning(`"${script.name}" would not use the cache now: ${check.doubt}`)]);
     }

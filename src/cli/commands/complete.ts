@@ -1,4 +1,4 @@
-import { Fault } from "../../model/diagnostic.ts";
+import { UserError } from "../../model/diagnostic.ts";
 import { rootOf } from "../../model/lookup.ts";
 import type { Argument, TaskFile } from "../../model/task_file.ts";
 import type { Flag } from "../../plan/read_words.ts";
@@ -117,14 +117,14 @@ async function operands({ name }: Subcommand, word: string, file?: TaskFile): Pr
   return [...(await import("../../../templates/mod.ts")).TEMPLATES.keys()].map((it) => [it]);
 }
 
-/** A file with faults still offers the scripts that could be read. */
+/** A file with errors still offers the scripts that could be read. */
 async function fileFor(request: Request): Promise<TaskFile | undefined> {
   const { flags } = invocationOf(request);
   for (const choice of [flags, new Map()]) {
     try {
       return (await loadChosen(choice, request.program, false)).project?.here;
     } catch (thrown) {
-      if (!(thrown instanceof Fault)) throw thrown;
+      if (!(thrown instanceof UserError)) throw thrown;
     }
   }
 }

@@ -1,4 +1,4 @@
-import { fault } from "../../model/diagnostic.ts";
+import { userError } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import { print } from "../../report/terminal.ts";
 import type { Flags } from "../flags.ts";
@@ -72,7 +72,7 @@ export function completions(_: Flags, shell?: string): number {
   if (text === undefined) {
     const hint = didYouMean(shell ?? "", COMPLETIONS.keys()) ??
       `Use one of: ${[...COMPLETIONS.keys()].join(", ")}.`;
-    throw fault(
+    throw userError(
       shell === undefined ? "No shell was named" : `There are no completions for "${shell}"`,
       undefined,
       hint,

@@ -1,6 +1,6 @@
 import { locate } from "../../load/locate.ts";
 import { writeSavedPath } from "../../load/saved_path.ts";
-import { fault } from "../../model/diagnostic.ts";
+import { userError } from "../../model/diagnostic.ts";
 import { code } from "../../plan/filled.ts";
 import { log, paletteFor } from "../../report/terminal.ts";
 import { visible } from "../../report/text.ts";
@@ -34,5 +34,5 @@ async function edit(path: string): Promise<number> {
     stdin: "inherit",
   }, { mark: newMark() });
   if (editor || status === 0) return status;
-  throw fault(`Cannot open ${path}`, undefined, "Set VISUAL or EDITOR to your editor.");
+  throw userError(`Cannot open ${path}`, undefined, "Set VISUAL or EDITOR to your editor.");
 }

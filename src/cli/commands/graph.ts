@@ -1,5 +1,5 @@
 import { survey } from "../../check/survey.ts";
-import { fault, hasErrors } from "../../model/diagnostic.ts";
+import { hasErrors, userError } from "../../model/diagnostic.ts";
 import { allScripts } from "../../model/lookup.ts";
 import { targetNamed } from "../../plan/names/mod.ts";
 import { standIn } from "../../plan/names/stand_ins.ts";
@@ -17,7 +17,9 @@ const LARGEST_TREE = 40;
 
 /** `xeq graph`. A graph with a cycle is still drawn, since that helps to mend it. */
 export async function graph(flags: Flags, name?: string): Promise<number> {
-  if (flags.has("json") && flags.has("mermaid")) throw fault("Choose one of --json and --mermaid");
+  if (flags.has("json") && flags.has("mermaid")) {
+    throw userError("Choose one of --json and --mermaid");
+  }
   const opened = await openToShow(flags);
   const { here: file, root } = opened;
   const scripts = name === undefined ? allScripts(file) : [targetNamed(name, { file })];

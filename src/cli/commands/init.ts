@@ -3,7 +3,7 @@ import type { Converted } from "../../convert/converted.ts";
 import { convert } from "../../convert/mod.ts";
 import { withGlobs, workspaceFile } from "../../convert/workspace/file.ts";
 import { offerWorkspace } from "../../convert/workspace/mod.ts";
-import { type Diagnostic, fault } from "../../model/diagnostic.ts";
+import { type Diagnostic, userError } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { log, paletteFor, print } from "../../report/terminal.ts";
@@ -26,7 +26,7 @@ export function init(flags: Flags, template?: string): number {
   }
   const from = textFlag(flags, "from");
   if (from !== undefined && template !== undefined) {
-    throw fault("Choose either a template or --from");
+    throw userError("Choose either a template or --from");
   }
   const { text, warnings, names, workspace } = from === undefined ? start(template) : convert(from);
   create(text);
@@ -57,7 +57,7 @@ function textOf(template = "starter"): string {
   const text = TEMPLATES.get(template.toLowerCase());
   if (text !== undefined) return text;
   const hint = didYouMean(template, TEMPLATES.keys()) ?? "`xeq init --list` shows the templates.";
-  throw fault(`There is no template named "${template}"`, undefined, hint);
+  throw userError(`There is no template named "${template}"`, undefined, hint);
 }
 
 function create(text: string): void {
@@ -65,14 +65,14 @@ function create(text: string): void {
     Deno.openSync(NAME, { write: true, createNew: true }).close();
   } catch (thrown) {
     if (!(thrown instanceof Deno.errors.AlreadyExists)) {
-      throw fault(`Cannot create ${NAME}: ${reasonOf(thrown)}`);
+      throw userError(`Cannot create ${NAME}: ${reasonOf(thrown)}`);
     }
-    throw fault(`${NAME} already exists`, undefined, "Move it away to start again.");
+    throw userError(`${NAME} already exists`, undefined, "Move it away to start again.");
   }
   try {
     Deno.writeTextFileSync(NAME, text);
   } catch (thrown) {
     removeIfThere(NAME);
-    throw fault(`Cannot write ${NAME}: ${reasonOf(thrown)}`);
+    throw userError(`Cannot write ${NAME}: ${reasonOf(thrown)}`);
   }
 }

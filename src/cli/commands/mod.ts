@@ -1,4 +1,4 @@
-import { fault } from "../../model/diagnostic.ts";
+import { userError } from "../../model/diagnostic.ts";
 import type { Flags } from "../flags.ts";
 import { printSubcommandHelp } from "../help.ts";
 import { parseFlags } from "../parse.ts";
@@ -29,7 +29,7 @@ export async function runSubcommand(subcommand: Subcommand, args: string[]): Pro
   const extra = operands[subcommand.operand ? 1 : 0];
   if (extra !== undefined) {
     const { name } = subcommand;
-    throw fault(
+    throw userError(
       `xeq ${name} does not take "${extra}"`,
       undefined,
       `For a script called ${name}, use \`xeq run ${name}\`.`,

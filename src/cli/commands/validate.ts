@@ -1,5 +1,5 @@
-import { validate as findFaults } from "../../check/validate.ts";
-import { collecting, type Diagnostic, Fault } from "../../model/diagnostic.ts";
+import { validate as findErrors } from "../../check/validate.ts";
+import { collecting, type Diagnostic, UserError } from "../../model/diagnostic.ts";
 import { allScripts } from "../../model/lookup.ts";
 import { diagnosticJson, logDiagnostics, tidy } from "../../report/diagnostics.ts";
 import { log, paletteFor, printJson } from "../../report/terminal.ts";
@@ -11,7 +11,7 @@ import { hiddenAliases, hiddenNames } from "../subcommands.ts";
 /** `xeq validate`. */
 export async function validate(flags: Flags): Promise<number> {
   const loaded = await loadChosen(flags).catch((thrown) => {
-    if (!(thrown instanceof Fault && flags.has("json"))) throw thrown;
+    if (!(thrown instanceof UserError && flags.has("json"))) throw thrown;
     return {
       project: undefined,
       diagnostics: thrown.diagnostics,
@@ -23,10 +23,10 @@ export async function validate(flags: Flags): Promise<number> {
   const file = project?.root;
   noteLastResort({ root: file, lastResort });
   const limits: Diagnostic[] = [];
-  const found = file && collecting(limits, () => findFaults(file, flags.has("runtime"))) || limits;
+  const found = file && collecting(limits, () => findErrors(file, flags.has("runtime"))) || limits;
   const diagnostics = tidy([
     ...loaded.diagnostics,
-    ...project?.outerFaults ?? [],
+    ...project?.linkedErrors ?? [],
     // Whoever meant the script would otherwise take this check's success for the script's.
     ...hiddenNames(file?.scripts.has("validate") ? ["validate"] : []),
     ...hiddenAliases(project?.here),

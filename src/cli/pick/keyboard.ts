@@ -1,4 +1,4 @@
-import { Fault } from "../../model/diagnostic.ts";
+import { UserError } from "../../model/diagnostic.ts";
 import { writeText } from "../../report/terminal.ts";
 import { WINDOWS } from "../../system/path.ts";
 
@@ -64,7 +64,7 @@ const FATAL: [Deno.Signal, number][] = WINDOWS
 /** An Esc with nothing behind it for this long is the key itself, not the start of a sequence. */
 const LONE_ESC_MS = 120;
 
-/** The terminal in raw mode. Esc, Ctrl-C and signals throw a fault that has only a status. */
+/** The terminal in raw mode. Esc, Ctrl-C and signals throw an error that has only a status. */
 export class Keyboard {
   readonly #listeners: [Deno.Signal, () => void][] = FATAL.map((
     [signal, number],
@@ -107,7 +107,7 @@ export class Keyboard {
         return "resize";
       }
       const char = this.#chars.shift()!;
-      if (char === "\x03" || char === "\x04") throw new Fault([], INTERRUPTED);
+      if (char === "\x03" || char === "\x04") throw new UserError([], INTERRUPTED);
       const key = char === ESC
         ? await this.#sequence()
         : CONTROLS[char] ?? (char >= " " ? { text: char } : undefined);
@@ -118,7 +118,7 @@ export class Keyboard {
   async #sequence(): Promise<Key | undefined> {
     const timer = setTimeout(() => this.#end(INTERRUPTED), LONE_ESC_MS);
     const kind = await this.#char().finally(() => clearTimeout(timer));
-    if (kind === ESC) throw new Fault([], INTERRUPTED);
+    if (kind === ESC) throw new UserError([], INTERRUPTED);
     if (kind !== "[" && kind !== "O") return undefined;
     let code = "";
     while (!/[^ -?]$/.test(code)) code += await this.#char();
@@ -139,7 +139,7 @@ export class Keyboard {
       this.#reading ??= this.#read();
       await new Promise<void>((resolve) => this.#wake = resolve);
     }
-    if (this.#status !== undefined) throw new Fault([], this.#status);
+    if (this.#status !== undefined) throw new UserError([], this.#status);
   }
 
   /** Reads byte by byte, and only when asked, so that what is typed ahead is left for the commands. */

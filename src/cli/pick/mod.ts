@@ -1,5 +1,5 @@
 import { checkValue } from "../../model/argument_value.ts";
-import { fault } from "../../model/diagnostic.ts";
+import { userError } from "../../model/diagnostic.ts";
 import type { Script, TaskFile } from "../../model/task_file.ts";
 import { asText, code } from "../../plan/filled.ts";
 import { checkTyped, targetNamed } from "../../plan/names/mod.ts";
@@ -28,12 +28,12 @@ export async function pick(program: Program, invocation: Opened & Invocation): P
     const hint = `Name the script instead. \`${
       program === "xeq" ? "xeq list" : "rxe"
     }\` shows them.`;
-    throw fault("--pick needs a terminal", undefined, hint);
+    throw userError("--pick needs a terminal", undefined, hint);
   }
   const known = invocation.script && typed;
   if (known) checkTyped(known, here, PLATFORM);
   const rows = known ? [] : listedScripts(here);
-  if (!known && rows.length === 0) throw fault("There is no script to pick");
+  if (!known && rows.length === 0) throw userError("There is no script to pick");
   const items = known ? [] : itemsOf(rows, here);
   const first = rows.find(({ isDefault }) => isDefault)?.name;
 

@@ -1,4 +1,4 @@
-import { fault } from "../../model/diagnostic.ts";
+import { userError } from "../../model/diagnostic.ts";
 import { shownOf } from "../../plan/filled.ts";
 import type { Job } from "../../plan/job.ts";
 import { paletteFor, writeText } from "../../report/terminal.ts";
@@ -7,7 +7,7 @@ import { visible } from "../../report/text.ts";
 /** A watch, or a recursive call, does not ask the same thing again. */
 const answered = new Set<string>();
 
-/** Asks the `confirm` question of each job that has one. Throws a fault unless all get a yes. */
+/** Asks the `confirm` question of each job that has one. Throws a UserError unless all get a yes. */
 export function confirmAll(jobs: Iterable<Job>): void {
   for (const { confirm, script } of jobs) {
     if (!confirm) continue;
@@ -17,10 +17,12 @@ export function confirmAll(jobs: Iterable<Job>): void {
     if (!Deno.stdin.isTerminal()) {
       const message =
         `"${script.name}" asks "${question}", and there is no terminal to answer from`;
-      throw fault(message, script.confirm?.span, "Pass --yes to go ahead.");
+      throw userError(message, script.confirm?.span, "Pass --yes to go ahead.");
     }
     writeText("stderr", `${paletteFor("stderr").bold(visible(question))} [y/N] `);
-    if (!/^y(?:es)?$/i.test(readLine().trim())) throw fault(`"${script.name}" was not confirmed`);
+    if (!/^y(?:es)?$/i.test(readLine().trim())) {
+      throw userError(`"${script.name}" was not confirmed`);
+    }
     answered.add(key);
   }
 }

@@ -1,4 +1,4 @@
-import { Fault } from "../../model/diagnostic.ts";
+import { UserError } from "../../model/diagnostic.ts";
 import { reachable } from "../../plan/job.ts";
 import { paletteFor, print } from "../../report/terminal.ts";
 import { type Invocation, invocationOf, type Request } from "../request.ts";
@@ -19,8 +19,8 @@ export async function run(request: Request): Promise<number> {
   const typed = program === "xeq" && !subcommand ? early.name : undefined;
   const builtIn = typed === "help" || findSubcommand(typed)?.yields;
   const invocation = await openRequest(request).catch((thrown) => {
-    if (builtIn && thrown instanceof Fault && !definesScript(thrown, typed!)) return undefined;
-    throw early.name === undefined && early.problems.length > 0 ? wordFault(early) : thrown;
+    if (builtIn && thrown instanceof UserError && !definesScript(thrown, typed!)) return undefined;
+    throw early.name === undefined && early.problems.length > 0 ? usageError(early) : thrown;
   });
   if (!invocation || (builtIn && !invocation.script)) {
     if (typed === "help") return await about(request, early);
@@ -33,11 +33,11 @@ export async function run(request: Request): Promise<number> {
 
   const { flags, values, problems } = invocation;
   if (flags.has("pick") && !flags.has("help") && !flags.has("version")) {
-    if (problems.length > 0) throw wordFault(invocation);
+    if (problems.length > 0) throw usageError(invocation);
     return await run(await (await import("../pick/mod.ts")).pick(program, invocation));
   }
   if (!invocation.script && !invocation.refusal) {
-    if (problems.length > 0) throw wordFault(invocation);
+    if (problems.length > 0) throw usageError(invocation);
     if (!subcommand && values.named.size + values.positional.length === 0) {
       return await (await import("../commands/list.ts")).list(flags, undefined, program);
     }
@@ -76,13 +76,13 @@ export async function run(request: Request): Promise<number> {
 }
 
 /** Whether a file that cannot be loaded seems to have a script, whose errors must then be shown. */
-function definesScript({ diagnostics }: Fault, name: string): boolean {
+function definesScript({ diagnostics }: UserError, name: string): boolean {
   const heading = new RegExp(`^(?:\\[${name}[\\].]|${name}\\.| +${name}:\\s*$)`, "m");
   return diagnostics.some(({ span }) => span && heading.test(span.source.text));
 }
 
-function wordFault({ problems, unknownFlag }: Invocation): Fault {
-  return new Fault(problems, unknownFlag ? 2 : 1);
+function usageError({ problems, unknownFlag }: Invocation): UserError {
+  return new UserError(problems, unknownFlag ? 2 : 1);
 }
 
 async function about(

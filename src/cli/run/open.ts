@@ -1,4 +1,4 @@
-import { Fault } from "../../model/diagnostic.ts";
+import { UserError } from "../../model/diagnostic.ts";
 import type { Flags } from "../flags.ts";
 import { type Opened, openFile } from "../open_file.ts";
 import { type Invocation, invocationOf, type Request } from "../request.ts";
@@ -17,7 +17,7 @@ export async function openRequest(request: Request): Promise<Opened & Invocation
   const leading = request.leading.flags;
   const guessed = invocationOf(request).flags;
   const first = await open(leading).catch((thrown) => {
-    if (!(thrown instanceof Fault) || choice(guessed) === choice(leading)) throw thrown;
+    if (!(thrown instanceof UserError) || choice(guessed) === choice(leading)) throw thrown;
   });
   const flags = first?.script ? first.flags : guessed;
   return first && choice(flags) === choice(leading) ? first : await open(flags);

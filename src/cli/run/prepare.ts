@@ -1,5 +1,5 @@
 import { preflight } from "../../check/preflight.ts";
-import { type Diagnostic, Fault, fault, hasErrors } from "../../model/diagnostic.ts";
+import { type Diagnostic, hasErrors, UserError, userError } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import type { Script, TaskFile } from "../../model/task_file.ts";
 import { type Job, reachable } from "../../plan/job.ts";
@@ -35,37 +35,37 @@ export interface Prepared {
   trace?: string;
 }
 
-/** The script that an invocation asks for. Throws a fault if there is none. */
+/** The script that an invocation asks for. Throws a UserError if there is none. */
 export function scriptOf(invocation: Opened & Invocation, bare = false): Script {
   const { script, name, here, refusal } = invocation;
   if (script) return script;
   if (!refusal) {
     const hint = 'Name one, or put default = "name" at the top of the file. `xeq list` shows them.';
-    throw fault("No script was named", undefined, hint);
+    throw userError("No script was named", undefined, hint);
   }
   const [problem] = refusal;
   if (bare && name !== undefined && problem.absence) {
     const names = [...namesIn(here), ...SUBCOMMANDS.map((it) => it.name)];
     problem.hint = didYouMean(name, names) ?? problem.hint;
   }
-  throw new Fault([...warningsOf(invocation), ...refusal]);
+  throw new UserError([...warningsOf(invocation), ...refusal]);
 }
 
-/** Plans an invocation and logs its warnings. Throws a fault with all that is wrong with it. */
+/** Plans an invocation and logs its warnings. Throws a UserError with all that is wrong with it. */
 export async function prepare(invocation: Opened & Invocation): Promise<Prepared> {
   const { flags, values: own, problems, unknownFlag, name, here, root: project } = invocation;
   const script = scriptOf(invocation);
   if (problems.length > 0) {
-    throw new Fault([...warningsOf(invocation), ...problems], unknownFlag ? 2 : 1);
+    throw new UserError([...warningsOf(invocation), ...problems], unknownFlag ? 2 : 1);
   }
   if (name !== undefined) checkTyped(name, here, PLATFORM);
   const jobs = count(flags, "jobs", 1);
   const parallel = count(flags, "parallel", 2) ?? (flags.has("parallel") || undefined);
   const output = outputMode(textFlag(flags, "output"));
   const trace = textFlag(flags, "trace");
-  if (trace === "") throw fault("--trace= names no file", undefined, "Write --trace FILE.");
+  if (trace === "") throw userError("--trace= names no file", undefined, "Write --trace FILE.");
   if (flags.has("audit") && flags.has("watch")) {
-    throw fault("--audit reports on one run, so it cannot be used with --watch");
+    throw userError("--audit reports on one run, so it cannot be used with --watch");
   }
 
   const events = !flags.has("no-events");
@@ -79,7 +79,7 @@ export async function prepare(invocation: Opened & Invocation): Promise<Prepared
   const toRun = selection ? job ? [...reachable(job)] : [] : [...planner.jobs];
   diagnostics.push(...selection?.warnings ?? [], ...await lacking(toRun, flags.has("dry-run")));
   if (planned) diagnostics.push(...preflight(toRun, WINDOWS));
-  if (hasErrors(diagnostics)) throw new Fault(diagnostics);
+  if (hasErrors(diagnostics)) throw new UserError(diagnostics);
   logDiagnostics(diagnostics);
   return { whole, job, selection, own, planner, project, flags, jobs, output, trace };
 }
@@ -95,7 +95,7 @@ function count(flags: Flags, name: string, least: number): number | undefined {
   const text = textFlag(flags, name);
   if (text === undefined) return undefined;
   if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
-  throw fault(`--${name} takes a whole number of ${least} or more, not "${text}"`);
+  throw userError(`--${name} takes a whole number of ${least} or more, not "${text}"`);
 }
 
 function outputMode(text: string | undefined): OutputMode {
@@ -103,5 +103,5 @@ function outputMode(text: string | undefined): OutputMode {
   const mode = OUTPUT_MODES.find((it) => it === text);
   if (mode) return mode;
   const hint = didYouMean(text, OUTPUT_MODES) ?? `Use one of: ${OUTPUT_MODES.join(", ")}.`;
-  throw fault(`Unknown output mode "${text}"`, undefined, hint);
+  throw userError(`Unknown output mode "${text}"`, undefined, hint);
 }

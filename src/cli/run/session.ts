@@ -1,5 +1,5 @@
 import { preflight } from "../../check/preflight.ts";
-import { collecting, type Diagnostic, error, Fault } from "../../model/diagnostic.ts";
+import { collecting, type Diagnostic, error, UserError } from "../../model/diagnostic.ts";
 import { type Job, reachable } from "../../plan/job.ts";
 import { listenForSignals } from "../../process/signals.ts";
 import { Supervisor } from "../../process/supervisor.ts";
@@ -116,6 +116,6 @@ async function admit(late: Job, yes: boolean): Promise<void> {
   const jobs = reachable(late);
   const { checkRequires } = await import("../../check/requires.ts");
   const refusals = [...checkRequires(jobs), ...preflight(jobs, WINDOWS)];
-  if (refusals.length > 0) throw new Fault(refusals);
+  if (refusals.length > 0) throw new UserError(refusals);
   if (!yes) confirmAll(jobs);
 }

@@ -1,9 +1,9 @@
-import { fault } from "../../model/diagnostic.ts";
+import { userError } from "../../model/diagnostic.ts";
 import type { Bar } from "../../report/timeline/bar.ts";
 import { traceJson } from "../../report/timeline/trace.ts";
 import { linkStat, reasonOf } from "../../system/files.ts";
 
-/** Throws a fault if the file of `--trace` cannot be written. It leaves the file as it is. */
+/** Throws a UserError if the file of `--trace` cannot be written. It leaves the file as it is. */
 export function checkWritable(path: string): void {
   const found = linkStat(path);
   // The reader of a named pipe would take this trial for the whole trace.
@@ -14,7 +14,7 @@ export function checkWritable(path: string): void {
   });
 }
 
-/** Writes the file of `--trace`. Throws a fault if that fails. */
+/** Writes the file of `--trace`. Throws a UserError if that fails. */
 export function writeTrace(path: string, bars: readonly Bar[]): void {
   writing(path, () => Deno.writeTextFileSync(path, traceJson(bars)));
 }
@@ -23,6 +23,6 @@ function writing(path: string, action: () => void): void {
   try {
     action();
   } catch (thrown) {
-    throw fault(`Cannot write the trace to ${path}: ${reasonOf(thrown)}`);
+    throw userError(`Cannot write the trace to ${path}: ${reasonOf(thrown)}`);
   }
 }

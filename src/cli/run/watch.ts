@@ -1,5 +1,5 @@
 import type { Project } from "../../load/mod.ts";
-import { Fault, warning } from "../../model/diagnostic.ts";
+import { UserError, warning } from "../../model/diagnostic.ts";
 import { reachable } from "../../plan/job.ts";
 import { tidy } from "../../report/diagnostics.ts";
 import { TERMINATED } from "../../run/outcome.ts";
@@ -77,7 +77,7 @@ async function reload(
     if (prepared.job && !prepared.flags.has("yes")) confirmAll(reachable(prepared.job));
     return [prepared, await watchedBy(invocation, prepared, session)];
   } catch (thrown) {
-    if (!(thrown instanceof Fault)) throw thrown;
+    if (!(thrown instanceof UserError)) throw thrown;
     for (const diagnostic of tidy(thrown.diagnostics)) {
       session.emit({ kind: "diagnostic", diagnostic });
     }

@@ -6,11 +6,11 @@ import { parseYaml } from "../../load/yaml/mod.ts";
 import {
   collecting,
   type Diagnostic,
-  Fault,
-  fault,
   hasErrors,
   narrow,
   type Source,
+  UserError,
+  userError,
 } from "../../model/diagnostic.ts";
 import { stat } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
@@ -96,7 +96,7 @@ function fromCargo(source: Source): Declared | undefined {
 function whole(parse: typeof parseYaml, source: Source): Node | undefined {
   const found: Diagnostic[] = [];
   const node = parse(source, found);
-  if (hasErrors(found)) throw new Fault(found);
+  if (hasErrors(found)) throw new UserError(found);
   return node;
 }
 
@@ -105,7 +105,7 @@ const NOT_A_LIST = "This is not a list of folders";
 function nodePatterns(node: Node | undefined): Scalar[] {
   if (!node || node.kind === "null") return [];
   if (node.kind === "array" && node.items.every(isValue)) return node.items;
-  throw fault(NOT_A_LIST, node);
+  throw userError(NOT_A_LIST, node);
 }
 
 /** The list stands under `key`, or in an object there, under `inner`. */
@@ -122,7 +122,7 @@ function jsonPatterns(
   const start = Math.max(0, source.text.indexOf(`"${key}"`));
   const rest = { source, start, end: source.text.length };
   if (!Array.isArray(list) || !list.every((it) => typeof it === "string")) {
-    throw fault(NOT_A_LIST, narrow(rest, `"${key}"`));
+    throw userError(NOT_A_LIST, narrow(rest, `"${key}"`));
   }
   return list.map((text) => ({ ...narrow(rest, JSON.stringify(text)), kind: "string", text }));
 }

@@ -46,7 +46,7 @@ export function readPlatforms(node: Scalar | List, reading: Reading): Platform[]
   });
 }
 
-/** Reads `matrix`. Returns nothing for one that has a fault. */
+/** Reads `matrix`. Returns nothing for one that has an error. */
 export function readMatrix(table: Table, { diagnostics }: Reading): Script["matrix"] {
   const before = diagnostics.length;
   const fail = (...args: Parameters<typeof error>): void => void diagnostics.push(error(...args));

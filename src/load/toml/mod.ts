@@ -1,4 +1,10 @@
-import { collecting, type Diagnostic, error, fault, type Source } from "../../model/diagnostic.ts";
+import {
+  collecting,
+  type Diagnostic,
+  error,
+  type Source,
+  userError,
+} from "../../model/diagnostic.ts";
 import { MAX_NESTING, TOO_NESTED } from "../../model/limits.ts";
 import { FENCE, fenceError } from "../fence.ts";
 import type { List, Node, Table } from "../node.ts";
@@ -12,7 +18,7 @@ const STATEMENT = /[ \t]*(?:```|~~~|\[\[?[^\n,[\]]+\]\]?[ \t]*(?:[#\n]|$)|[\w-][
 /** Past this, the file is not TOML at all, and more messages would help nobody. */
 const MAX_FAULTS = 100;
 
-/** Reads a TOML 1.0 document. After a fault it goes on at the next statement, to find them all. */
+/** Reads a TOML 1.0 document. After an error it goes on at the next statement, to find them all. */
 export function parseToml(source: Source, diagnostics: Diagnostic[]): Table {
   return new Parser(source, diagnostics).document();
 }
@@ -88,7 +94,7 @@ class Parser {
     const name = /^([^\]\n"'#]{1,80})\]/.exec(scan.text.slice(scan.at, scan.at + 81))?.[1].trim();
     if (name && !/^[\w-]+(?:\s*\.\s*[\w-]+)*$/.test(name)) {
       const span = scan.span(scan.at, scan.text.indexOf("]", scan.at));
-      throw fault(`The name ${name} needs quotes`, span, `Write \`["${name}"]\` with quotes.`);
+      throw userError(`The name ${name} needs quotes`, span, `Write \`["${name}"]\` with quotes.`);
     }
     const key = scan.key();
     const closer = repeated ? "]]" : "]";
@@ -121,7 +127,7 @@ class Parser {
       return { kind: "string", text: scan.string(), source, start, end: scan.at };
     }
     if (scan.next === "[" || scan.next === "{") {
-      if (depth > MAX_NESTING) throw fault(TOO_NESTED, scan.span(start, start + 1));
+      if (depth > MAX_NESTING) throw userError(TOO_NESTED, scan.span(start, start + 1));
       return scan.next === "[" ? this.#array(depth) : this.#inlineTable(depth);
     }
     const token = scan.match(BARE_VALUE);
@@ -131,7 +137,7 @@ class Parser {
     const hint = /^(?:true|false)$/i.test(token)
       ? `Write ${token.toLowerCase()} in lower case.`
       : "Text needs quotes around it.";
-    throw fault(`${token.slice(0, 80)} is not a TOML value`, scan.span(start), hint);
+    throw userError(`${token.slice(0, 80)} is not a TOML value`, scan.span(start), hint);
   }
 
   #array(depth: number): List {
@@ -150,7 +156,7 @@ class Parser {
       const ended = scan.text[scan.at - 1] === "\n" && this.#atStatement() &&
         !(separated && /^\[\s*(?:["'\d+[{-]|(?:true|false|inf|nan)\b)/.test(this.#ahead()));
       if (scan.next === "" || ended) {
-        throw fault(
+        throw userError(
           "This array is never closed",
           scan.span(list.start, list.start + 1),
           "Add `]`.",

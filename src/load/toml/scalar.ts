@@ -1,5 +1,5 @@
 import { parse } from "@std/toml/parse";
-import { fault, type Span } from "../../model/diagnostic.ts";
+import { type Span, userError } from "../../model/diagnostic.ts";
 import type { Scalar } from "../node.ts";
 
 /**
@@ -25,13 +25,13 @@ export function decodeEscapes(body: string, span: Span): string {
     if (bad !== undefined) {
       const hint = "Use a '...' string for a Windows path or a regular expression, " +
         "or write the backslash twice.";
-      throw fault(`Unknown escape \\${bad.trim()} in a "..." string`, place, hint);
+      throw userError(`Unknown escape \\${bad.trim()} in a "..." string`, place, hint);
     }
     if (/^\\\s/.test(match)) return "";
     if (match.length === 2) return match;
     const code = parseInt(match.slice(2), 16);
     if (code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff)) {
-      throw fault(`${match} is not a Unicode character`, place);
+      throw userError(`${match} is not a Unicode character`, place);
     }
     return code > 0xffff ? String.fromCodePoint(code) : `\\u${match.slice(-4)}`;
   });

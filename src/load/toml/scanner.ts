@@ -1,4 +1,4 @@
-import { fault, type Source, type Span } from "../../model/diagnostic.ts";
+import { type Source, type Span, userError } from "../../model/diagnostic.ts";
 import { decodeEscapes } from "./scalar.ts";
 
 /** One part of a dotted key. */
@@ -63,7 +63,7 @@ export class Scanner {
     do this.skipComment(); while (this.take("\n"));
   }
 
-  /** The fault of finding the next character where `wanted` should be. */
+  /** The error of finding the next character where `wanted` should be. */
   expected(wanted: string, hint?: string): Error {
     const found = String.fromCodePoint(this.text.codePointAt(this.at) ?? 10);
     if ("“”‘’".includes(found)) hint = "Replace the curly quotes with straight ones.";
@@ -75,7 +75,7 @@ export class Scanner {
       : /[\s\0-\x1f\x7f]/.test(found)
       ? codeOf(found)
       : `\`${found}\``;
-    return fault(`Expected ${wanted}, found ${name}`, this.span(this.at, this.at + 1), hint);
+    return userError(`Expected ${wanted}, found ${name}`, this.span(this.at, this.at + 1), hint);
   }
 
   /** Reads a key with its dotted parts, and the spaces around it. */
@@ -101,7 +101,7 @@ export class Scanner {
     this.take("\n");
     const bodyStart = this.at;
     if (!this.#seek(quote.repeat(3), false)) {
-      throw fault("This string is never closed", this.span(start, start + 3));
+      throw userError("This string is never closed", this.span(start, start + 3));
     }
     // Up to two quotes may stand just before the closing three.
     for (let extra = 0; extra < 2 && this.text[this.at + 3] === quote; extra++) this.at++;
@@ -116,7 +116,7 @@ export class Scanner {
       const hint = this.text.endsWith('\\"', this.at) || this.text.endsWith('\\"]', this.at)
         ? "Use a '...' string for a Windows path: the backslash escapes the closing quote."
         : `Close it with ${quote}, or use ${quote.repeat(3)} for a string of several lines.`;
-      throw fault("This string is not closed on its line", this.span(start), hint);
+      throw userError("This string is not closed on its line", this.span(start), hint);
     }
     return this.#body(quote, start + 1, this.at++);
   }
@@ -147,7 +147,7 @@ export class Scanner {
     const at = text.search(CONTROL);
     if (at < 0) return text;
     const message = `The control character ${codeOf(text[at])} is not allowed here`;
-    throw fault(message, this.span(start + at, start + at + 1));
+    throw userError(message, this.span(start + at, start + at + 1));
   }
 }
 

@@ -1,4 +1,4 @@
-import { fault, type Span } from "../../model/diagnostic.ts";
+import { type Span, userError } from "../../model/diagnostic.ts";
 import { MAX_NESTING, TOO_NESTED } from "../../model/limits.ts";
 import { positionOf } from "../../model/position.ts";
 import type { List, Member, Node, Table } from "../node.ts";
@@ -47,7 +47,7 @@ export class Tables {
 
   /** Finds or makes the table that holds the last part of a key. */
   #descend(table: Table, key: KeyPart[], making: "implied" | "dotted"): Table {
-    if (key.length > MAX_NESTING) throw fault(TOO_NESTED, key[MAX_NESTING]);
+    if (key.length > MAX_NESTING) throw userError(TOO_NESTED, key[MAX_NESTING]);
     for (let index = 0; index < key.length - 1; index++) {
       const part = key[index];
       const old = table.members.get(part.name);
@@ -72,5 +72,5 @@ export class Tables {
 
 function twice(key: KeyPart, old: Member): Error {
   const hint = `It is first given on line ${positionOf(old.key).line}. Keep one of them.`;
-  return fault(`"${key.name}" is given twice`, key, hint);
+  return userError(`"${key.name}" is given twice`, key, hint);
 }

@@ -29,7 +29,7 @@ export function readManifest(folder: string, kind: ManifestName): Manifest {
       return fromNpmPackage(JSON.parse(Deno.readTextFileSync(`${folder}/${kind}`)));
     }
   } catch {
-    // The careful reading finds the encoding, or the place of the fault.
+    // The careful reading finds the encoding, or the place of the error.
   }
   const source = collecting(errors, () => readSource(`${folder}/${kind}`));
   return source ? parseManifest(source, kind) : { dependencies: [], inherited: [], errors };

@@ -91,7 +91,7 @@ function lastName({ path }: MemberFolder): string {
 }
 
 /** Makes a file a member: gives it the shared scripts, and checks its `needs`. */
-export function enrol(file: TaskFile, member: Member, diagnostics: Diagnostic[]): void {
+export function addToWorkspace(file: TaskFile, member: Member, diagnostics: Diagnostic[]): void {
   const { root, folder, shared, members } = member.workspace;
   file.member = member;
   if (!file.workspace) file.rootFolder = folder;

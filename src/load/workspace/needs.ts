@@ -1,4 +1,4 @@
-import { type Diagnostic, Fault } from "../../model/diagnostic.ts";
+import { type Diagnostic, UserError } from "../../model/diagnostic.ts";
 import { follow } from "../../model/lookup.ts";
 import type { Member } from "../../model/task_file.ts";
 import { stat } from "../../system/files.ts";
@@ -18,7 +18,7 @@ export class Needs {
     this.#problems = problems;
   }
 
-  /** The members that one needs. Throws a fault if its task file or a manifest is broken. */
+  /** The members that one needs. Throws a UserError if its task file or a manifest is broken. */
   of(member: Member): Member[] {
     const known = this.#known.get(member);
     if (known) return known;
@@ -33,11 +33,11 @@ export class Needs {
     return [...needed];
   }
 
-  /** The packages that a member's manifest lists. Throws a fault if that is broken. */
+  /** The packages that a member's manifest lists. Throws a UserError if that is broken. */
   packagesOf({ folder, manifests }: Member, kind: ManifestName): string[] {
     if (!manifests.includes(kind)) return [];
     const { dependencies, inherited, errors } = this.#manifest(folder, kind);
-    if (errors.length > 0) throw new Fault(errors);
+    if (errors.length > 0) throw new UserError(errors);
     const renames = inherited.length > 0 ? this.#cargoRenames(folder) : undefined;
     return [...dependencies, ...inherited.map((name) => renames?.get(name) ?? name)];
   }
@@ -47,7 +47,7 @@ export class Needs {
     for (let folder = start; folder !== dirname(folder); folder = dirname(folder)) {
       if (!stat(`${folder}/Cargo.toml`)) continue;
       const { renames, errors } = this.#manifest(folder, "Cargo.toml");
-      if (errors.length > 0) throw new Fault(errors);
+      if (errors.length > 0) throw new UserError(errors);
       if (renames?.size) return renames;
     }
   }

@@ -3,10 +3,10 @@ import {
   collecting,
   type Diagnostic,
   error,
-  Fault,
-  fault,
   type Source,
   type Span,
+  UserError,
+  userError,
 } from "../../model/diagnostic.ts";
 import { MAX_NESTING, MAX_SIZE, TOO_NESTED } from "../../model/limits.ts";
 import { positionOf } from "../../model/position.ts";
@@ -20,7 +20,7 @@ export function parseYaml(source: Source, diagnostics: Diagnostic[]): Node | und
     const { root, repeats, stray } = places(source);
     if (stray) {
       const span = { source, start: stray.start, end: stray.end };
-      throw stray.kind === "fence" ? new Fault([fenceError(span)]) : spaceFault(span);
+      throw stray.kind === "fence" ? new UserError([fenceError(span)]) : spaceError(span);
     }
     const value = read(source, true);
     for (const { name, first, again } of repeats) {
@@ -51,9 +51,9 @@ function read(source: Source, allowDuplicateKeys: boolean): unknown {
     const { message, offset = 0 } = thrown as Error & { offset?: number };
     const start = Math.max(0, Math.min(offset, source.text.trimEnd().length));
     const span = { source, start, end: start + 1 };
-    if (thrown instanceof RangeError) throw fault(TOO_NESTED, span);
+    if (thrown instanceof RangeError) throw userError(TOO_NESTED, span);
     const reason = message.replace(/ at line \d+, column \d+[^]*/, "");
-    throw oddSpace(span) ?? fault(reason, span, hintFor(span));
+    throw oddSpace(span) ?? userError(reason, span, hintFor(span));
   }
 }
 
@@ -65,12 +65,12 @@ function oddSpace(span: Span): Error | undefined {
   const found = /^(?: *\t| *(?:[\w-]+:)?[^\S\n \t])/m.exec(source.text.slice(from, lineEnd));
   if (!found) return undefined;
   const end = from + found.index + found[0].length;
-  return spaceFault({ source, start: end - 1, end });
+  return spaceError({ source, start: end - 1, end });
 }
 
-function spaceFault(span: Span): Fault {
+function spaceError(span: Span): UserError {
   const what = span.source.text[span.start] === "\t" ? "a tab in an indent" : "a special space";
-  return fault(`YAML cannot have ${what} here`, span, "Use plain spaces.");
+  return userError(`YAML cannot have ${what} here`, span, "Use plain spaces.");
 }
 
 function hintFor(span: Span): string | undefined {
@@ -95,7 +95,7 @@ function toNode(source: Source, document: unknown, root: ValueRange): Node {
       return [{ ...span, kind: "string", text }, text.length + 1, 0];
     }
     const known = converted.get(value);
-    if (depth + (known?.height ?? 0) > MAX_NESTING) throw fault(TOO_NESTED, span);
+    if (depth + (known?.height ?? 0) > MAX_NESTING) throw userError(TOO_NESTED, span);
     if (known) return [known.node, known.size, known.height];
 
     let size = 1;
@@ -105,7 +105,7 @@ function toNode(source: Source, document: unknown, root: ValueRange): Node {
       const [node, childSize, childHeight] = convert(item, at, depth + 1);
       size += childSize;
       height = Math.max(height, childHeight + 1);
-      if (size > MAX_SIZE) throw fault("YAML aliases expand past the limit of 8 MiB", span);
+      if (size > MAX_SIZE) throw userError("YAML aliases expand past the limit of 8 MiB", span);
       return { key: { source, ...(at.key ?? { start: at.start, end: at.end }) }, value: node };
     };
     const node: Node = Array.isArray(value)

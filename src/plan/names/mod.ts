@@ -1,4 +1,4 @@
-import { error, Fault, fault, narrow, type Span } from "../../model/diagnostic.ts";
+import { error, narrow, type Span, UserError, userError } from "../../model/diagnostic.ts";
 import { findScript, follow } from "../../model/lookup.ts";
 import type { Platform, Script, TaskFile } from "../../model/task_file.ts";
 import { matchScripts, upstreamScripts } from "./patterns.ts";
@@ -13,13 +13,13 @@ export interface NameUse {
   span?: Span;
 }
 
-/** The scripts that a name, a pattern or a list of them means. Throws a fault if it means none. */
+/** The scripts that a name, a pattern or a list of them means. Throws a UserError if it means none. */
 export function scriptsNamed(name: string, use: NameUse): Script[] {
   const exact = exactly(name, use);
   if (exact) return [exact];
   if (!name.includes(",") || /\[.*=.*\]$/.test(name)) return several(name, use);
   const parts = name.split(",").filter((it) => it !== "");
-  if (parts.length === 0) throw new Fault([unknownScript(name, use.file, use.span)]);
+  if (parts.length === 0) throw new UserError([unknownScript(name, use.file, use.span)]);
   return [...new Set(parts.flatMap((it) => scriptsNamed(it, use)))];
 }
 
@@ -34,7 +34,7 @@ function several(name: string, { file, holder, span }: NameUse): Script[] {
   if (name[0] === "^") {
     if (file.member) return upstreamScripts(file.member, name.slice(1));
     const hint = `It belongs in a member's script, or in a shared one such as ["*:build"].`;
-    throw fault(`"${name}" is outside any member of a workspace`, here, hint);
+    throw userError(`"${name}" is outside any member of a workspace`, here, hint);
   }
   if (name.includes("*")) {
     const root = !holder && file.member?.workspace.root;
@@ -42,12 +42,14 @@ function several(name: string, { file, holder, span }: NameUse): Script[] {
     const found = own.length === 0 && root ? matchScripts(root, name) : own;
     if (found.length > 0) return found;
     const hint = "A * matches any characters but a colon. `xeq list` shows the scripts.";
-    throw new Fault([{ ...error(`No script matches "${name}"`, here, hint), absence: true }]);
+    throw new UserError([{ ...error(`No script matches "${name}"`, here, hint), absence: true }]);
   }
   const found = file.workspace ? inEveryMember(file, name, holder) : [];
   if (found.length > 0) return found;
   const hidden = file.workspace?.shared.get(name);
-  throw hidden?.private ? isPrivate(name, hidden) : new Fault([unknownScript(name, file, span)]);
+  throw hidden?.private
+    ? isPrivate(name, hidden)
+    : new UserError([unknownScript(name, file, span)]);
 }
 
 /** At the root, `build` is `*:build`. The name may be an alias there. */
@@ -57,8 +59,8 @@ function inEveryMember(root: TaskFile, name: string, holder?: Script): Script[] 
   return [...new Set([...matchScripts(root, `*:${name}`, holder), ...aliased])];
 }
 
-function isPrivate(name: string, { span }: Script): Fault {
-  return fault(`"${name}" is private`, span, "Only other scripts can run it.");
+function isPrivate(name: string, { span }: Script): UserError {
+  return userError(`"${name}" is private`, span, "Only other scripts can run it.");
 }
 
 /** The one script to plan for a name that was typed. It may stand for several. */
@@ -67,13 +69,13 @@ export function targetNamed(name: string, use: NameUse): Script {
   return scripts.length === 1 ? scripts[0] : standIn(name, scripts, use.file);
 }
 
-/** Throws a fault if a script that was typed by name is private, or is not for this system. */
+/** Throws a UserError if a script that was typed by name is private, or is not for this system. */
 export function checkTyped(name: string, file: TaskFile, platform: Platform): void {
   for (const part of exactly(name, { file }) ? [name] : name.split(",")) {
     const script = exactly(part, { file });
     if (script?.private) throw isPrivate(part, script);
     const reason = script && ruledOut(script, platform);
-    if (reason) throw fault(`"${part}" ${reason}`, script.span);
+    if (reason) throw userError(`"${part}" ${reason}`, script.span);
   }
 }
 

@@ -24,7 +24,7 @@ function taken(parts: string[], from: number, name: string): number | undefined 
 
 /**
  * The scripts that a pattern matches in a file, but for the private ones and the one that holds the
- * pattern. Throws a fault if it reaches into a file that is missing or broken.
+ * pattern. Throws a UserError if it reaches into a file that is missing or broken.
  */
 export function matchScripts(file: TaskFile, pattern: string, holder?: Script): Script[] {
   const root = pattern[0] === ":" && rootOf(file);

@@ -21,7 +21,7 @@ const WARNINGS_PER_PLACE = 3;
 
 const encoder = new TextEncoder();
 
-/** Turns events into log lines, output and a summary. Under `--watch` it serves one run after another. */
+/** TerminalLock events into log lines, output and a summary. Under `--watch` it serves one run after another. */
 export class Reporter {
   /** Set where the blocks of `--output group` are folded. */
   folding?: Folding;

@@ -86,7 +86,7 @@ export class SharedOutput {
         this.#relays.get(attempt)?.showUnfinished(this.#terminals);
       }
     } catch {
-      // The terminal has gone. The next line of output meets the same fault, and reports it.
+      // The terminal has gone. The next line of output meets the same error, and reports it.
     }
     if (this.#screen.hasRoom) this.#status?.draw();
   }

@@ -47,7 +47,7 @@ export class Audit {
   ): Promise<Outcome> {
     const observation = await this.#begin(run, own, folder, snippets);
     const outcome = await work({ ...run, observation });
-    // A command that was stopped at its start may have left no trace, which is no fault.
+    // A command that was stopped at its start may have left no trace, which is no error.
     if (outcome.kind === "cancelled") this.#drop(observation);
     else this.#conclude(observation);
     return outcome;
@@ -87,7 +87,7 @@ export class Audit {
     const { job } = run;
     if (!job.ready || !job.sources) return undefined;
     const begin = async (): Promise<Observation> => {
-      const folder = startFolder(job, job.dir && await snippets.settle(job.dir, run));
+      const folder = startFolder(job, job.dir && await snippets.resolve(job.dir, run));
       return await this.#begin(run, NO_VALUES, folder, snippets);
     };
     return this.#services.get(job) ?? this.#services.set(job, begin()).get(job);
@@ -95,7 +95,7 @@ export class Audit {
 
   async #begin(run: JobRun, own: Values, folder: string, snippets: Snippets): Promise<Observation> {
     const inputs = await gatherInputs(run.job, own, folder, {
-      settle: (filled) => snippets.settle(filled, run),
+      settle: (filled) => snippets.resolve(filled, run),
       // Every dep is followed, and its outputs count as sources: to be read, but not written.
       finished: () => undefined,
     });

@@ -1,4 +1,4 @@
-import { Coverage, partsOf } from "../../fresh/coverage.ts";
+import { GlobMatcher, partsOf } from "../../fresh/glob_matcher.ts";
 import { type FileSet, matchFiles } from "../../fresh/file_set.ts";
 import type { Inputs } from "../../fresh/inputs.ts";
 import { settingsOf } from "../../model/lookup.ts";
@@ -98,8 +98,8 @@ export class Observation {
 
 /** The files that the sets match under none of their names. */
 function uncovered(paths: Paths, sets: FileSet[], root: string): [real: string, named: string][] {
-  const coverage = new Coverage(sets);
-  const left = [...paths].filter((names) => !names.some((it) => coverage.includes(partsOf(it))));
+  const matcher = new GlobMatcher(sets);
+  const left = [...paths].filter((names) => !names.some((it) => matcher.includes(partsOf(it))));
   if (left.length === 0) return left;
   // A glob may reach a file through a link that the command did not take.
   const { files, links } = matchFiles(root, sets);

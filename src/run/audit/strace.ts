@@ -1,4 +1,4 @@
-import { fault } from "../../model/diagnostic.ts";
+import { userError } from "../../model/diagnostic.ts";
 import { Scratch } from "../../process/scratch.ts";
 import type { Launch } from "../../shell/launch.ts";
 import { getEnv } from "../../system/environment.ts";
@@ -42,22 +42,22 @@ export function endTracers(): void {
   for (const { pid, mark } of listProcesses(TRACER)) if (mark === ID) signalProcess(pid, "SIGKILL");
 }
 
-/** The path of a strace that has been seen to work here. Throws a fault if there is none. */
+/** The path of a strace that has been seen to work here. Throws a UserError if there is none. */
 export async function findStrace(): Promise<string> {
   if (Deno.build.os !== "linux") {
     const hint = "Run the audit on Linux, in a container or a CI job for example.";
-    throw fault("--audit needs strace, which only Linux has", undefined, hint);
+    throw userError("--audit needs strace, which only Linux has", undefined, hint);
   }
   const strace = findProgram("strace", getEnv("PATH") ?? "", Deno.cwd());
   if (!strace) {
     const hint = "Install it, for example with `apt install strace` or `dnf install strace`.";
-    throw fault("--audit needs strace, which is not on the PATH", undefined, hint);
+    throw userError("--audit needs strace, which is not on the PATH", undefined, hint);
   }
   const problem = await trial(strace);
   if (problem === undefined) return strace;
   const hint = "It must be version 5.4 or later, and be allowed to use ptrace. A container may " +
     "need --cap-add SYS_PTRACE, and what is being traced already cannot be traced again.";
-  throw fault(`--audit needs strace, which does not work here: ${problem}`, undefined, hint);
+  throw userError(`--audit needs strace, which does not work here: ${problem}`, undefined, hint);
 }
 
 /** Traces a shell that does nothing, and says what went wrong. */

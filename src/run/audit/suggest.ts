@@ -1,4 +1,4 @@
-import { partsOf } from "../../fresh/coverage.ts";
+import { partsOf } from "../../fresh/glob_matcher.ts";
 import { covers, type Glob, parseGlob } from "../../model/glob.ts";
 import { basename, dirname, isWithin, relative } from "../../system/path.ts";
 import { listFiles } from "../../system/walk.ts";

@@ -1,4 +1,4 @@
-import { error, Fault, fault, type Span } from "../../model/diagnostic.ts";
+import { error, type Span, UserError, userError } from "../../model/diagnostic.ts";
 import { type Environment, pathOf } from "../../plan/environment.ts";
 import type { Filled } from "../../plan/filled.ts";
 import { directWords } from "../../shell/direct.ts";
@@ -18,7 +18,7 @@ export function directLaunch(line: Filled, env: Environment, folder: string): La
 
 const shells = new Map<string, string>();
 
-/** A launch through the shell or the `#!` interpreter. Throws a fault if that is not installed. */
+/** A launch through the shell or the `#!` interpreter. Throws a UserError if that is not installed. */
 export function shellLaunch(
   line: Filled,
   target: Target,
@@ -38,7 +38,7 @@ export function shellLaunch(
     (name === "sh" ? find("/bin/sh") : name === "powershell" ? find("pwsh") : undefined);
   if (program === undefined) {
     const hint = "Install it, or name another with shell.";
-    throw new Fault([error(`Cannot find the program ${name}`, target.span, hint)], 127);
+    throw new UserError([error(`Cannot find the program ${name}`, target.span, hint)], 127);
   }
   if (target.windows) refuseNetworkFolder(program, folder, target.span);
   if (name === target.shell) shells.set(key, program);
@@ -51,5 +51,5 @@ function refuseNetworkFolder(program: string, folder: string, span?: Span): void
   if (!isUnc || !/(?:^|[\\/])cmd(?:\.exe)?$|\.(?:cmd|bat)$/i.test(program)) return;
   const hint =
     'Give the share a drive letter with `pushd` or `net use`, or set shell = "powershell".';
-  throw fault(`cmd cannot run a command in the network folder ${folder}`, span, hint);
+  throw userError(`cmd cannot run a command in the network folder ${folder}`, span, hint);
 }

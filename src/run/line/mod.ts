@@ -1,4 +1,4 @@
-import { error, Fault, fault, type Span } from "../../model/diagnostic.ts";
+import { error, type Span, UserError, userError } from "../../model/diagnostic.ts";
 import type { Shell } from "../../model/task_file.ts";
 import type { Filled } from "../../plan/filled.ts";
 import type { Started } from "../../process/end_trees.ts";
@@ -31,7 +31,7 @@ export interface Exit {
   folder?: string;
 }
 
-/** Runs one line to its end. Throws a fault if it cannot be started. */
+/** Runs one line to its end. Throws a UserError if it cannot be started. */
 export async function runLine(line: ShellLine, started: Started): Promise<Exit> {
   const scratch = new Scratch();
   try {
@@ -65,9 +65,9 @@ function start(shellLine: ShellLine, started: Started, scratch: Scratch): Promis
   try {
     return go(launch);
   } catch (thrown) {
-    if (thrown instanceof Fault) throw thrown;
-    if (!isFolder(folder)) throw fault("The folder that this command runs in is gone", span);
-    throw new Fault([error(`Cannot start ${launch.program}: ${reasonOf(thrown)}`, span)], 126);
+    if (thrown instanceof UserError) throw thrown;
+    if (!isFolder(folder)) throw userError("The folder that this command runs in is gone", span);
+    throw new UserError([error(`Cannot start ${launch.program}: ${reasonOf(thrown)}`, span)], 126);
   }
 }
 

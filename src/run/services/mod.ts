@@ -4,12 +4,12 @@ import { type Stops, StopSwitch, unlessStopped } from "../../process/stop.ts";
 import type { Supervisor } from "../../process/supervisor.ts";
 import { type Claim, halted, type JobRun } from "../job_run.ts";
 import { cancelled, failed, OK, type Outcome, passed, TIMED_OUT, worse } from "../outcome.ts";
-import { type ServerTools, Service } from "./service.ts";
+import { type ServerContext, Service } from "./service.ts";
 
 /** A service whose deps are done, so that it can start when it is needed. */
 export interface Prepared {
   job: Job;
-  tools: ServerTools;
+  context: ServerContext;
   /** Under `--watch`, a running service is kept only while this stays the same. */
   fingerprint?: string;
   /** Runs its entries, and then its handlers and `finally`. */
@@ -50,7 +50,7 @@ export class Services {
     [this.#prepared, this.#started, this.failure] = [new Map(), new Map(), OK];
     this.#failed = Promise.withResolvers();
     await Promise.all(
-      [...this.#running.keys()].filter((key) => !root.reaches.has(key)).map((key) =>
+      [...this.#running.keys()].filter((key) => !root.reachableServices.has(key)).map((key) =>
         this.#stop(key)
       ),
     );
@@ -73,13 +73,13 @@ export class Services {
     const runsCommands =
       job.steps.length + job.onSuccess.length + job.onError.length + job.finally.length > 0;
     const parts = new Map<Call | undefined, () => Promise<void>>();
-    parts.set(undefined, this.hold(runsCommands || job.condition ? job.needs.keys() : []));
+    parts.set(undefined, this.hold(runsCommands || job.condition ? job.services.keys() : []));
     for (const call of callsOf(job)) {
-      const itself = [...job.needs].filter(([, it]) => it.script === call.job?.script).map((
+      const itself = [...job.services].filter(([, it]) => it.script === call.job?.script).map((
         [key],
       ) => key);
       // A call that is planned during the run may need any of them.
-      parts.set(call, this.hold([...itself, ...(call.job ?? job).reaches.keys()]));
+      parts.set(call, this.hold([...itself, ...(call.job ?? job).reachableServices.keys()]));
     }
     return {
       done: async (call) => await parts.get(call)?.(),
@@ -117,7 +117,7 @@ export class Services {
   /** Runs `action`, and ends it as a failure if a service that the job needs fails meanwhile. */
   async whileUp(run: JobRun, action: (run: JobRun) => Promise<Outcome>): Promise<Outcome> {
     const onSignal = new StopSwitch(run.onSignal);
-    const needed = [...run.job.needs.keys()].flatMap((key) =>
+    const needed = [...run.job.services.keys()].flatMap((key) =>
       this.#running.get(key)?.service ?? []
     );
     const dead = needed.find(({ outcome }) => outcome?.kind === "failed");
@@ -163,13 +163,13 @@ export class Services {
     const prepared = this.#prepared.get(key);
     // Its own deps have failed, and a dependant with `continue_on_err` goes on all the same.
     if (!prepared) return OK;
-    const { job, tools, fingerprint, live } = prepared;
-    const needs = await this.#allReady(job.needs.keys(), asker);
+    const { job, context, fingerprint, live } = prepared;
+    const needs = await this.#allReady(job.services.keys(), asker);
     if (!passed(needs)) return needs;
     const old = this.#running.get(key);
     const up = old && !old.service.outcome && !old.service.skipped;
     if (up && fingerprint !== undefined && old.fingerprint === fingerprint) return old.service;
-    if (up) tools.emit({ kind: "service", job, state: "restarting" });
+    if (up) context.emit({ kind: "service", job, state: "restarting" });
     if (old) await this.#stop(key, true);
     // Those who asked for it may have been stopped while it waited.
     const stopped = halted(asker);
@@ -177,13 +177,13 @@ export class Services {
 
     const service: Service = new Service(
       job,
-      tools,
+      context,
       (outcome) => this.#fail(key, service, outcome),
     );
-    const release = this.hold(job.reaches.keys());
+    const release = this.hold(job.reachableServices.keys());
     const { timeout, name } = job.script;
     const timer = timeout && setTimeout(() => {
-      tools.emit({
+      context.emit({
         kind: "diagnostic",
         diagnostic: error(`"${name}" timed out after ${timeout.written}`),
       });
@@ -192,7 +192,7 @@ export class Services {
     const over = live(service).then((outcome) => {
       clearTimeout(timer);
       if (outcome.kind === "failed") this.failure = worse(this.failure, outcome);
-      tools.emit({ kind: "service", job, state: "stopped" });
+      context.emit({ kind: "service", job, state: "stopped" });
       // What it needed waits for this very promise before it stops.
       void release();
     });
@@ -214,7 +214,7 @@ export class Services {
   }
 
   #needing(key: string): string[] {
-    return [...this.#running].filter(([, it]) => it.service.job.needs.has(key)).map(([other]) =>
+    return [...this.#running].filter(([, it]) => it.service.job.services.has(key)).map(([other]) =>
       other
     );
   }
@@ -231,7 +231,7 @@ export class Services {
       // A call that is planned during the run may need it once more.
       if (!restarting && !this.watching && this.failure === OK) this.#started.delete(key);
     }
-    const unclaimed = [...service.job.reaches.keys()].filter((it) =>
+    const unclaimed = [...service.job.reachableServices.keys()].filter((it) =>
       !this.#claims.get(it) && !this.watching
     );
     await Promise.all(unclaimed.map((it) => this.#running.get(it)?.over));

@@ -1,4 +1,4 @@
-import { fault } from "../../model/diagnostic.ts";
+import { userError } from "../../model/diagnostic.ts";
 import type { Ready } from "../../model/task_file.ts";
 import { readyProblem } from "../../plan/check_job.ts";
 import { type Filled, shownOf, textOf } from "../../plan/filled.ts";
@@ -10,8 +10,8 @@ import type { ServerLog } from "./server_log.ts";
 const FIRST_PAUSE_MS = 10;
 const LONGEST_PAUSE_MS = 200;
 
-/** Puts the output of snippets in the checks. Throws a fault if that makes a bad one. */
-export async function settleReady(
+/** Puts the output of snippets in the checks. Throws a UserError if that makes a bad one. */
+export async function resolveReady(
   ready: Ready<Pattern>,
   settle: (text: Filled) => Promise<Filled>,
 ): Promise<Ready<Pattern>> {
@@ -21,17 +21,17 @@ export async function settleReady(
     if (!check) continue;
     const text = await settle(check.text);
     const problem = readyProblem(kind, textOf(text));
-    if (problem) throw fault(`"${shownOf(text)}" ${problem[0]}`, check.span, problem[1]);
+    if (problem) throw userError(`"${shownOf(text)}" ${problem[0]}`, check.span, problem[1]);
     settled[kind] = { ...check, text };
   }
   return settled;
 }
 
-/** Throws a fault if something else would pass a check in place of the server, which has not started. */
+/** Throws a UserError if something else would pass a check in place of the server, which has not started. */
 export async function refuseImpostor(name: string, { port, http }: Ready<Pattern>): Promise<void> {
   const refuse = (what: string, { span }: Pattern): never => {
     const hint = "Stop what is listening there, or choose another port.";
-    throw fault(`The service "${name}" cannot start: ${what}`, span, hint);
+    throw userError(`The service "${name}" cannot start: ${what}`, span, hint);
   };
   if (port && await portAccepts(Number(textOf(port.text)))) {
     refuse(`port ${shownOf(port.text)} is already taken`, port);

@@ -9,11 +9,11 @@ import type { Attempt, Emit, Result } from "../events.ts";
 import type { JobRun } from "../job_run.ts";
 import { cancelled, failed, OK, type Outcome, TERMINATED, TIMED_OUT } from "../outcome.ts";
 import type { Snippets } from "../snippets.ts";
-import { Readiness, refuseImpostor, settleReady } from "./ready.ts";
+import { Readiness, refuseImpostor, resolveReady } from "./ready.ts";
 import { ServerLog } from "./server_log.ts";
 
 /** What a service's server is run with. */
-export interface ServerTools {
+export interface ServerContext {
   commands: Commands;
   snippets: Snippets;
   supervisor: Supervisor;
@@ -33,14 +33,14 @@ export class Service {
   /** Set once it is of no more use. Only a failure is `failed`. */
   outcome?: Outcome;
   skipped = false;
-  readonly #tools: ServerTools;
+  readonly #context: ServerContext;
   readonly #onFailure: (outcome: Outcome) => void;
   #ready = Promise.withResolvers<void>();
   #isUp = false;
 
-  constructor(job: Job, tools: ServerTools, onFailure: (outcome: Outcome) => void) {
+  constructor(job: Job, context: ServerContext, onFailure: (outcome: Outcome) => void) {
     this.job = job;
-    this.#tools = tools;
+    this.#context = context;
     this.#onFailure = onFailure;
   }
 
@@ -60,17 +60,17 @@ export class Service {
   end(outcome: Outcome = cancelled(TERMINATED)): void {
     if (this.outcome) return;
     this.outcome = outcome;
-    this.#tools.supervisor.end(this.switch, outcome.status);
+    this.#context.supervisor.end(this.switch, outcome.status);
     if (outcome.kind === "failed") this.#onFailure(outcome);
     this.#ready.resolve();
   }
 
   /** Runs the last entry, with its retries, until the service ends. */
   async serve(entry: Entry, outer: JobRun, cursor: Cursor): Promise<Outcome> {
-    const { snippets, emit } = this.#tools;
+    const { snippets, emit } = this.#context;
     const { job } = this;
     const run = { ...outer, onSignal: this.switch };
-    const ready = await settleReady(job.ready!, (text) => snippets.settle(text, run));
+    const ready = await resolveReady(job.ready!, (text) => snippets.resolve(text, run));
     for (let number = 1; !this.outcome; number++) {
       await refuseImpostor(job.script.name, ready);
       if (this.outcome) break;
@@ -91,7 +91,7 @@ export class Service {
     outer: JobRun,
     cursor: Cursor,
   ): Promise<void> {
-    const { commands, supervisor, emit } = this.#tools;
+    const { commands, supervisor, emit } = this.#context;
     const { job, number, command } = attempt;
     const { name, retries } = job.script;
     const tree = new StopSwitch(this.switch);

@@ -7,60 +7,60 @@ import type { Claim, JobRun } from "../job_run.ts";
 import { cancelled, failed, OK, type Outcome, passed } from "../outcome.ts";
 import type { Pool } from "../pool.ts";
 import type { Steps } from "../steps.ts";
-import type { Turns } from "../turns.ts";
+import type { TerminalLock } from "../terminal_lock.ts";
 import type { Services } from "./mod.ts";
-import type { ServerTools, Service } from "./service.ts";
+import type { ServerContext, Service } from "./service.ts";
 
-interface Tools extends ServerTools {
+interface Context extends ServerContext {
   services: Services;
   steps: Steps;
   failures: Failures;
   pool: Pool;
-  turns: Turns;
+  terminalLock: TerminalLock;
   fingerprintOf(run: JobRun, own: Values, folder: string): Promise<string | undefined>;
 }
 
 /** What the jobs of one run do about services. Its methods are called with a slot of the pool held. */
 export class Serving {
-  readonly #tools: Tools;
+  readonly #context: Context;
   /** The services that stay up until Ctrl-C. */
   readonly #targets: string[];
   readonly #releaseTargets: () => Promise<void>;
 
-  constructor(tools: Tools, root: JobRun, own: Values) {
-    this.#tools = tools;
-    tools.services.onFailure = (outcome) => tools.failures.stopOthers(root, outcome);
+  constructor(context: Context, root: JobRun, own: Values) {
+    this.#context = context;
+    context.services.onFailure = (outcome) => context.failures.stopOthers(root, outcome);
     const targets = targetsOf(root.job, own).filter(({ job }) => job.ready);
     this.#targets = targets.map(({ key }) => key);
-    this.#releaseTargets = tools.services.hold(
-      targets.flatMap(({ key, job }) => [key, ...job.needs.keys()]),
+    this.#releaseTargets = context.services.hold(
+      targets.flatMap(({ key, job }) => [key, ...job.services.keys()]),
     );
   }
 
   /** The first failure of a service in this run. */
   get failure(): Outcome {
-    return this.#tools.services.failure;
+    return this.#context.services.failure;
   }
 
   /** Runs `action` while the services that it may need are kept from stopping. */
   async claiming(run: JobRun, action: (run: JobRun) => Promise<Outcome>): Promise<Outcome> {
-    const claim: Claim = this.#tools.services.claim(run.job);
+    const claim: Claim = this.#context.services.claim(run.job);
     try {
       return await action({ ...run, claim });
     } finally {
-      await this.#tools.turns.wait(run, claim.end);
+      await this.#context.terminalLock.wait(run, claim.end);
     }
   }
 
   /** Makes a service ready to start, once its deps are done. */
   async prepare(run: JobRun, own: Values, folder: string): Promise<Outcome> {
-    const { services, fingerprintOf } = this.#tools;
+    const { services, fingerprintOf } = this.#context;
     const { job, parent } = run;
     const key = runKey(job, own);
     const fingerprint = services.watching ? await fingerprintOf(run, own, folder) : undefined;
     services.prepare(key, {
       job,
-      tools: this.#tools,
+      context: this.#context,
       fingerprint,
       live: (it) => this.#live(it, folder),
     });
@@ -73,7 +73,10 @@ export class Serving {
 
   /** Starts the services that a job depends on, and waits for them. */
   start(run: JobRun): Promise<Outcome> {
-    return this.#tools.turns.wait(run, () => this.#tools.services.start(run.job.needs.keys(), run));
+    return this.#context.terminalLock.wait(
+      run,
+      () => this.#context.services.start(run.job.services.keys(), run),
+    );
   }
 
   /** Runs a dependant's entries if its services came `up`, and ends them if one fails. */
@@ -82,15 +85,15 @@ export class Serving {
     up: Outcome,
     action: (run: JobRun) => Promise<Outcome>,
   ): Promise<Outcome> {
-    const { failures, services } = this.#tools;
+    const { failures, services } = this.#context;
     return failures.stopOthers(run, passed(up) ? await services.whileUp(run, action) : up);
   }
 
   /** Waits for Ctrl-C, if some of the targets are services. */
   async keepUp(root: JobRun): Promise<Outcome> {
     if (this.#targets.length === 0) return OK;
-    return await this.#tools.turns.wait(root, async () => {
-      const outcome = await this.#tools.services.keepUp(this.#targets, root);
+    return await this.#context.terminalLock.wait(root, async () => {
+      const outcome = await this.#context.services.keepUp(this.#targets, root);
       await this.#releaseTargets();
       return outcome;
     });
@@ -98,7 +101,7 @@ export class Serving {
 
   /** Ends the run's hold on services, and gives the first failure of one. No slot is held. */
   async end(): Promise<Outcome> {
-    const { services } = this.#tools;
+    const { services } = this.#context;
     await this.#releaseTargets();
     if (!services.watching) await services.stopAll();
     return services.failure;
@@ -106,7 +109,7 @@ export class Serving {
 
   /** The life of a service. It holds a slot for its set-up and its `finally`, but not in between. */
   #live(service: Service, folder: string): Promise<Outcome> {
-    const { pool, steps, failures, commands, supervisor, emit } = this.#tools;
+    const { pool, steps, failures, commands, supervisor, emit } = this.#context;
     const { job } = service;
     const run: JobRun = {
       job,

@@ -5,7 +5,7 @@ import { Cache, type Hit } from "../../cache/mod.ts";
 import { onDisk } from "../../cache/on_disk.ts";
 import { applyRestore, planRestore } from "../../cache/restore.ts";
 import type { FreshnessCheck, Restoration } from "../../fresh/check.ts";
-import { Coverage, partsOf } from "../../fresh/coverage.ts";
+import { GlobMatcher, partsOf } from "../../fresh/glob_matcher.ts";
 import type { Matches } from "../../fresh/file_set.ts";
 import { type Diagnostic, warning } from "../../model/diagnostic.ts";
 import type { Filled } from "../../plan/filled.ts";
@@ -13,9 +13,9 @@ import { reasonOf } from "../../system/files.ts";
 import type { Emit } from "../events.ts";
 import { halted, type JobRun } from "../job_run.ts";
 import type { Snippets } from "../snippets.ts";
-import type { Rivals } from "./rivals.ts";
+import type { OutputConflicts } from "./output_conflicts.ts";
 
-interface Tools {
+interface Context {
   snippets: Snippets;
   emit: Emit;
   isStopped(): boolean;
@@ -32,12 +32,12 @@ export interface Restored {
 
 /** Restores and stores the outputs of jobs. The job's lock must be held. */
 export class Caching {
-  readonly #tools: Tools;
-  readonly #rivals: Rivals;
+  readonly #context: Context;
+  readonly #rivals: OutputConflicts;
   readonly #cache: Cache;
 
-  constructor(tools: Tools, rivals: Rivals) {
-    const { emit, isStopped } = this.#tools = tools;
+  constructor(context: Context, rivals: OutputConflicts) {
+    const { emit, isStopped } = this.#context = context;
     this.#rivals = rivals;
     this.#cache = new Cache({
       warn: (diagnostic) => this.#warn(diagnostic),
@@ -50,21 +50,22 @@ export class Caching {
   async restore(
     run: JobRun,
     check: FreshnessCheck,
-    aside: string,
+    stagingDir: string,
     unfinished: boolean,
   ): Promise<Restored | string | undefined> {
     const { script } = run.job;
     const root = cacheRootOf(script.file);
-    const coverage = new Coverage(check.inputs.outputs);
-    const settle = (filled: Filled): Promise<Filled> => this.#tools.snippets.foresee(filled, run);
+    const matcher = new GlobMatcher(check.inputs.outputs);
+    const settle = (filled: Filled): Promise<Filled> =>
+      this.#context.snippets.resolveEarly(filled, run);
     const snippets = await check.hashSnippets(settle);
-    if (!snippets || check.outputs.unreadable || leavesRoot(coverage, root)) return undefined;
+    if (!snippets || check.outputs.unreadable || leavesRoot(matcher, root)) return undefined;
     const key = await keyOf(keyLines(check, snippets));
     const top = partsOf(root);
-    const isOutput = (path: string): boolean => coverage.includes([...top, ...path.split("/")]);
+    const isOutput = (path: string): boolean => matcher.includes([...top, ...path.split("/")]);
     let moved = false;
     try {
-      const hit = await this.#cache.fetch(script.name, { key, aside, allowed: isOutput });
+      const hit = await this.#cache.fetch(script.name, { key, stagingDir, allowed: isOutput });
       if (!hit || halted(run)) return undefined;
       const { items, milliseconds } = hit.manifest;
       const removals = await planRestore(hit.manifest, {
@@ -74,7 +75,7 @@ export class Caching {
         unfinished,
       });
       if (typeof removals === "string") return removals;
-      applyRestore(items, removals, { root, aside, isOutput });
+      applyRestore(items, removals, { root, stagingDir, isOutput });
       moved = true;
       const byPath = new Map<string | undefined, Item>(items.map((it) => [it.path, it]));
       const sort = (outputs: Matches): Restoration => {
@@ -99,7 +100,7 @@ export class Caching {
     } catch (thrown) {
       this.#warn(warning(`Cannot restore "${script.name}": ${reasonOf(thrown)}`));
     } finally {
-      if (!moved) removeFolder(aside);
+      if (!moved) removeFolder(stagingDir);
     }
   }
 
@@ -118,7 +119,7 @@ export class Caching {
     const changed = check.writtenSource;
     const contents = changed !== undefined
       ? `${changed} changed while it ran`
-      : leavesRoot(new Coverage(check.inputs.outputs), root)
+      : leavesRoot(new GlobMatcher(check.inputs.outputs), root)
       ? "its outputs lie outside the root"
       : collect({ before, after: check.outputs, record, startedAt }, root);
     if (typeof contents === "string") {
@@ -142,13 +143,13 @@ export class Caching {
   }
 
   #warn(diagnostic: Diagnostic): void {
-    this.#tools.emit({ kind: "diagnostic", diagnostic });
+    this.#context.emit({ kind: "diagnostic", diagnostic });
   }
 }
 
-function leavesRoot(coverage: Coverage, root: string): boolean {
+function leavesRoot(matcher: GlobMatcher, root: string): boolean {
   const top = partsOf(root);
-  return coverage.stems().some((stem) => top.some((name, at) => stem[at] !== name));
+  return matcher.stems().some((stem) => top.some((name, at) => stem[at] !== name));
 }
 
 function removeFolder(path: string): void {

@@ -18,7 +18,7 @@ export async function lookAhead(root: Job, values: Values): Promise<FreshnessChe
   const snippets = new Snippets(supervisor);
   const checks = new Map<string, FreshnessCheck | undefined>();
   const facts: RunFacts = {
-    settle: (filled) => snippets.settle(filled, stops),
+    settle: (filled) => snippets.resolve(filled, stops),
     finished: (call) => checks.get(runKey(call.job!, call.own ?? NO_VALUES)),
   };
   const wanted: FreshnessCheck[] = [];

@@ -3,7 +3,7 @@ import { folderFrom } from "../../fresh/file_set.ts";
 import { hash } from "../../fresh/hash.ts";
 import { gatherInputs, type RunFacts } from "../../fresh/inputs.ts";
 import { Store } from "../../fresh/store.ts";
-import { type Diagnostic, fault, warning } from "../../model/diagnostic.ts";
+import { type Diagnostic, userError, warning } from "../../model/diagnostic.ts";
 import { cacheOf } from "../../model/lookup.ts";
 import type { TaskFile } from "../../model/task_file.ts";
 import { textOf } from "../../plan/filled.ts";
@@ -16,9 +16,9 @@ import type { Emit } from "../events.ts";
 import { type DepRun, halted, type JobRun } from "../job_run.ts";
 import { OK, type Outcome } from "../outcome.ts";
 import type { Snippets } from "../snippets.ts";
-import type { Turns } from "../turns.ts";
+import type { TerminalLock } from "../terminal_lock.ts";
 import type { Caching } from "./caching.ts";
-import { Rivals } from "./rivals.ts";
+import { OutputConflicts } from "./output_conflicts.ts";
 
 /** What the command line says about skipping. */
 export interface SkipSettings {
@@ -32,9 +32,9 @@ export interface SkipSettings {
   emit: Emit;
 }
 
-interface Tools extends SkipSettings {
+interface Context extends SkipSettings {
   deps: Deps;
-  turns: Turns;
+  terminalLock: TerminalLock;
   snippets: Snippets;
   isStopped(): boolean;
 }
@@ -43,19 +43,19 @@ type Work = () => Promise<Outcome>;
 
 /** Spares the jobs that have `sources` their work, when they are up to date or in the cache. */
 export class Skipping {
-  readonly #tools: Tools;
+  readonly #context: Context;
   readonly #checks = new Map<DepRun | undefined, FreshnessCheck>();
-  readonly #rivals: Rivals;
+  readonly #rivals: OutputConflicts;
   #caching?: Promise<Caching>;
 
-  constructor(tools: Tools) {
-    this.#tools = tools;
-    this.#rivals = new Rivals(tools.project);
+  constructor(context: Context) {
+    this.#context = context;
+    this.#rivals = new OutputConflicts(context.project);
   }
 
   /** Runs `work`, unless the job is up to date or can be restored. */
   async unlessDone(run: JobRun, own: Values, folder: string, work: Work): Promise<Outcome> {
-    const { force } = this.#tools;
+    const { force } = this.#context;
     const { job } = run;
     // A script that calls itself already holds its lock.
     for (let at = run.parent; at; at = at.parent) {
@@ -104,14 +104,14 @@ export class Skipping {
   }
 
   #fresh(job: Job): Outcome {
-    this.#tools.emit({ kind: "fresh", job });
+    this.#context.emit({ kind: "fresh", job });
     return OK;
   }
 
   async #check(run: JobRun, own: Values, folder: string): Promise<FreshnessCheck> {
-    const { snippets, deps } = this.#tools;
+    const { snippets, deps } = this.#context;
     const facts: RunFacts = {
-      settle: (filled) => snippets.settle(filled, run),
+      settle: (filled) => snippets.resolve(filled, run),
       finished: (call) => this.#checks.get(deps.find(call.job!, call.own ?? NO_VALUES)),
     };
     return new FreshnessCheck(run.job, await gatherInputs(run.job, own, folder, facts), facts);
@@ -124,13 +124,13 @@ export class Skipping {
     reason: string,
     work: Work,
   ): Promise<Outcome> {
-    const { force, emit } = this.#tools;
+    const { force, emit } = this.#context;
     const { job } = run;
     const cached = cacheOf(job.script) ?? false;
     const unfinished = check.last ? undefined : store.unfinished();
     check.last ??= unfinished?.record;
     await check.noteReworked();
-    const caching = cached && this.#tools.cache && !check.doubt && !check.inputs.uncached
+    const caching = cached && this.#context.cache && !check.doubt && !check.inputs.uncached
       ? await this.#openCache()
       : undefined;
     retire(check, store, cached);
@@ -150,7 +150,7 @@ export class Skipping {
     emit({
       kind: "note",
       job,
-      text: `runs because ${found ?? (this.#tools.audit ? "it is audited" : reason)}`,
+      text: `runs because ${found ?? (this.#context.audit ? "it is audited" : reason)}`,
     });
     if (reason.startsWith("the output") && !caching) {
       this.#warn(await this.#rivals.explainRerun(check));
@@ -183,8 +183,8 @@ export class Skipping {
     } catch (thrown) {
       return thrown as Error;
     }
-    this.#tools.emit({ kind: "note", job: run.job, text: "waits for another run of it to end" });
-    await this.#tools.turns.wait(run, async () => {
+    this.#context.emit({ kind: "note", job: run.job, text: "waits for another run of it to end" });
+    await this.#context.terminalLock.wait(run, async () => {
       while (!halted(run) && !store.tryLock()) await delay(25);
     });
     return "after waiting";
@@ -192,12 +192,12 @@ export class Skipping {
 
   #openCache(): Promise<Caching> {
     return this.#caching ??= import("./caching.ts").then((it) =>
-      new it.Caching(this.#tools, this.#rivals)
+      new it.Caching(this.#context, this.#rivals)
     );
   }
 
   #warn(diagnostics: Diagnostic[]): void {
-    for (const diagnostic of diagnostics) this.#tools.emit({ kind: "diagnostic", diagnostic });
+    for (const diagnostic of diagnostics) this.#context.emit({ kind: "diagnostic", diagnostic });
   }
 }
 
@@ -234,6 +234,6 @@ function retire({ job }: FreshnessCheck, store: Store, cached: boolean): void {
     store.retire(cached);
   } catch (thrown) {
     const message = `Cannot update the record of "${job.script.name}" in .xeq: ${reasonOf(thrown)}`;
-    throw fault(message, undefined, "Make the folder writable, or remove it.");
+    throw userError(message, undefined, "Make the folder writable, or remove it.");
   }
 }

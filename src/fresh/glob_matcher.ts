@@ -10,7 +10,7 @@ export function partsOf(path: string): string[] {
 }
 
 /** Says whether some sets would match a path, without asking whether anything is there. */
-export class Coverage {
+export class GlobMatcher {
   /** For each set, its globs from the top of the file system. */
   readonly #sets: Glob[][];
 

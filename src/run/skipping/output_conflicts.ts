@@ -1,13 +1,13 @@
 import type { Outputs } from "../../check/overlap.ts";
 import type { FreshnessCheck } from "../../fresh/check.ts";
-import { Coverage } from "../../fresh/coverage.ts";
+import { GlobMatcher } from "../../fresh/glob_matcher.ts";
 import type { Diagnostic } from "../../model/diagnostic.ts";
 import { allScripts } from "../../model/lookup.ts";
 import type { TaskFile } from "../../model/task_file.ts";
 import type { Job } from "../../plan/job.ts";
 
 /** Finds the scripts that write where a job does. The project is surveyed when that is first asked. */
-export class Rivals {
+export class OutputConflicts {
   readonly #project: TaskFile;
   #outputs?: Promise<Outputs>;
 
@@ -23,9 +23,9 @@ export class Rivals {
   ): Promise<Diagnostic | undefined> {
     if (inputs.outputs.length === 0) return undefined;
     const { overlapWarning } = await import("../../check/overlap.ts");
-    const rival: Job | undefined = (await (this.#outputs ??= this.#survey())).rivalOf(
+    const rival: Job | undefined = (await (this.#outputs ??= this.#survey())).conflictOf(
       job,
-      new Coverage(inputs.outputs),
+      new GlobMatcher(inputs.outputs),
       files,
     );
     return rival && overlapWarning(job, rival, result);

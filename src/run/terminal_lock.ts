@@ -3,7 +3,7 @@ import type { JobRun } from "./job_run.ts";
 import { Pool } from "./pool.ts";
 
 /** Gives the terminal to one `interactive` script at a time, and lets a job that waits make way. */
-export class Turns {
+export class TerminalLock {
   readonly #turn = new Pool(1);
   readonly #pool: Pool;
   readonly #emit: Emit;
