@@ -14,17 +14,24 @@ function basicString(text: string): string {
 function stringText(text: string): string {
   if (/[\0-\x08\x0b-\x1f\x7f]|'''/.test(text)) return basicString(text);
   if (text.includes("\n")) return `'''\n${text}'''`;
-  return /["\\]/.test(text) && !text.includes("'") ? `'${text}'` : basicString(text);
+  if (!/["\\]/.test(text)) return basicString(text);
+  if (!text.includes("'")) return `'${text}'`;
+  // Four quotes in a row are valid, but hard to read.
+  return /^'|'$/.test(text) ? basicString(text) : `'''${text}'''`;
 }
 
 function valueText(value: Value): string {
   if (typeof value === "string") return stringText(value);
   if (Array.isArray(value)) {
-    const items = value.map(valueText);
-    const line = `[${items.join(", ")}]`;
-    return line.length < 80 || items.length < 2 ? line : `[\n  ${items.join(",\n  ")},\n]`;
+    const line = `[${value.map(valueText).join(", ")}]`;
+    return line.length < 80 || value.length < 2 ? line : listText(value);
   }
   return typeof value === "object" ? `{ ${pairs(value).join(", ")} }` : String(value);
+}
+
+/** Writes an array with one item to a line. */
+export function listText(items: Value[]): string {
+  return `[\n  ${items.map(valueText).join(",\n  ")},\n]`;
 }
 
 /** Writes `key = value` for each member that has a value. */
