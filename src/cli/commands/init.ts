@@ -1,14 +1,14 @@
 import { TEMPLATES } from "../../../templates/mod.ts";
 import type { Converted } from "../../convert/converted.ts";
-import { convert } from "../../convert/mod.ts";
+import { convert, runnerFilesAmong } from "../../convert/mod.ts";
 import { withGlobs, workspaceFile } from "../../convert/workspace/file.ts";
 import { offerWorkspace } from "../../convert/workspace/mod.ts";
-import { type Diagnostic, userError } from "../../model/diagnostic.ts";
+import { type Diagnostic, type UserError, userError } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { log, paletteFor, print } from "../../report/terminal.ts";
 import { counted, twoColumns } from "../../report/text.ts";
-import { reasonOf, removeIfThere } from "../../system/files.ts";
+import { reasonOf, removeIfThere, stat } from "../../system/files.ts";
 import { type Flags, textFlag } from "../flags.ts";
 import { hiddenNames } from "../subcommands.ts";
 
@@ -28,12 +28,36 @@ export function init(flags: Flags, template?: string): number {
   if (from !== undefined && template !== undefined) {
     throw userError("Choose either a template or --from");
   }
-  const { text, warnings, names, workspace } = from === undefined ? start(template) : convert(from);
+  if (stat(NAME)) throw alreadyExists();
+  const [found, ...others] = from === undefined && template === undefined
+    ? runnerFilesAmong(filesHere())
+    : [];
+  const source = from ?? found;
+  const converted = source === undefined ? start(template) : convert(source);
+  const { text, warnings, names, notConverted = [], workspace } = converted;
   create(text);
   logDiagnostics([...warnings, ...hiddenNames(names)]);
-  log(`${paletteFor("stderr").green("✓")} Created ${NAME}. \`xeq list\` shows its scripts.`);
+  for (const { name, reason } of notConverted) log(`not converted: ${name}: ${reason}`);
+  const origin = source === undefined ? "" : ` from ${source}`;
+  log(
+    `${paletteFor("stderr").green("✓")} Created ${NAME}${origin}. \`xeq list\` shows its scripts.`,
+  );
+  for (const other of others) {
+    log(`${other} is here too. \`xeq init --from ${other}\` converts it.`);
+  }
   if (workspace) log(aboutWorkspace(workspace));
+  if (source !== undefined) {
+    log(`Converted ${names.length - notConverted.length} of ${counted(names.length, "script")}.`);
+  }
   return 0;
+}
+
+function filesHere(): string[] {
+  return [...Deno.readDirSync(".")].filter((it) => !it.isDirectory).map(({ name }) => name);
+}
+
+function alreadyExists(): UserError {
+  return userError(`${NAME} already exists`, undefined, "Move it away to start again.");
 }
 
 /** A template that was asked for keeps its scripts. With none, a workspace gets its own file. */
@@ -67,7 +91,7 @@ function create(text: string): void {
     if (!(thrown instanceof Deno.errors.AlreadyExists)) {
       throw userError(`Cannot create ${NAME}: ${reasonOf(thrown)}`);
     }
-    throw userError(`${NAME} already exists`, undefined, "Move it away to start again.");
+    throw alreadyExists();
   }
   try {
     Deno.writeTextFileSync(NAME, text);
