@@ -1,3 +1,5 @@
+import type { RestoreRefusal, StoreRefusal } from "../cache/refusal.ts";
+import type { Reason } from "../fresh/reason.ts";
 import type { Diagnostic } from "../model/diagnostic.ts";
 import type { Command, Job } from "../plan/job.ts";
 import type { Stream } from "../process/pipes.ts";
@@ -26,6 +28,11 @@ export type Result = "succeeded" | "failed" | "retried" | "tolerated" | "stopped
 
 export type ServiceState = "starting" | "ready" | "restarting" | "stopped";
 
+/** Why a script that has `sources` is not skipped, or why its result is not stored. */
+export type Decision =
+  | { kind: "runs"; job: Job; reason: Reason | RestoreRefusal }
+  | { kind: "not-stored"; job: Job; refusal: StoreRefusal };
+
 /** What a run tells its reporter. The bytes of `output` are valid only during the call. */
 export type RunEvent =
   | { kind: "start"; attempt: Attempt }
@@ -34,6 +41,7 @@ export type RunEvent =
   /** A script that was not skipped begins its entries, and later finishes its `finally`. */
   | { kind: "begin"; job: Job }
   | { kind: "finish"; job: Job; passed: boolean }
+  | Decision
   | { kind: "fresh"; job: Job }
   /** `saved` is how long the script took when it ran. */
   | { kind: "restored"; job: Job; from: "local" | "server"; saved: number }
