@@ -1,7 +1,7 @@
 import { error, UserError } from "../model/diagnostic.ts";
 import { logDiagnostics } from "../report/diagnostics.ts";
 import { OutputClosed } from "../report/terminal.ts";
-import { hideCacheToken } from "../system/environment.ts";
+import { hideCacheSecrets } from "../system/environment.ts";
 import { reasonOf } from "../system/files.ts";
 import type { Program } from "./flags.ts";
 import { readRequest } from "./request.ts";
@@ -12,7 +12,7 @@ export async function main(program: Program, args: string[]): Promise<number> {
   // No stack is ever shown, and taking one is most of the cost of looking for a file that is absent.
   Error.stackTraceLimit = 0;
   try {
-    hideCacheToken();
+    hideCacheSecrets();
     announceFolder();
     return await dispatch(program, args);
   } catch (thrown) {

@@ -26,16 +26,21 @@ export const PLATFORM: "linux" | "macos" | "windows" = Deno.build.os === "darwin
   ? "windows"
   : "linux";
 
-let token: string | undefined;
+const CACHE_SECRETS = ["XEQ_CACHE_TOKEN", "XEQ_CACHE_SIGNING_KEY"] as const;
 
-/** Takes the cache's token out of the environment, so that no command inherits it. */
-export function hideCacheToken(): void {
-  if (readEnv("XEQ_CACHE_TOKEN") === undefined) return;
-  token = getEnv("XEQ_CACHE_TOKEN");
-  Deno.env.delete("XEQ_CACHE_TOKEN");
+const secrets = new Map<string, string | typeof UNREADABLE>();
+
+/** Takes the cache's secrets out of the environment, so that no command inherits them. */
+export function hideCacheSecrets(): void {
+  for (const name of CACHE_SECRETS) {
+    const value = readEnv(name);
+    if (value === undefined) continue;
+    secrets.set(name, value);
+    Deno.env.delete(name);
+  }
 }
 
-/** The token that {@link hideCacheToken} took. */
-export function cacheToken(): string | undefined {
-  return token;
+/** A secret that {@link hideCacheSecrets} took. */
+export function cacheSecret(name: (typeof CACHE_SECRETS)[number]): ReturnType<typeof readEnv> {
+  return secrets.get(name);
 }

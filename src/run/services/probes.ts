@@ -1,4 +1,5 @@
 // The checks of `ready` that go over the network. They use no proxy and follow no redirect.
+import { trustSystemCertificates } from "../../system/certificates.ts";
 
 /** A server that accepts a connection and then says nothing must not hold up the next try. */
 const TRY_MS = 5000;
@@ -39,7 +40,10 @@ export async function urlProblem(address: string, stop: AbortSignal): Promise<st
   const close = (): void => connection[Symbol.dispose]();
   signal.addEventListener("abort", close);
   try {
-    if (secure) connection = await Deno.startTls(plain, { hostname: name });
+    if (secure) {
+      trustSystemCertificates();
+      connection = await Deno.startTls(plain, { hostname: name });
+    }
     const login = username &&
       `Authorization: Basic ${btoa(decodeURIComponent(`${username}:${password}`))}\r\n`;
     const request =
