@@ -189,6 +189,38 @@ test(
   },
 );
 
+test(
+  "the node template does not install again in a project with no dependencies",
+  { "package.json": '{ "name": "app" }' },
+  async (p) => {
+    const env = { npm_config_offline: "true", npm_config_update_notifier: "false" };
+    await p.out("xeq init node");
+    assertHas((await p.run("xeq install", { env })).err, "npm install");
+    assertHas((await p.run("xeq install", { env })).err, "install is up to date");
+  },
+  { programs: ["node", "npm"] },
+);
+
+test("flags for go test leave every package among those tested", {}, async (p) => {
+  p.program("go", 'echo "$*"');
+  await p.out("xeq init go");
+  assertEquals(await p.out("xeq test -- -v"), "test ./... -v\n");
+  assertEquals(await p.out("xeq test --pkg ./api"), "test ./api\n");
+});
+
+test("the astro template's check fails when the checker is not installed", {}, async (p) => {
+  p.program("npm", "true");
+  p.program("astro", "true");
+  await p.out("xeq init astro");
+  const { code, err } = await p.run("xeq check");
+  assertEquals(code, 127);
+  assertHas(err, "astro-check");
+});
+
+Deno.test("no template lets the words that are passed take the place of a default", () => {
+  for (const [name, text] of TEMPLATES) assert(!/\{\{(\*|@args) *\|/.test(text), name);
+});
+
 test("the kubernetes template names the cluster before it deletes", {}, async (p) => {
   p.program("kubectl", 'echo "$*"');
   await p.out("xeq init kubernetes");
