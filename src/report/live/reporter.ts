@@ -2,6 +2,7 @@ import type { Diagnostic, Span } from "../../model/diagnostic.ts";
 import { placeOf } from "../../model/position.ts";
 import { type Job, reachable } from "../../plan/job.ts";
 import type { Attempt, RunEvent } from "../../run/events.ts";
+import { worded } from "../decisions.ts";
 import { render } from "../diagnostics.ts";
 import { isTerminal, paletteFor, terminalWidth, writeText } from "../terminal.ts";
 import { counted, duration, truncate, visible } from "../text.ts";
@@ -79,6 +80,9 @@ export class Reporter {
         const name = event.job ? `${event.job.script.name} ` : "";
         return this.#note(event.job, () => paint.dim(`• ${visible(name + event.text)}`));
       }
+      case "runs":
+      case "not-stored":
+        return this.handle(worded(event));
       case "diagnostic":
         return this.#diagnostic(event.diagnostic);
     }
