@@ -1,5 +1,5 @@
 import { UserError } from "./diagnostic.ts";
-import type { Link, Script, TaskFile } from "./task_file.ts";
+import type { Link, Member, Script, TaskFile } from "./task_file.ts";
 
 /** The file behind a link. Throws a UserError if it is missing or broken, since the caller needs it. */
 export function follow(link: Link): TaskFile {
@@ -56,6 +56,13 @@ export function allFiles(root: TaskFile, brokenToo = false): TaskFile[] {
 /** The scripts of {@link allFiles}, in order. */
 export function allScripts(root: TaskFile, brokenToo = false): Script[] {
   return [...new Set(allFiles(root, brokenToo).flatMap((file) => [...file.scripts.values()]))];
+}
+
+/** The member whose script this is. The root's `web:build` takes the place of that member's `build`. */
+export function memberOf({ file, localName }: Script): Member | undefined {
+  const colon = localName.indexOf(":");
+  const replaced = colon > 0 ? file.workspace?.members.get(localName.slice(0, colon)) : undefined;
+  return replaced ?? file.member;
 }
 
 /** The file in which a script is written. */
