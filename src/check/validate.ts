@@ -2,6 +2,7 @@ import { fileSet, matchFiles, noMatch } from "../fresh/file_set.ts";
 import { collecting, type Diagnostic, type Span, warning } from "../model/diagnostic.ts";
 import { allFiles, allScripts } from "../model/lookup.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
+import { casesOf, placeholdersOf, type Template } from "../model/template.ts";
 import { isKnown } from "../plan/filled.ts";
 import { Filler } from "../plan/filler.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
@@ -43,8 +44,12 @@ function checkDefinitions(file: TaskFile): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   const scripts = [...file.scripts.values()].filter((script) => script.file === file);
   const check = (script: Script, table: Script["vars"]): void => {
-    const filler = new Filler(script, NO_VALUES, { readEnv, snippets: new Map(), snippetCount: 0 });
-    for (const name of table.keys()) collecting(diagnostics, () => filler.define(table, name));
+    const shared = { readEnv, snippets: new Map(), snippetCount: 0, survey: true };
+    const filler = new Filler(script, NO_VALUES, shared);
+    for (const [name, template] of table) {
+      collecting(diagnostics, () => filler.define(table, name));
+      for (const it of casesOf(template)) checkCase(filler, it, diagnostics);
+    }
     for (const problem of filler.problems) diagnostics.push(problem);
   };
   for (const script of scripts) if (script.vars.size > 0) check(script, script.vars);
@@ -52,6 +57,12 @@ function checkDefinitions(file: TaskFile): Diagnostic[] {
     check({ ...scripts[0], vars: new Map() }, table);
   }
   return diagnostics;
+}
+
+/** A case that is not chosen may well name a variable that leads back to it, so that is no error. */
+function checkCase(filler: Filler, { parts, span }: Template, diagnostics: Diagnostic[]): void {
+  const own = placeholdersOf(parts).filter(({ kind, problem }) => kind === "snippet" || problem);
+  collecting(diagnostics, () => filler.fill({ text: "", parts: own, span }));
 }
 
 /** A variable that nothing defines may still come from the command line, so it is a warning. */

@@ -1,7 +1,7 @@
 import { userError } from "../model/diagnostic.ts";
 import type { TaskFile } from "../model/task_file.ts";
 import { shownOf } from "../plan/filled.ts";
-import { type Job, uses } from "../plan/job.ts";
+import { type Job, usesWord } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
 import type { Choosing, Selection } from "../select/mod.ts";
 import { type Flags, textFlag } from "./flags.ts";
@@ -23,7 +23,7 @@ export async function choose(
     );
   }
   const stray = flags.get("affected") === true &&
-    own.positional.find((_, at) => !uses(root, String(at + 1)));
+    own.positional.find((_, at) => !usesWord(root, at));
   if (stray) {
     // Comparing with the wrong commit would leave out scripts that are affected.
     throw userError(

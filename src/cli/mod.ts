@@ -29,7 +29,11 @@ async function dispatch(program: Program, args: string[]): Promise<number> {
   const request = readRequest(program, args);
   const { subcommand } = request;
   if (!subcommand || subcommand.name === "run") return await run(request);
-  return await (await import("./commands/mod.ts")).runSubcommand(subcommand, request.args);
+  return await (await import("./commands/mod.ts")).runSubcommand(
+    subcommand,
+    request.args,
+    request.subcommandWord,
+  );
 }
 
 /** Tells placeholders and commands where xeq was started. */

@@ -115,6 +115,14 @@ export function hiddenNames(names: Iterable<string>): Diagnostic[] {
   );
 }
 
+/** The warning for a script that has the name which was typed for a subcommand, if there is one. */
+export function hiddenScript(word: string | undefined, file: TaskFile | undefined): Diagnostic[] {
+  if (word === undefined || !file) return [];
+  const script = file.scripts.get(word) ?? file.workspace?.shared.get(word) ??
+    file.member?.workspace.root.scripts.get(word);
+  return script && !script.private ? hiddenNames([word]) : [];
+}
+
 /** Warnings for the aliases of a file's scripts that `xeq NAME` would take for a subcommand. */
 export function hiddenAliases(file?: TaskFile): Diagnostic[] {
   const scripts = [...file?.scripts.values() ?? [], ...file?.workspace?.shared.values() ?? []];

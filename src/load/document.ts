@@ -4,7 +4,8 @@ import type { Format, Script, TaskFile } from "../model/task_file.ts";
 import { type Fields, readFields, type Reading, valuesOf } from "./fields.ts";
 import { isYaml, type Location } from "./locate.ts";
 import { describe, type Member, type Node, type Table } from "./node.ts";
-import { readEnv, readScript, readShell, readTemplates } from "./script/mod.ts";
+import { readEnv, readScript, readTemplates, readVariables } from "./script/mod.ts";
+import { readShellKeys } from "./script/shell.ts";
 import { isTrue } from "./script/compound_values.ts";
 import { parseToml } from "./toml/mod.ts";
 
@@ -28,7 +29,7 @@ export function formatOf({ path, rxe }: Location): Format {
   return isYaml(path) || (rxe && !/\.toml$/i.test(path)) ? "rxe" : "xeq";
 }
 
-/** TerminalLock the text of a task file into the model. It reads no other file. */
+/** Turns the text of a task file into the model. It reads no other file. */
 export function parseTaskFile(
   source: Source,
   location: Location,
@@ -110,8 +111,8 @@ function readDocument(root: Node, file: TaskFile, reading: Reading): Omit<Docume
   const [settings, tables] = format === "xeq" ? splitXeq(table, reading) : [table];
   const fields = readFields(settings, FILE_KEYS, "at the top of the file", reading);
   file.default = fields.default && { value: fields.default.text, span: fields.default };
-  file.shell = readShell(fields.shell, reading);
-  file.vars = readTemplates(fields.vars, reading);
+  Object.assign(file, readShellKeys(fields, reading));
+  file.vars = readVariables(fields.vars, reading);
   file.env = readEnv(fields.env, reading);
   file.snippets = readTemplates(fields.snippets, reading);
   file.searchPath = valuesOf(fields.path).map(({ text }) => text);

@@ -16,10 +16,11 @@ export interface Reading {
 type Values = Scalar | (List & { items: Scalar[] });
 
 /** The node that each shape guarantees. */
-type NodeOf<S extends Shape> = S extends "values" | "texts" | "arguments" | "scripts" | "matrix"
-  ? Table
+type NodeOf<S extends Shape> = S extends
+  "values" | "variables" | "texts" | "arguments" | "scripts" | "matrix" ? Table
   : S extends "ready" ? Table | Scalar
-  : S extends "strings" | "handler" | "options" | "choices" | "default" | "platforms" ? Values
+  : S extends "strings" | "handler" | "options" | "choices" | "default" | "platforms" | "shell"
+    ? Values
   : S extends "marker" ? Node
   : Scalar;
 
@@ -82,12 +83,12 @@ function misfits(node: Node, shape: Shape, format: Format): Node[] {
       : [node];
   switch (shape) {
     case "string":
-    case "shell":
     case "type":
       return unless(isString(node));
     case "strings":
     case "handler":
     case "platforms":
+    case "shell":
       return items(isString, true);
     case "options":
       return items(isString, false);
@@ -108,6 +109,10 @@ function misfits(node: Node, shape: Shape, format: Format): Node[] {
       return unless(isString(node) || node.kind === "number");
     case "values":
       return members(isValue);
+    case "variables":
+      return members((it) => isValue(it) || isMatch(it));
+    case "value":
+      return unless(isValue(node));
     case "texts":
       return members(isString);
     case "arguments":
@@ -116,6 +121,11 @@ function misfits(node: Node, shape: Shape, format: Format): Node[] {
     case "marker":
       return [];
   }
+}
+
+/** Any other table among variables is more likely a dotted name than a faulty `match`. */
+function isMatch(node: Node): boolean {
+  return node.kind === "table" && (node.members.has("match") || node.members.has("cases"));
 }
 
 /** The values of a key that takes one or several. */

@@ -1,7 +1,7 @@
 import { collecting, type Diagnostic, error, type Span, userError } from "../model/diagnostic.ts";
 import { findScript } from "../model/lookup.ts";
 import type { Link, Linked, Member, TaskFile, Workspace } from "../model/task_file.ts";
-import { readEnv } from "../system/environment.ts";
+import { builtInVariables, readEnv } from "../system/environment.ts";
 import { realPath, stat, workingPath } from "../system/files.ts";
 import { dirname, resolve } from "../system/path.ts";
 import { type Document, emptyFile, formatOf, type Parsers, parseTaskFile } from "./document.ts";
@@ -96,6 +96,8 @@ export class Loader {
 
   #readEnv(file: TaskFile, named: Scalar[] | undefined, diagnostics: Diagnostic[]): void {
     if (!this.#readEnvFiles) return;
+    const builtIn = builtInVariables(file.rootFolder);
+    const lookUp: typeof readEnv = (name) => builtIn.get(name) ?? readEnv(name);
     for (const node of named ?? (file.format === "xeq" ? [undefined] : [])) {
       const path = resolve(file.base, node?.text ?? ".env");
       file.envFiles.push(path);
@@ -104,7 +106,7 @@ export class Loader {
       if (file.member?.lacks(".env") || stat(path)?.isDirectory !== false) continue;
       collecting(
         diagnostics,
-        () => parseDotenv(readSource(path, node, true), file.dotenv, readEnv, diagnostics),
+        () => parseDotenv(readSource(path, node, true), file.dotenv, lookUp, diagnostics),
       );
     }
   }
@@ -210,6 +212,7 @@ export class Loader {
       this.paths.add(location.path);
       entry.file = { ...emptyFile(root.format, root.source, location, prefix), member };
       entry.file.cache = root.cache;
+      entry.file.rootFolder = root.rootFolder;
       this.#readEnv(entry.file, undefined, found);
     }
     if (entry.file) this.#workspaceCode!.addToWorkspace(entry.file, member, found);

@@ -7,10 +7,12 @@ export const SHAPES = {
   handler: "an array of commands or a script's name",
   count: "a whole number",
   boolean: "true or false",
-  shell: "a shell's name",
+  shell: "a shell's name, or an array of its name and flags",
   options: "an array of options",
   duration: 'a duration such as "90s"',
   values: "a table of strings, numbers or booleans",
+  variables: "a table of strings, numbers or booleans",
+  value: "a string, a number or a boolean",
   texts: "a table of strings",
   arguments: "a table of arguments",
   type: "an argument type",
@@ -47,10 +49,11 @@ function key<S extends Shape>(
 /** The keys at the top of a file. */
 export const FILE_KEYS = {
   shell: key("shell", '"bash"', "The shell for every script"),
+  shell_windows: key("shell", '"pwsh"', "Replaces shell on Windows"),
   default: key("string", '"build"', "The script to run when none is named"),
   env_file: key("strings", '[".env.local"]', "Env files to read instead of .env; later ones win"),
   path: key("strings", '["node_modules/.bin"]', "Folders to put at the front of PATH"),
-  vars: key("values", '{ tag = "v1" }', "Values for {{@name}}", "xeq"),
+  vars: key("variables", '{ tag = "v1" }', "Values for {{@name}}", "xeq"),
   env: key("values", '{ TZ = "UTC" }', "Environment variables for every script"),
   snippets: key("texts", '{ day = "date +%F" }', "Commands that fill {{snippets.name}}", "xeq"),
   include: key("texts", '{ web = "apps/web" }', "Other task files, offered as web:NAME"),
@@ -67,9 +70,10 @@ export const SCRIPT_KEYS = {
   description: key("string", '"Build it"', "Shown by xeq list and in help"),
   dir: key("string", '"app"', "The folder to start in"),
   shell: key("shell", '"bash"', "The shell for this script"),
+  shell_windows: key("shell", '"pwsh"', "Replaces shell on Windows"),
   options: key("options", '["quiet"]', "Options to turn on; a flag toggles them"),
   parallel_threads: key("count", "4", "Run this many commands at once (2 or more)"),
-  vars: key("values", '{ tag = "v2" }', "Values for {{@name}} in this script", "xeq"),
+  vars: key("variables", '{ tag = "v2" }', "Values for {{@name}} in this script", "xeq"),
   env: key("values", '{ CI = "1" }', "Environment variables for this script"),
   args: key("arguments", '{ fast = "flag" }', "Typed arguments"),
   deps: key("strings", '["lint", "gen mode=all"]', "Scripts to run first, each once"),
@@ -119,6 +123,14 @@ export const ARGUMENT_KEYS = {
   default: key("default", "4", "The value when none is given"),
   help: key("string", '"Which tests"', "Shown by --help"),
   multi: key("boolean", "true", "May repeat; fills one word per value"),
+  positional: key("boolean", "true", "Given by position; with multi, it takes the rest"),
+};
+
+/** The keys of a variable that depends on a value. */
+export const MATCH_KEYS = {
+  match: key("string", '"{{$XEQ_OS}}"', "The value to look at"),
+  cases: key("values", '{ windows = ".exe" }', "The variable's value in each case"),
+  else: key("value", '""', "Its value in any other case"),
 };
 
 /** The keys of a table that a format has. */

@@ -5,6 +5,14 @@ import type { Template } from "./template.ts";
 export const SHELLS = ["sh", "bash", "zsh", "fish", "cmd", "powershell", "pwsh"] as const;
 export type Shell = typeof SHELLS[number];
 
+/** The keys `shell` and `shell_windows` of a file or a script. The flags leave out the `-c`. */
+export interface ShellKeys {
+  shell?: Shell;
+  shellFlags?: string[];
+  shellWindows?: Shell;
+  shellWindowsFlags?: string[];
+}
+
 /** The words of `options`, each with its help. */
 export const OPTIONS = {
   quiet: "Hide xeq's own log lines",
@@ -16,6 +24,7 @@ export const OPTIONS = {
   parallel: "Run the commands at the same time",
   raw_args: "Splice outside values as shell code",
   fail_fast: "Stop running commands when one fails",
+  serial_deps: "Run the deps one after another, in order",
 } as const;
 export type Option = keyof typeof OPTIONS;
 
@@ -39,6 +48,8 @@ export interface Argument {
   short?: string;
   help?: string;
   multi: boolean;
+  /** It is given by position. With `multi`, it takes the rest of the words. */
+  positional: boolean;
   /** Already checked against the type. Only `multi` holds other than one value. */
   default?: string[];
   span: Span;
@@ -73,7 +84,7 @@ export interface Ready<T> {
 }
 
 /** A script of xeq.toml or a command of rxe.yaml. */
-export interface Script {
+export interface Script extends ShellKeys {
   /** Its shortest name from the root file: `web:build` for `build` in the file included as `web`. */
   name: string;
   /** The name in its own file. */
@@ -87,7 +98,6 @@ export interface Script {
   run?: Entry[];
   runWindows?: Entry[];
   dir?: Template;
-  shell?: Shell;
   options: ReadonlySet<Option>;
   parallelThreads?: Located<number>;
   vars: ReadonlyMap<string, Template>;
@@ -124,7 +134,7 @@ export interface Script {
 export type Format = "xeq" | "rxe";
 
 /** A task file of either format, with the files that it includes. */
-export interface TaskFile {
+export interface TaskFile extends ShellKeys {
   format: Format;
   source: Source;
   path: string;
@@ -149,7 +159,6 @@ export interface TaskFile {
   /** Its own `cache`, or the one that it inherits. */
   cache?: boolean;
   default?: Located<string>;
-  shell?: Shell;
   vars: ReadonlyMap<string, Template>;
   env: ReadonlyMap<string, Template>;
   snippets: ReadonlyMap<string, Template>;

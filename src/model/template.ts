@@ -23,6 +23,8 @@ export interface Template {
   text: string;
   parts: Part[];
   span: Span;
+  /** For a variable that depends on a value. Its own text is then that of `match`. */
+  match?: { cases: ReadonlyMap<string, Template>; otherwise?: Template };
 }
 
 /** Whether `name=value` sets a variable, and `name` may be declared as an argument. */
@@ -35,4 +37,9 @@ export function placeholdersOf(parts: readonly Part[]): Placeholder[] {
   return parts.flatMap((it) =>
     typeof it === "string" ? [] : [it, ...placeholdersOf(it.fallback ?? [])]
   );
+}
+
+/** All that a variable which depends on a value may come to. */
+export function casesOf({ match }: Template): Template[] {
+  return match ? [...match.cases.values(), ...match.otherwise ? [match.otherwise] : []] : [];
 }

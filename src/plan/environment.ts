@@ -1,7 +1,7 @@
 import { userError } from "../model/diagnostic.ts";
 import { settingsOf } from "../model/lookup.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
-import { getEnv, readEnv, UNREADABLE } from "../system/environment.ts";
+import { builtInVariables, getEnv, readEnv, UNREADABLE } from "../system/environment.ts";
 import { PATH_DELIMITER } from "../system/programs.ts";
 import { displayPath, resolve, WINDOWS } from "../system/path.ts";
 import { isKnown, textOf } from "./filled.ts";
@@ -10,10 +10,11 @@ import type { Job } from "./job.ts";
 /** Variables to set on top of xeq's own environment. */
 export type Environment = Record<string, string>;
 
-/** What the env files, an `env` table and `path` set, in that order. The first of the files wins. */
+/** What the env files, xeq, an `env` table and `path` set, in that order. The first of the files wins. */
 export function environmentOf(files: TaskFile[], table: Iterable<[string, string]>): Environment {
   const env: Environment = Object.create(null);
-  for (const [name, value] of [...files.toReversed().flatMap((it) => [...it.dotenv]), ...table]) {
+  const fromFiles = files.toReversed().flatMap((it) => [...it.dotenv]);
+  for (const [name, value] of [...fromFiles, ...builtInVariables(files[0].rootFolder), ...table]) {
     // Windows ignores case in names, so `Path` and `PATH` must not both be set.
     if (value !== undefined) env[WINDOWS && name.toUpperCase() === "PATH" ? "PATH" : name] = value;
   }

@@ -27,6 +27,8 @@ export interface Piece {
   unknown?: boolean;
   /** The space between two values of `{{*}}` or a `multi` argument. */
   gap?: boolean;
+  /** Its text is the root's folder, from `{{$XEQ_ROOT}}`, which differs between checkouts. */
+  isRoot?: boolean;
 }
 
 /** A template with its placeholders filled, which still knows code from text. */

@@ -1,11 +1,27 @@
-import { type Diagnostic, error, narrow, type Span, userError } from "../model/diagnostic.ts";
+import {
+  type Diagnostic,
+  error,
+  narrow,
+  type Span,
+  userError,
+  warning,
+} from "../model/diagnostic.ts";
 import { MAX_DEPTH, MAX_SIZE } from "../model/limits.ts";
 import { settingsOf } from "../model/lookup.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import type { Part, Placeholder, Template } from "../model/template.ts";
-import { UNREADABLE } from "../system/environment.ts";
-import { asText, type Filled, isKnown, keyOf, type Piece, type Snippet, textOf } from "./filled.ts";
+import { builtInVariables, UNREADABLE } from "../system/environment.ts";
+import {
+  asText,
+  type Filled,
+  isKnown,
+  keyOf,
+  type Piece,
+  shownOf,
+  type Snippet,
+  textOf,
+} from "./filled.ts";
 import type { Values } from "./values.ts";
 
 /** A placeholder that has no value. */
@@ -19,6 +35,8 @@ export interface Shared {
   readEnv(name: string): string | undefined | typeof UNREADABLE;
   snippets: Map<TaskFile, Map<string, Snippet>>;
   snippetCount: number;
+  /** No values are known, as in `validate` and `graph`. */
+  survey?: boolean;
 }
 
 type Table = ReadonlyMap<string, Template>;
@@ -79,7 +97,10 @@ export class Filler {
       const last = filled.at(-1);
       if (last && isPlain(last) && isPlain(piece)) {
         filled[filled.length - 1] = { text: last.text + piece.text, code: true };
-      } else size += filled.push(piece) && PIECE_SIZE;
+      } else {
+        filled.push(piece);
+        size += PIECE_SIZE;
+      }
       size += piece.text.length;
       if (size > MAX_SIZE) throw userError("Variables expand past the limit of 8 MiB", span);
     };
@@ -145,8 +166,11 @@ export class Filler {
         return positional.length === 0 && placeholder.fallback ? undefined : joinWords(positional);
       case "variable": {
         const given = named.get(name);
-        if (given) this.reads.add(`@${name}`);
-        if (given) return joinWords(given.words);
+        if (given) {
+          this.reads.add(`@${name}`);
+          const isEmptyRest = given.implied && given.words.length === 0;
+          return isEmptyRest && placeholder.fallback ? undefined : joinWords(given.words);
+        }
         // With nothing further out, a variable that names itself is reported as a cycle.
         const tables = [vars, ...this.#files.map((it) => it.vars)];
         const table = this.#find(tables, name) ?? tables.findLast((it) => it.has(name));
@@ -157,6 +181,8 @@ export class Filler {
       }
       case "env": {
         const table = this.#find([env, ...this.#files.map((it) => it.env)], name);
+        const builtIn = table ? undefined : builtInVariables(file.rootFolder).get(name);
+        if (builtIn) return [{ text: builtIn, code: false, isRoot: name === "XEQ_ROOT" }];
         const text = table ? "" : this.#shared.readEnv(name) ??
           this.#files.find((it) => it.dotenv.has(name))?.dotenv.get(name);
         if (text === undefined) return undefined;
@@ -194,12 +220,34 @@ export class Filler {
     }
     this.#open.push({ table, name, template });
     try {
-      const filled = this.fill(template);
+      const filled = template.match ? this.#fillMatch(name, template) : this.fill(template);
       this.#done.set(template, filled);
       return filled;
     } finally {
       this.#open.pop();
     }
+  }
+
+  /** Fills a variable that depends on a value. Only the chosen case needs its values. */
+  #fillMatch(name: string, template: Template): Filled {
+    const { cases, otherwise } = template.match!;
+    const { span } = template;
+    const subject = this.fill(template);
+    if (subject.some(({ snippet }) => snippet)) {
+      const hint =
+        "A case is chosen before anything runs. Let the snippet choose: use `case` in it.";
+      throw userError(`The variable "${name}" cannot depend on a snippet`, span, hint);
+    }
+    // A placeholder that has no value is reported for itself.
+    if (!isKnown(subject)) return subject;
+    const chosen = cases.get(textOf(subject)) ?? otherwise;
+    if (chosen) return this.fill(chosen);
+    const message = `The variable "${name}" has no case for "${shownOf(subject)}"`;
+    const listed = cases.size > 0 ? `Its cases are ${[...cases.keys()].join(", ")}. ` : "";
+    const hint = `${listed}Add a case, or else = "...".`;
+    // A real run may have another value, or be on another system.
+    this.problems.push((this.#shared.survey ? warning : error)(message, span, hint));
+    return [{ text: `{{@${name}}}`, code: true, unknown: true }];
   }
 
   #snippet({ name, written, fallback }: Placeholder, span: Span): Filled | undefined {
@@ -225,8 +273,8 @@ export class Filler {
   }
 }
 
-function isPlain({ code, shown, unknown, gap }: Piece): boolean {
-  return code && shown === undefined && !unknown && !gap;
+function isPlain({ code, shown, unknown, gap, isRoot }: Piece): boolean {
+  return code && shown === undefined && !unknown && !gap && !isRoot;
 }
 
 function joinWords(words: readonly Filled[]): Filled {

@@ -50,6 +50,10 @@ export interface Job {
   /** Set when the commands run at the same time. No limit means one per processor. */
   parallel?: { limit?: number };
   shell: Shell;
+  /** The shell's own flags, without the `-c`. Absent if it has none. */
+  shellFlags?: string[];
+  /** A file names the shell, so even a simple command goes through it. */
+  shellIsNamed?: boolean;
   dir?: Filled;
   env: Map<string, Filled>;
   confirm?: Filled;
@@ -104,6 +108,12 @@ export function uses(job: Job, key: string): boolean {
   return job.readsAll || job.reads.has(key) || (key[0] !== "@" && job.reads.has("*"));
 }
 
+/** Whether a job uses the positional value that it was given at an index. */
+export function usesWord(job: Job, index: number): boolean {
+  const { taken = 0 } = job.values;
+  return index < taken || uses(job, String(index - taken + 1));
+}
+
 /**
  * The values that tell one run of a script from another: those written for it, and the inherited
  * ones that it uses. An inherited value that it ignores must not make a shared dep run twice.
@@ -127,4 +137,9 @@ export function runKey(job: Job, own: Values): string {
 /** Whether a job has `deps` and no `run`, so that as a target it stands for those deps. */
 export function standsForDeps({ deps, steps }: Job): boolean {
   return deps.length > 0 && steps.length === 0;
+}
+
+/** Whether a job's deps run one after another. A matrix orders the deps of each combination only. */
+export function hasSerialDeps({ script }: Job): boolean {
+  return script.options.has("serial_deps") && !script.standsFor;
 }

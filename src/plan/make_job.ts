@@ -1,6 +1,14 @@
 import { collecting, type Diagnostic, error } from "../model/diagnostic.ts";
 import { authorOf, settingsOf } from "../model/lookup.ts";
-import type { Entry, Option, Platform, Script, Shell, TaskFile } from "../model/task_file.ts";
+import type {
+  Entry,
+  Format,
+  Option,
+  Platform,
+  Script,
+  Shell,
+  ShellKeys,
+} from "../model/task_file.ts";
 import type { Template } from "../model/template.ts";
 import { checkJob } from "./check_job.ts";
 import { code, type Filled, leadOf, skip } from "./filled.ts";
@@ -32,14 +40,20 @@ export interface Context extends Shared {
   events: boolean;
 }
 
-/** The shell of a file's snippets, and of its scripts that name none. */
-export function fileShell(file: TaskFile, windows: boolean): Shell {
-  return file.shell ?? (!windows ? "sh" : file.format === "rxe" ? "powershell" : "cmd");
-}
-
-/** The shell that a script or its files name, if any. */
-export function namedShell(script: Script): Shell | undefined {
-  return script.shell ?? script.file.shell ?? script.sharedBy?.shell;
+/** The shell of a script or a snippet. The first of `holders` that names one decides. */
+export function shellOf(
+  holders: readonly ShellKeys[],
+  format: Format,
+  windows: boolean,
+): Pick<Job, "shell" | "shellFlags" | "shellIsNamed"> {
+  for (const { shell, shellFlags, shellWindows, shellWindowsFlags } of holders) {
+    if (windows && shellWindows) {
+      return { shell: shellWindows, shellFlags: shellWindowsFlags, shellIsNamed: true };
+    }
+    if (shell) return { shell, shellFlags, shellIsNamed: true };
+  }
+  if (!windows) return { shell: "sh" };
+  return { shell: format === "rxe" ? "powershell" : "cmd" };
 }
 
 /** The job of a script that runs nothing itself: it stands for others, or is for another system. */
@@ -83,7 +97,11 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
   const skipped = context.platform && ruledOut(script, context.platform);
   if (skipped || script.standsFor) return emptyJob(request, skipped);
   const filler = new Filler(script, values, context);
-  const shell = namedShell(script) ?? fileShell(authorOf(script), context.windows);
+  const { shell, shellFlags, shellIsNamed } = shellOf(
+    [script, ...settingsOf(script)],
+    authorOf(script).format,
+    context.windows,
+  );
   const fill = (template: Template): Filled =>
     collecting(diagnostics, () => filler.fill(template)) ??
       [{ text: template.text, code: true, unknown: true }];
@@ -113,6 +131,8 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
     options,
     parallel: parallelOf(request),
     shell,
+    shellFlags,
+    shellIsNamed,
     dir: script.dir && fill(script.dir),
     env,
     confirm: script.confirm && fill(script.confirm),

@@ -33,7 +33,7 @@ interface Visit {
 /** Values that multiply along every path of a graph could otherwise plan for ever. */
 const MAX_JOBS = 500_000;
 
-/** TerminalLock scripts and values into a graph of jobs. Every subcommand that follows calls uses it. */
+/** Turns scripts and values into a graph of jobs. Every subcommand that follows calls uses it. */
 export class Planner {
   /** What was found wrong since the last {@link takeDiagnostics}. */
   #diagnostics: Diagnostic[] = [];
@@ -47,7 +47,15 @@ export class Planner {
   #rootParallel?: [root: Script, parallel: Request["parallel"]];
 
   constructor({ windows, platform, readEnv, events = true, survey = false }: PlannerOptions) {
-    this.#context = { windows, platform, readEnv, events, snippets: new Map(), snippetCount: 0 };
+    this.#context = {
+      windows,
+      platform,
+      readEnv,
+      events,
+      snippets: new Map(),
+      snippetCount: 0,
+      survey,
+    };
     this.#survey = survey;
   }
 
@@ -101,11 +109,16 @@ export class Planner {
     const combination = script.combination && caller.script.standsFor;
     const options = new Set(dep && !combination ? this.#rootOptions : caller.options);
     options.delete("parallel");
+    options.delete("serial_deps");
     // A script with handlers stops at its failure; the caller that goes on still does.
     if (script.onError.length + script.onSuccess.length > 0) options.delete("continue_on_err");
     for (const option of combination ? [] : script.options) options.add(option);
     const passedOn = !this.#survey || caller.script.combination;
-    const target = this.#bindValues(script, passedOn ? inherit(caller.values, own) : own, span);
+    const target = this.#bindValues(
+      script,
+      passedOn ? inherit(caller.values, own, script) : own,
+      span,
+    );
     const parallel = caller.script === this.#rootParallel?.[0] ? this.#rootParallel[1] : undefined;
     return { ...target, options, parallel, called: true, eachTime: !dep };
   }
@@ -119,7 +132,7 @@ export class Planner {
     const fixed = script.combination && inherit(given, {
       named: new Map([...script.combination].map(([name, it]) => [name, { words: [code(it)] }])),
       positional: [],
-    });
+    }, script);
     return { script, values: bind(script, fixed ?? given, span, this.#diagnostics) };
   }
 
@@ -131,7 +144,9 @@ export class Planner {
       (word) => word.map((it) => ({ ...it, snippet: it.snippet?.id })),
     );
     const implied = [...values.named].filter(([, it]) => it.implied).map(([name]) => name);
-    const key = [idOf(script), [...options].sort(), parallel, implied, pieces].join("\0") +
+    const positions = [values.taken, values.restFrom];
+    const key =
+      [idOf(script), [...options].sort(), parallel, implied, positions, pieces].join("\0") +
       (script.standsFor ? request.eachTime : "");
     const known = this.#jobs.get(key);
     if (known) return [known, false];
@@ -202,13 +217,7 @@ export class Planner {
       job.readsAll ||= callee?.readsAll ?? true;
       if (!callee) continue;
       job.skipsSome ||= callee.skipsSome;
-      for (const key of callee.reads) {
-        const name = key[0] === "@" ? key.slice(1) : undefined;
-        const inherited = name === undefined
-          ? own.positional.length === 0
-          : job.values.named.has(name) && !own.named.has(name);
-        if (inherited) job.reads.add(key);
-      }
+      for (const key of inheritedReads(job, callee, own)) job.reads.add(key);
       // In a survey the callee does not pass its values on, so their use cannot be seen.
       if (!this.#survey) this.#diagnostics.push(...unusedValues(callee, own, span));
       job.height = Math.max(job.height, callee.height + (dep ? 0 : 1));
@@ -222,6 +231,21 @@ export class Planner {
       );
     }
   }
+}
+
+/** Those of a caller's values that its callee uses, as keys of the caller's `reads`. */
+function inheritedReads(caller: Job, callee: Job, own: Values): string[] {
+  const { named } = inherit(caller.values, own, callee.script);
+  const { taken = 0 } = callee.values;
+  const inheritsWords = own.positional.length === 0 && !own.complete;
+  const keys = inheritsWords ? Array.from({ length: taken }, (_, at) => String(at + 1)) : [];
+  for (const key of callee.reads) {
+    if (key[0] === "@") {
+      const name = key.slice(1);
+      if (named.has(name) && !own.named.has(name)) keys.push(key);
+    } else if (inheritsWords) keys.push(key === "*" ? key : String(Number(key) + taken));
+  }
+  return keys;
 }
 
 /** Shares the first set where the others add nothing, as is so in any plan without services. */

@@ -4,7 +4,7 @@ import { didYouMean } from "../model/suggest.ts";
 import type { Argument, Script } from "../model/task_file.ts";
 import { isVariableName } from "../model/template.ts";
 import { asText, code, type Filled, leadOf, shownOf, skip, textOf } from "./filled.ts";
-import type { Value, Values } from "./values.ts";
+import { receiversOf, takesRest, type Value, type Values } from "./values.ts";
 
 /** A flag of xeq itself. */
 export interface Flag {
@@ -25,6 +25,8 @@ export interface Grammar {
   declaredOnly?: boolean;
   /** Stop before the first word that is neither one of `flags` nor its value. */
   flagsOnly?: boolean;
+  /** How to correct the command line, given the index of its first unknown flag. */
+  adviceAt?(index: number): string;
   span?: Span;
 }
 
@@ -48,22 +50,30 @@ type Target = Flag | Argument;
  * no option with several values.
  */
 export function readWords(words: readonly Filled[], grammar: Grammar): Words {
-  const { script, flags: runnerFlags = [], span } = grammar;
+  const { script, span } = grammar;
   const args = script?.args ?? [];
+  const receivers = script ? receiversOf(script) : [];
+  const hasPositional = receivers.some((it) => it.args.some(({ positional }) => positional));
+  const hasRest = script !== undefined && takesRest(script);
+  const ownFlags = args.filter((it) => !it.positional);
+  // Before a rest argument, the only flag of xeq is a `--help` that is the first word.
+  const asksForHelp = words.length > 0 && textOf(words[0]) === "--help";
+  const runnerFlags = hasRest && !asksForHelp ? [] : grammar.flags ?? [];
   const named = new Map<string, Value>();
   const positional: Filled[] = [];
-  const values = { named, positional };
+  const values: Values = { named, positional };
   const result: Words = { values, flags: new Map(), problems: [], unknownFlag: false, count: 0 };
-  const fail = (message: string, hint?: string): void =>
-    void result.problems.push(error(message, span, hint));
+  const fail = (message: string, hint?: string): void => {
+    result.problems.push(error(message, span, hint));
+  };
 
   const long = (name: string): Target | undefined =>
-    args.find((it) => it.name === name) ??
+    ownFlags.find((it) => it.name === name) ??
       runnerFlags.find((it) => it.name === name || it.alias === name);
   const short = (letter: string): Target | undefined =>
     args.find((it) => it.short === letter) ??
       (script && authorOf(script).format === "rxe"
-        ? args.find((it) => it.name === letter)
+        ? ownFlags.find((it) => it.name === letter)
         : undefined) ??
       runnerFlags.find((it) => it.short === letter);
 
@@ -96,13 +106,23 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
   function addValue(word: Filled, positionalOnly = false): void {
     const lead = leadOf(word);
     const name = lead.slice(0, Math.max(0, lead.indexOf("=")));
-    if (grammar.declaredOnly) {
+    const isDeclared = args.some((it) => it.name === name) ||
+      receivers.some((it) => it.matrix?.has(name));
+    if (grammar.declaredOnly && !hasPositional) {
       const before = words[result.count - 2];
       const afterFlag = before && flagsIn(before)?.targets.every((it) => !wants(it, ""));
       const hint = afterFlag ? "A flag takes no value." : "Give each value as --NAME VALUE.";
       fail(`"${shownOf(word)}" is not the value of any argument`, hint);
     } else if (positionalOnly || !isVariableName(name)) positional.push(asText(word));
+    else if (hasRest && !isDeclared) addToRest(word);
+    else if (grammar.declaredOnly && !isDeclared) positional.push(asText(word));
     else addNamed(name, asText(skip(word, name.length + 1)));
+  }
+
+  /** What follows an unknown flag may be its value, so that goes to the rest too. */
+  function addToRest(word: Filled): void {
+    values.restFrom ??= positional.length;
+    positional.push(asText(word));
   }
 
   function apply(target: Target, attached: Filled | undefined, last: boolean): void {
@@ -128,6 +148,7 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
     else result.flags.set(target.name, value ? textOf(value) : true);
   }
 
+  let advice: string | undefined;
   while (result.count < words.length) {
     const word = words[result.count];
     const found = flagsIn(word);
@@ -139,28 +160,41 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
         apply(it, at === last ? found.attached : undefined, at === last)
       );
     } else if (leadOf(word) === "--" && word.length === 1) {
+      // After a value, a `--` is meant for the tool that gets the rest, as in `cargo test name -- --exact`.
+      if (hasRest && positional.length > 0) addToRest(word);
+      else if (hasPositional) values.complete = true;
       while (result.count < words.length) addValue(words[result.count++], true);
+    } else if (hasRest && isFlagLike(word)) {
+      addToRest(word);
     } else if (grammar.flags && isFlagLike(word)) {
+      advice ??= grammar.adviceAt?.(result.count - 1);
       const written = leadOf(word).split("=")[0];
-      const known = [...args, ...runnerFlags].map(({ name }) => `--${name}`);
-      const instead = script?.matrix?.has(written.slice(2))
-        ? `To narrow the matrix, write ${written.slice(2)}=VALUE.`
-        : written === "--filter" && "For one member, name it: xeq MEMBER:NAME";
-      const advice = grammar.declaredOnly
-        ? "The flags of rxe itself go before the command's name."
-        : script
-        ? "To pass it as a value, put it after --."
-        : "`xeq --help` shows the flags, and `xeq list` the scripts.";
-      fail(
-        `Unknown flag ${written}`,
-        instead || (written[1] === "-" && didYouMean(written, known)) || advice,
-      );
+      fail(`Unknown flag ${written}`, unknownFlagHint(written, grammar, advice));
       result.unknownFlag = true;
       // What follows may be the unknown flag's value, and would only add a misleading error.
       if (grammar.declaredOnly) break;
     } else addValue(word);
   }
   return result;
+}
+
+function unknownFlagHint(
+  written: string,
+  { script, flags = [] }: Grammar,
+  advice?: string,
+): string {
+  const name = written.replace(/^--/, "");
+  const args = script?.args ?? [];
+  if (script?.matrix?.has(name)) return `To narrow the matrix, write ${name}=VALUE.`;
+  if (args.some((it) => it.name === name && it.positional)) {
+    return `<${name}> is given by position, so leave out ${written}.`;
+  }
+  const known = [...args.filter((it) => !it.positional), ...flags].map((it) => `--${it.name}`);
+  const guess = written === "--filter"
+    ? "For one member, name it: xeq MEMBER:NAME."
+    : written.startsWith("--") && didYouMean(written, known);
+  return [guess, advice].filter(Boolean).join(" ") ||
+    "`xeq --help` shows the flags, and `xeq list` the scripts.";
 }
 
 /** Whether a flag would take `text` as its value. */

@@ -1,11 +1,12 @@
 import { collecting, type Diagnostic, error, type Span, warning } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
+import type { Script } from "../model/task_file.ts";
 import { whereToSet } from "./environment.ts";
 import { shownOf } from "./filled.ts";
 import type { Missing } from "./filler.ts";
-import { type Job, uses } from "./job.ts";
+import { type Job, uses, usesWord } from "./job.ts";
 import { scriptsNamed } from "./names/mod.ts";
-import type { Values } from "./values.ts";
+import { labelOf, type Values } from "./values.ts";
 
 /** The error for a placeholder that has no value. */
 export function missingValue({ script, values }: Job, { placeholder, span }: Missing): Diagnostic {
@@ -28,12 +29,16 @@ export function missingValues(job: Job, called: boolean): Diagnostic[] {
   const { script, values } = job;
   if (job.skipped || script.standsFor) return [];
   const required = script.args.filter(({ name }) => !values.named.has(name));
-  const faults = required.map(({ name, type, choices, span }) => {
+  const faults = required.map((argument) => {
+    const { name, type, choices, positional, span } = argument;
     const what = type === "choice" ? `one of ${choices.join(", ")}` : `a ${type} value`;
+    const typed = positional
+      ? `Pass ${what} after the script's name.`
+      : `Pass --${name} with ${what}.`;
     const hint = called
       ? `Pass ${name}=VALUE with ${what}, in the call or to the script that you run.`
-      : `Pass --${name} with ${what}.`;
-    return error(`"${script.name}" needs --${name}`, span, hint);
+      : typed;
+    return error(`"${script.name}" needs ${labelOf(argument)}`, span, hint);
   });
   for (const missing of job.options.has("allow_empty_vars") ? [] : job.missing) {
     const { kind, name } = missing.placeholder;
@@ -54,17 +59,21 @@ export function unusedValues(job: Job, own: Values, span?: Span): Diagnostic[] {
   return [
     ...[...own.named.keys()].filter((name) => !uses(job, `@${name}`))
       .map((name) => unused(`named "${name}"`, didYouMean(name, known(name)))),
-    ...own.positional.filter((_, at) => !uses(job, String(at + 1))).map((word) => {
+    ...own.positional.filter((_, at) => !usesWord(job, at)).map((word) => {
       const name = shownOf(word);
-      const another = !span && collecting([], () => scriptsNamed(name, { file }));
-      const asked = job.script.name.replace(/,$/, "");
-      const member = !span && file.workspace?.members.has(name);
-      const hint = another
-        ? `To run both scripts, join their names with a comma and no space: ${asked},${name}`
-        : member
-        ? `For that member alone, write ${name}:${asked}`
-        : undefined;
-      return unused(`"${name}"`, hint);
+      return unused(`"${name}"`, span ? undefined : hintForTyped(name, job.script));
     }),
   ];
+}
+
+/** What someone may have meant by a word on the command line that nothing uses. */
+function hintForTyped(word: string, { name, file }: Script): string | undefined {
+  const asked = name.replace(/,$/, "");
+  if (collecting([], () => scriptsNamed(word, { file }))) {
+    return `To run both scripts, join their names with a comma and no space: ${asked},${word}`;
+  }
+  if (file.workspace?.members.has(word)) return `For that member alone, write ${word}:${asked}`;
+  if (word.startsWith("-") && file.format === "xeq") {
+    return "To hand it to a command, declare args.rest = { positional = true, multi = true } and write {{@rest}} there.";
+  }
 }

@@ -2,7 +2,7 @@ import { cacheOf } from "../model/lookup.ts";
 import { addNew } from "../model/sets.ts";
 import type { Ready } from "../model/task_file.ts";
 import { shownOf } from "../plan/filled.ts";
-import { type Job, type Pattern, runKey, type Step } from "../plan/job.ts";
+import { hasSerialDeps, type Job, type Pattern, runKey, type Step } from "../plan/job.ts";
 import { NO_VALUES } from "../plan/values.ts";
 import type { Selection } from "../select/mod.ts";
 import { displayLine } from "../shell/display.ts";
@@ -22,6 +22,7 @@ export function printDryRun(root: Job, selection?: Selection): void {
   const todo: [Job, Step][] = [];
   const enter = (job: Job): void => {
     if (job.skipped) note(`${job.script.name} is skipped: it ${job.skipped}`);
+    if (hasSerialDeps(job)) note(`the deps of ${job.script.name} run in order`);
     const steps = [...job.deps, ...job.steps, ...job.onSuccess, ...job.finally];
     for (const step of steps.reverse()) todo.push([job, step]);
   };
@@ -31,10 +32,12 @@ export function printDryRun(root: Job, selection?: Selection): void {
   }
   const start = selection ? selection.job : root;
   if (start) enter(start);
-  for (let next, current; (next = todo.pop());) {
-    const [job, step] = next;
+  let current: Job | undefined;
+  while (todo.length > 0) {
+    const [job, step] = todo.pop()!;
     if (step.kind === "command") {
-      if (current !== job) note(headingOf(current = job));
+      if (current !== job) note(headingOf(job));
+      current = job;
       print(visible(displayLine(step.line, job.shell).trimEnd()));
     } else if (!step.job) {
       note(`xeq://${shownOf(step.line)} is followed only in a real run`);
@@ -44,12 +47,13 @@ export function printDryRun(root: Job, selection?: Selection): void {
 }
 
 function headingOf(
-  { script, dir, parallel, confirm, sources, condition, ready, requires, shell }: Job,
+  { script, dir, parallel, confirm, sources, condition, ready, requires, shell, shellFlags }: Job,
 ): string {
   const { timeout, retries } = script;
   return [
     script.name,
     dir && `in ${shownOf(dir)}`,
+    shellFlags && `under ${[shell, ...shellFlags].join(" ")}`,
     parallel && "at the same time",
     confirm && `after asking "${shownOf(confirm)}"`,
     requires.length > 0 && `with ${requires.map(({ text }) => shownOf(text)).join(" and ")}`,

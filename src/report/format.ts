@@ -3,6 +3,7 @@ import {
   FILE_KEYS,
   type Key,
   keysFor,
+  MATCH_KEYS,
   READY_KEYS,
   SCRIPT_KEYS,
 } from "../model/keys.ts";
@@ -17,6 +18,7 @@ const PLACEHOLDERS: [string, string][] = [
   ["{{@member}}", "In a workspace, the member's name"],
   ["{{1}} {{2}} {{*}}", "A positional value, or all of them"],
   ["{{$NAME}}", "An environment variable; never shown in logs"],
+  ["{{$XEQ_OS}}", "linux, macos or windows; also XEQ_ARCH, XEQ_ROOT and XEQ_CWD"],
   ["{{snippets.name}}", "The output of a snippet"],
   ["{{raw @name}}", "Any of these, spliced in as shell code"],
   ["{{{{", "A literal {{"],
@@ -43,12 +45,13 @@ export function renderFormat(paint: Palette): string {
     ["At the top of xeq.toml", rows(FILE_KEYS)],
     ["In a script, under its [name]", rows(SCRIPT_KEYS)],
     ["In an argument: args.name = { ... }", rows(ARGUMENT_KEYS)],
+    ["In a variable that depends on a value: vars.name = { ... }", rows(MATCH_KEYS)],
     ["In a service: ready = { ... }", rows(READY_KEYS)],
     ["Options", Object.entries(OPTIONS)],
     ["Special entries of run", ENTRIES],
     ["Names, in deps and on the command line", NAMES],
     ["Placeholders", PLACEHOLDERS],
-    ["Shells", [[SHELLS.join(", "), ""]]],
+    ["Shells", [[SHELLS.join(", "), ""], ['["bash", "-eu", "-c"]', "One of these, with flags"]]],
   ];
   return sections.map(([title, list]) => `${paint.bold(title)}\n${twoColumns(list, paint.cyan)}`)
     .join("\n\n");

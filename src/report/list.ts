@@ -2,9 +2,20 @@ import { authorOf, cacheOf } from "../model/lookup.ts";
 import type { Script } from "../model/task_file.ts";
 import type { Template } from "../model/template.ts";
 import { WINDOWS } from "../system/path.ts";
+import { isRequired } from "../plan/values.ts";
 import type { Listed } from "./listed.ts";
 import type { Palette } from "./terminal.ts";
-import { counted, oneLine, twoColumns, visible } from "./text.ts";
+import {
+  counted,
+  firstLine,
+  oneLine,
+  pad,
+  truncate,
+  twoColumns,
+  visible,
+  widest,
+  widthOf,
+} from "./text.ts";
 import { synopsisOf } from "./usage.ts";
 
 function texts(templates: readonly Template[] | undefined): string[] {
@@ -21,27 +32,63 @@ const MANY_OWN_SCRIPTS = 30;
 
 /** Draws scripts in their order, those of a `group` together under it. `all` draws each in full. */
 export function renderList(rows: Listed[], all: boolean, paint: Palette): string {
-  const ofMembers = rows.filter(({ name, script }) => script.file.member && name === script.name);
-  const brief = new Set(ofMembers.length > MANY_OWN_SCRIPTS && !all ? ofMembers : []);
-  const groups = Map.groupBy(rows.filter((it) => !brief.has(it)), ({ script }) => script.group);
-  const draw = (some: Listed[] = []): string =>
-    some.map((it) => renderScript(it, paint)).join("\n");
-  const members = [...Map.groupBy(brief, ({ script }) => script.file.prefix)]
-    .map((
-      [prefix, own],
-    ): [string, string] => [
-      oneLine(prefix),
-      own.map(({ script }) => oneLine(script.localName)).join(", "),
-    ]);
-  return [
-    draw(groups.get(undefined)),
-    ...[...groups].map(([group, some]) =>
-      group === undefined ? "" : `${paint.bold(oneLine(group))}\n${draw(some)}`
-    ),
-    members.length > 0
-      ? `${paint.bold("Members' own scripts")}\n${twoColumns(members, paint.cyan)}`
-      : "",
-  ].filter(Boolean).join("\n\n");
+  const brief = all ? new Set<Listed>() : manyOfMembers(rows);
+  const others = rows.filter((it) => !brief.has(it));
+  return renderSections(others, [...brief], (it) => renderScript(it, paint), paint);
+}
+
+/** Draws one aligned line for each script, cut to a terminal's `columns`. */
+export function renderShortList(rows: Listed[], columns: number, paint: Palette): string {
+  const brief = manyOfMembers(rows);
+  const others = rows.filter((it) => !brief.has(it));
+  // One long signature must not push every description off the screen.
+  const width = Math.min(widest(others.map(signatureOf)), Math.floor(columns / 2));
+  const draw = (row: Listed): string => {
+    const name = oneLine(row.name);
+    const about = firstLine(row.script.description ?? "").replaceAll("\t", " ");
+    const room = about === "" ? columns - 2 : Math.max(width, widthOf(name));
+    const head = truncate(signatureOf(row), Math.max(room, widthOf(name) + 1));
+    const painted = paint.bold(paint.cyan(name)) + head.slice(name.length);
+    const gap = pad("", width - widthOf(head));
+    const left = columns - 4 - widthOf(head + gap);
+    return about === "" || left < 2
+      ? `  ${painted}`
+      : `  ${painted}${gap}  ${truncate(about, left)}`;
+  };
+  return renderSections(others, [...brief], draw, paint);
+}
+
+function signatureOf({ name, script }: Listed): string {
+  return `${oneLine(name)} ${oneLine(synopsisOf(script))}`.trimEnd();
+}
+
+/** The members' own scripts, if they are too many to draw one by one. */
+function manyOfMembers(rows: Listed[]): Set<Listed> {
+  const own = rows.filter(({ name, script }) => script.file.member && name === script.name);
+  return new Set(own.length > MANY_OWN_SCRIPTS ? own : []);
+}
+
+/** Draws `rows` by their groups, and then the names of the `brief` ones by their members. */
+function renderSections(
+  rows: Listed[],
+  brief: Listed[],
+  draw: (row: Listed) => string,
+  paint: Palette,
+): string {
+  const groups = Map.groupBy(rows, ({ script }) => script.group);
+  const sections = [groups.get(undefined)?.map(draw).join("\n")];
+  for (const [group, some] of groups) {
+    if (group === undefined) continue;
+    sections.push([paint.bold(oneLine(group)), ...some.map(draw)].join("\n"));
+  }
+  const members: [string, string][] = [];
+  for (const [prefix, own] of Map.groupBy(brief, ({ script }) => script.file.prefix)) {
+    members.push([oneLine(prefix), own.map(({ script }) => oneLine(script.localName)).join(", ")]);
+  }
+  if (members.length > 0) {
+    sections.push(`${paint.bold("Members' own scripts")}\n${twoColumns(members, paint.cyan)}`);
+  }
+  return sections.filter(Boolean).join("\n\n");
 }
 
 function renderScript({ name, script, isDefault, members }: Listed, paint: Palette): string {
@@ -69,7 +116,7 @@ function renderScript({ name, script, isDefault, members }: Listed, paint: Palet
   ];
   const body = [...facts, ...entriesOf(script)].flatMap((text) => text.trimEnd().split("\n"));
   return [
-    description ? `${head}  ${oneLine(description)}` : head,
+    description ? `${head}  ${firstLine(description)}` : head,
     ...body.map((line) => `    ${paint.dim(visible(line))}`),
   ].join("\n");
 }
@@ -91,7 +138,8 @@ export function listJson(rows: Listed[]): unknown[] {
       help: it.help ?? null,
       choices: it.choices,
       multi: it.multi,
-      required: it.type !== "flag" && !it.default,
+      positional: it.positional,
+      required: isRequired(it),
       default: (it.multi ? it.default : it.default?.[0]) ?? null,
     })),
     deps: texts(script.deps),

@@ -3,6 +3,7 @@ import {
   FILE_KEYS,
   type Key,
   keysFor,
+  MATCH_KEYS,
   READY_KEYS,
   SCRIPT_KEYS,
   type Shape,
@@ -30,13 +31,22 @@ const inAnyCase = (words: readonly string[]): Schema => (
   { anyOf: [{ enum: words }, { ...STRING, pattern: `^(${words.map(anyCase).join("|")})$` }] }
 );
 
+const SHELL = {
+  anyOf: [
+    { enum: SHELLS },
+    { ...STRING, pattern: `^(${SHELLS.map(anyCase).join("|")})(\\.${anyCase("exe")})?$` },
+  ],
+};
+
 const BY_SHAPE: Record<Shape, Schema> = {
   string: STRING,
   strings: oneOrMore(STRING),
   handler: oneOrMore(STRING),
   count: { type: "integer", minimum: 0 },
   boolean: { type: "boolean" },
-  shell: inAnyCase(SHELLS),
+  shell: {
+    anyOf: [SHELL, { ...arrayOf(STRING), contains: SHELL }],
+  },
   platforms: { anyOf: [inAnyCase(PLATFORMS), { ...arrayOf(inAnyCase(PLATFORMS)), minItems: 1 }] },
   matrix: { ...tableOf({ ...arrayOf(VALUE), minItems: 1, uniqueItems: true }), minProperties: 1 },
   ready: { anyOf: [{ type: "boolean" }, { $ref: "#/definitions/ready" }] },
@@ -49,6 +59,8 @@ const BY_SHAPE: Record<Shape, Schema> = {
     ],
   },
   values: tableOf(VALUE),
+  variables: tableOf({ anyOf: [VALUE, { $ref: "#/definitions/match" }] }),
+  value: VALUE,
   texts: tableOf(STRING),
   arguments: tableOf({ anyOf: [{ enum: ARGUMENT_TYPES }, { $ref: "#/definitions/argument" }] }),
   type: { enum: ARGUMENT_TYPES },
@@ -92,6 +104,7 @@ export function schemaOf(format: Format): Schema {
       },
       argument: object(ARGUMENT_KEYS),
       ready: object(READY_KEYS),
+      match: { ...object(MATCH_KEYS), required: ["match", "cases"] },
     },
   };
 }

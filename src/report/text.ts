@@ -13,6 +13,11 @@ export function oneLine(text: string): string {
   return visible(end < 0 ? trimmed : `${trimmed.slice(0, end)} …`);
 }
 
+/** The first line of a description, which is all that a list shows. */
+export function firstLine(text: string): string {
+  return visible(text.trim().split("\n", 1)[0].trimEnd());
+}
+
 function charWidth(char: string): number {
   if (char < "\u0300") return 1;
   if (/[\p{Mn}\p{Me}\p{Cf}]/u.test(char)) return 0;
@@ -30,7 +35,9 @@ export function widthOf(text: string): number {
 
 /** Cuts text to a number of columns. */
 export function truncate(text: string, columns: number): string {
-  let [width, end, fits] = [0, 0, 0];
+  let width = 0;
+  let end = 0;
+  let fits = 0;
   for (const char of text) {
     width += charWidth(char);
     if (width > columns) return `${text.slice(0, fits)}…`;
@@ -50,14 +57,29 @@ export function widest(texts: readonly string[]): number {
   return texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
 }
 
-/** Lines up rows of a term and its help. `style` colours the terms. */
+/** The columns that help keeps within. */
+const HELP_WIDTH = 80;
+
+/** Fills lines of help with words. The first line already has `indent` columns before it. */
+export function wrap(words: readonly string[], indent: number): string {
+  const lines: string[] = [];
+  for (const word of words) {
+    const last = lines.at(-1);
+    if (last === undefined || indent + widthOf(`${last} ${word}`) > HELP_WIDTH) lines.push(word);
+    else lines[lines.length - 1] = `${last} ${word}`;
+  }
+  return lines.join(`\n${" ".repeat(indent)}`);
+}
+
+/** Lines up rows of a term and its help, which wraps in its column. `style` colours the terms. */
 export function twoColumns(rows: [string, string][], style: (text: string) => string): string {
   const width = Math.min(34, widest(rows.map(([term]) => term)));
   return rows.map(([term, help]) => {
+    if (help === "") return `  ${style(term)}`;
     const gap = widthOf(term) > width
       ? `\n${" ".repeat(width + 2)}`
       : pad("", width - widthOf(term));
-    return help === "" ? `  ${style(term)}` : `  ${style(term)}${gap}  ${help}`;
+    return `  ${style(term)}${gap}  ${wrap(help.trim().split(/[ \n]/), width + 4)}`;
   }).join("\n");
 }
 

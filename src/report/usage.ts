@@ -1,19 +1,30 @@
 import type { Argument, Script } from "../model/task_file.ts";
 import { type Placeholder, placeholdersOf } from "../model/template.ts";
+import { isRequired, isRest } from "../plan/values.ts";
 import type { Palette } from "./terminal.ts";
-import { twoColumns, visible } from "./text.ts";
+import { twoColumns, visible, wrap } from "./text.ts";
 
 function valueName({ type, choices, multi }: Argument): string {
   if (type === "flag") return "";
   return ` <${type === "choice" ? choices.join("|") : type}>${multi ? "..." : ""}`;
 }
 
+/** An argument as it is typed, without its short flag. */
+function typedForm(argument: Argument): string {
+  const { name, positional, multi } = argument;
+  if (positional) return multi ? `<${name}>...` : `<${name}>`;
+  return `--${name}${valueName(argument)}`;
+}
+
+/** A script's declared arguments, the positional ones last. */
+function synopsisWords({ args }: Script): string[] {
+  return args.toSorted((a, b) => Number(a.positional) - Number(b.positional))
+    .map((it) => isRequired(it) ? typedForm(it) : `[${typedForm(it)}]`);
+}
+
 /** A script's declared arguments on one line. */
-export function synopsisOf({ args }: Script): string {
-  return args.map((it) => {
-    const written = `--${it.name}${valueName(it)}`;
-    return it.type === "flag" || it.default ? `[${written}]` : written;
-  }).join(" ");
+export function synopsisOf(script: Script): string {
+  return synopsisWords(script).join(" ");
 }
 
 /** The placeholders in a script's own entries that the command line can fill without a declaration. */
@@ -51,24 +62,33 @@ function valueWords(script: Script): string[] {
   return [...narrowings, ...positions, ...others];
 }
 
-/** Draws the help of one script. `command` is what is typed before its name. */
+function argumentRow(argument: Argument): [term: string, help: string] {
+  const { short, positional, choices, help } = argument;
+  const shortFlag = short ? `-${short}, ` : "    ";
+  const notes = [
+    help,
+    positional && choices.length > 0 && `(one of ${choices.join(", ")})`,
+    argument.default && `(default: ${argument.default.join(" ") || '""'})`,
+    isRequired(argument) && "(required)",
+  ];
+  const term = positional ? typedForm(argument) : shortFlag + typedForm(argument);
+  return [visible(term), visible(notes.filter(Boolean).join(" "))];
+}
+
+/** Draws the help of one script. `command` is what is typed to run it, its name included. */
 export function renderUsage(script: Script, command: string, paint: Palette): string {
-  const rows = script.args.map((it): [string, string] => [
-    `${it.short ? `-${it.short},` : "   "} --${it.name}${valueName(it)}`,
-    [
-      it.help,
-      it.default
-        ? `(default: ${it.default.join(" ") || '""'})`
-        : it.type !== "flag" && "(required)",
-    ]
-      .filter(Boolean).join(" "),
-  ]);
-  const line = [command, script.name, synopsisOf(script), ...valueWords(script)].filter(Boolean)
-    .join(" ");
-  const shown = rows.map(([term, help]): [string, string] => [visible(term), visible(help)]);
+  const rows = script.args.map(argumentRow);
+  const words = [command, ...synopsisWords(script), ...valueWords(script)].map(visible);
+  const indent = "Usage: ".length;
+  const rest = script.args.find(isRest);
+  const restNote = rest &&
+    `Any other word goes to <${
+      visible(rest.name)
+    }>, flags too. The runner's own flags go before the script's name.`;
   return [
     script.description && visible(script.description.trim()),
-    `${paint.bold("Usage:")} ${visible(line)}`,
-    rows.length > 0 && `${paint.bold("Arguments:")}\n${twoColumns(shown, paint.cyan)}`,
+    `${paint.bold("Usage:")} ${wrap(words, indent)}`,
+    rows.length > 0 && `${paint.bold("Arguments:")}\n${twoColumns(rows, paint.cyan)}`,
+    restNote && wrap(restNote.split(" "), 0),
   ].filter(Boolean).join("\n\n");
 }

@@ -1,7 +1,7 @@
 import { error } from "../model/diagnostic.ts";
 import { MAX_DEPTH, TOO_DEEP } from "../model/limits.ts";
 import type { Caller } from "../plan/folder.ts";
-import type { Call, Job } from "../plan/job.ts";
+import { type Call, hasSerialDeps, type Job } from "../plan/job.ts";
 import { NO_VALUES, type Values } from "../plan/values.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import type { Deps } from "./deps.ts";
@@ -32,12 +32,12 @@ export class Callees {
     this.#context = context;
   }
 
-  /** Runs a job's deps side by side. */
+  /** Runs a job's deps side by side, or in order under `serial_deps`. */
   async allDeps(outer: JobRun, caller?: Caller): Promise<Outcome> {
     const { pool, failures, terminalLock } = this.#context;
     const { deps, script } = outer.job;
-    const several = deps.filter(({ job }) => !job || runsBeforeItsTurn(job)).length > 1 &&
-      pool.limit > 1;
+    const inOrder = hasSerialDeps(outer.job) || pool.limit === 1;
+    const several = !inOrder && deps.filter(({ job }) => !job || runsBeforeItsTurn(job)).length > 1;
     const interactive = Boolean(outer.hasTerminal || outer.wantsTerminal);
     const run = {
       ...outer,
@@ -52,8 +52,7 @@ export class Callees {
         (it) => call.dep ? this.#dep(call, it) : pool.hold(() => this.call(call, it, folder)),
       );
     return await terminalLock.wait(outer, async () => {
-      if (pool.limit > 1) return (await Promise.all(deps.map(one))).reduce(worse);
-      // With one slot, deps run in the order in which they are written, each with its own first.
+      if (!inOrder) return (await Promise.all(deps.map(one))).reduce(worse);
       let outcome = OK;
       for (const call of deps) outcome = worse(outcome, await one(call));
       return outcome;

@@ -3,7 +3,6 @@ import { settingsOf } from "../model/lookup.ts";
 import { environmentOf } from "../plan/environment.ts";
 import { type Filled, textOf } from "../plan/filled.ts";
 import type { Command, Pattern } from "../plan/job.ts";
-import { namedShell } from "../plan/make_job.ts";
 import type { Values } from "../plan/values.ts";
 import type { Sink } from "../process/pipes.ts";
 import { signalsHandled } from "../process/signals.ts";
@@ -189,7 +188,7 @@ export class Commands {
 
   async #lineFor(command: Command, run: JobRun, cursor: Cursor): Promise<ShellLine> {
     const { snippets, audit } = this.#context;
-    const { script, shell } = run.job;
+    const { script, shell, shellFlags, shellIsNamed } = run.job;
     const table: [string, string][] = [];
     for (const [name, value] of run.job.env) {
       const text = textOf(await snippets.resolve(value, run));
@@ -204,7 +203,8 @@ export class Commands {
       line: await snippets.resolve(command.line, run),
       span: command.span,
       shell,
-      anyShell: !namedShell(script),
+      shellFlags,
+      shellIsNamed,
       folder: cursor.folder,
       env,
       trackFolder: command.cd !== undefined,

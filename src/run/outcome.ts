@@ -29,7 +29,7 @@ export function cancelled(status: number): Outcome {
   return { kind: "cancelled", status, order: 0 };
 }
 
-/** TerminalLock a failure into one that `continue_on_err` lets pass. */
+/** Turns a failure into one that `continue_on_err` lets pass. */
 export function tolerate(outcome: Outcome): Outcome {
   return outcome.kind === "failed" ? { ...outcome, kind: "tolerated" } : outcome;
 }

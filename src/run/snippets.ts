@@ -2,7 +2,7 @@ import { error, UserError, userError } from "../model/diagnostic.ts";
 import { MAX_SIZE } from "../model/limits.ts";
 import { environmentOf } from "../plan/environment.ts";
 import { type Filled, isKnown, type Piece, type Snippet, textOf } from "../plan/filled.ts";
-import { fileShell } from "../plan/make_job.ts";
+import { shellOf } from "../plan/make_job.ts";
 import { type Stops, StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import { WINDOWS } from "../system/path.ts";
@@ -72,8 +72,7 @@ export class Snippets {
     const { status } = await runLine({
       line,
       span,
-      shell: fileShell(file, WINDOWS),
-      anyShell: !file.shell,
+      ...shellOf([file], file.format, WINDOWS),
       folder: file.base,
       env: environmentOf([file], known.map(([key, value]) => [key, textOf(value)])),
       // Piped input is meant for the commands.

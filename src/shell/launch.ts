@@ -26,6 +26,8 @@ export interface Launch {
 /** Where and how a line runs. The OS is a parameter so that each can be tested anywhere. */
 export interface Target {
   shell: Shell;
+  /** The shell's own flags, without the `-c`. */
+  shellFlags?: readonly string[];
   windows: boolean;
   span?: Span;
   /** Have the shell write its last folder to the file that `XEQ_CD` names. */
@@ -39,7 +41,7 @@ export interface Target {
 /** Linux takes at most 128 KiB in one argument, and a character may be three bytes. */
 const LONGEST_ARGUMENT = 40_000;
 
-/** TerminalLock a line into a program and its arguments. Throws a UserError for a value it cannot carry. */
+/** Turns a line into a program and its arguments. Throws a UserError for a value it cannot carry. */
 export function launchFor(line: Filled, target: Target): Launch {
   const env: Record<string, string> = {};
   let count = 0;
@@ -85,16 +87,18 @@ function splice(skeleton: Skeleton, name: string, windows: boolean, carrier: Car
 }
 
 function shellLaunch(code: string, target: Target, carrier: Carrier): Omit<Launch, "env"> {
-  const { shell, trackFolder = false, previousFolder, isExe = () => false } = target;
+  const { shell, shellFlags = [], trackFolder = false, previousFolder, isExe = () => false } =
+    target;
   if (shell === "powershell" || shell === "pwsh") {
     // Without a byte-order mark, Windows PowerShell reads a script in the legacy code page.
     const script = { text: `\ufeff${finishPowerShell(code, trackFolder)}`, extension: ".ps1" };
-    const args = ["-NoLogo", "-NoProfile", "-ExecutionPolicy", "Bypass", "-File", SCRIPT_PATH];
-    return { program: shell, args, script };
+    return { program: shell, args: [...powerShellFlags(shellFlags), "-File", SCRIPT_PATH], script };
   }
   if (shell === "cmd") {
     const line = trackFolder ? trackCmd(code.trim()) : code.trim();
-    const args = (text: string): string[] => ["/d", "/v:off", "/s", "/c", `"${text}"`];
+    const args = (
+      text: string,
+    ): string[] => [...shellFlags, "/d", "/v:off", "/s", "/c", `"${text}"`];
     if (!line.includes("\n")) return { program: shell, args: args(line), rawArguments: true };
     // cmd takes only one line as an argument.
     const codePage = /[^\0-\x7f]/.test(line) ? "chcp 65001 >nul\n" : "";
@@ -105,13 +109,23 @@ function shellLaunch(code: string, target: Target, carrier: Carrier): Omit<Launc
   let text = !trackFolder ? code : shell === "fish" ? trackFish(code) : trackPosix(code);
   // bash 3.2, which is the sh of macOS, forgets the OLDPWD that it is given.
   if (previousFolder && shell !== "fish" && /\bcd\s+-|OLDPWD/.test(code)) {
-    text = `OLDPWD=$${carrier.carry(previousFolder)}; ${text}`;
+    const previous = `$${carrier.carry(previousFolder)}`;
+    // zsh's `cd -` ignores the variable, and goes only to where that shell has been.
+    const visit = shell === "zsh" ? `cd -q "${previous}" 2>/dev/null && cd -q - >/dev/null; ` : "";
+    text = `${visit}OLDPWD=${previous}; ${text}`;
   }
   if (text.length > LONGEST_ARGUMENT) {
-    return { program: shell, args: [SCRIPT_PATH], script: { text, extension: "" } };
+    return { program: shell, args: [...shellFlags, SCRIPT_PATH], script: { text, extension: "" } };
   }
   // A line that starts with a dash or a plus would be read as the shell's own option.
-  return { program: shell, args: ["-c", /^[-+]/.test(text) ? ` ${text}` : text] };
+  return { program: shell, args: [...shellFlags, "-c", /^[-+]/.test(text) ? ` ${text}` : text] };
+}
+
+/** The file's flags come first, as `-Login` must. Those that xeq always gives are not repeated. */
+function powerShellFlags(own: readonly string[]): string[] {
+  const usual = [["-NoLogo"], ["-NoProfile"], ["-ExecutionPolicy", "Bypass"]];
+  const given = new Set(own.map((it) => it.toLowerCase()));
+  return [...own, ...usual.filter(([flag]) => !given.has(flag.toLowerCase())).flat()];
 }
 
 const EXTENSIONS: Record<string, string> = { pwsh: ".ps1", powershell: ".ps1", deno: ".ts" };

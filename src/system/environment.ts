@@ -44,3 +44,8 @@ export function hideCacheSecrets(): void {
 export function cacheSecret(name: (typeof CACHE_SECRETS)[number]): ReturnType<typeof readEnv> {
   return secrets.get(name);
 }
+
+/** The variables that xeq gives to every command of a project. Their values are no secret. */
+export function builtInVariables(rootFolder: string): Map<string, string> {
+  return new Map([["XEQ_OS", PLATFORM], ["XEQ_ARCH", Deno.build.arch], ["XEQ_ROOT", rootFolder]]);
+}

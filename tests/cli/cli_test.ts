@@ -150,7 +150,7 @@ test("commands get the user's environment and none of the launcher's", {
     ours.filter((line) => !theirs.has(line) && !/^(?:_|SHLVL)=/.test(line)).map((it) =>
       it.split("=")[0]
     ).sort(),
-    ["XEQ_CWD", "XEQ_RUN"],
+    ["XEQ_ARCH", "XEQ_CWD", "XEQ_OS", "XEQ_ROOT", "XEQ_RUN"],
   );
   assertHas(ours.join("\n"), "DENO_NO_UPDATE_CHECK=mine", `DENO_DIR=${p.env.DENO_DIR}`);
   assertLacks((await p.sh("unset DENO_DIR; xeq a", { env })).out, "DENO_DIR");

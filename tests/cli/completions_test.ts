@@ -5,6 +5,10 @@ import { assertHas } from "../support/text.ts";
 const FILES = {
   "xeq.toml": `
 "db:reset".run = "true"
+[ship]
+args.region = { positional = true, choices = ["europe", "asia"] }
+args.size = { positional = true, choices = ["small", "large"] }
+run = "true"
 [deploy]
 description = "Ship it"
 args.stage = { choices = ["production", "test"], short = "s" }
@@ -15,7 +19,13 @@ run = "true"`,
 
 /** What is typed before Tab, and the line that results. */
 const CASES = {
+  "xeq deploy,db:r": "xeq deploy,db:reset",
+  "xeq help dep": "xeq help deploy",
+  "xeq ship eu": "xeq ship europe",
+  "xeq ship europe s": "xeq ship europe small",
+  "xeq ship size=l": "xeq ship size=large",
   "xeq vali": "xeq validate",
+  "xeq ship,dep": "xeq ship,deploy",
   "xeq dep": "xeq deploy",
   "xeq run db:r": "xeq run db:reset",
   "xeq r deploy --dry": "xeq r deploy --dry-run",

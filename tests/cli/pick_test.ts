@@ -1,5 +1,5 @@
 import { assert, assertEquals } from "@std/assert";
-import { quoted } from "../../src/cli/pick/command_line.ts";
+import { quoted } from "../../src/cli/quoted.ts";
 import { widthOf } from "../../src/report/text.ts";
 import { has, type Needs, test } from "../support/project.ts";
 import { assertHas, assertLacks } from "../support/text.ts";

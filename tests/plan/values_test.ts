@@ -227,7 +227,7 @@ test(
       "Which tests (required)",
       "(default: 4)",
     );
-    assertEquals(await p.out("xeq u -h"), "Usage: xeq run u VALUE1 [VALUE2] to=VALUE\n");
+    assertEquals(await p.out("xeq u -h"), "Usage: xeq u VALUE1 [VALUE2] to=VALUE\n");
   },
 );
 

@@ -2,10 +2,11 @@ import { UserError } from "../../model/diagnostic.ts";
 import { rootOf } from "../../model/lookup.ts";
 import type { Argument, TaskFile } from "../../model/task_file.ts";
 import type { Flag } from "../../plan/read_words.ts";
+import { isRest, takesRest, type Values } from "../../plan/values.ts";
 import { listedScripts } from "../../report/listed.ts";
 import { OUTPUT_MODES } from "../../report/live/output_mode.ts";
 import { print } from "../../report/terminal.ts";
-import { oneLine } from "../../report/text.ts";
+import { firstLine } from "../../report/text.ts";
 import { getEnv } from "../../system/environment.ts";
 import { COMPLETIONS } from "./completions.ts";
 import { HELP_FLAG, RUN_FLAGS } from "../flags.ts";
@@ -21,7 +22,7 @@ export async function complete([typed = "", ...words]: string[]): Promise<number
   const word = unquoted(words.pop()?.slice(1) ?? "");
   const lines = (await candidates(readRequest(program, words.map(unquoted)), word))
     .filter(([value]) => value.startsWith(word) && !/[\0-\x1f]/.test(value))
-    .map(([value, help = ""]) => `${value}\t${oneLine(help)}`);
+    .map(([value, help = ""]) => `${value}\t${firstLine(help)}`);
   if (lines.length > 0) print(lines.join("\n"));
   return 0;
 }
@@ -38,30 +39,49 @@ async function candidates(request: Request, word: string): Promise<Candidate[]> 
     return forFlags(subcommand.flags, words, word) ?? await operands(subcommand, word, file);
   }
   if (words.includes("--")) return [];
-  const { name, script } = invocationOf(request, file);
+  const { name, script, values } = invocationOf(request, file);
   if (name === "cache" && !script && !subcommand) {
-    return words.at(-1) === "key"
-      ? scriptNames(file, word)
-      : words.at(-1) === "cache"
-      ? [["clear"], ["key"]]
-      : [];
+    if (words.at(-1) === "key") return scriptNames(file, word);
+    return words.at(-1) === "cache" ? [["clear"], ["key"]] : [];
   }
-  const own = name === undefined ? [] : script?.args ?? [];
-  const runner = program === "rxe" && name !== undefined ? [HELP_FLAG] : RUN_FLAGS;
+  if (name === "help" && !script && !subcommand && words.at(-1) === "help") {
+    return [...scriptNames(file, word), ...subcommandNames()];
+  }
+  const args = name === undefined ? [] : script?.args ?? [];
+  const own = args.filter((it) => !it.positional);
+  let runner: readonly Flag[] = RUN_FLAGS;
+  if (name !== undefined && script && takesRest(script)) {
+    runner = words.at(-1) === name ? [HELP_FLAG] : [];
+  } else if (name !== undefined && program === "rxe") runner = [HELP_FLAG];
   const flags = [...own, ...runner.filter((flag) => !own.some((it) => it.name === flag.name))];
-  const found = forFlags(flags, words, word);
+  const found = forFlags(
+    word.includes("=") && word[0] !== "-" ? [...args, ...flags] : flags,
+    words,
+    word,
+  );
   if (found) return found;
   if (name !== undefined) {
     const narrowings = [...script?.matrix ?? []].flatMap(([key, values]) =>
       values.map((it): Candidate => [`${key}=${it}`])
     );
-    return [...word === "" ? flagNames(own) : [], ...narrowings];
+    const next = nextPositional(args, values);
+    const choices = next?.choices.map((it): Candidate => [it, next.help]) ?? [];
+    // With no candidates the shell offers files, which is what a positional text most often is.
+    const offersFlags = word === "" && (!next || choices.length > 0);
+    return [...choices, ...offersFlags ? flagNames(own) : [], ...narrowings];
   }
-  const subcommands = program === "xeq" && !subcommand ? SUBCOMMANDS : [];
-  return [
-    ...scriptNames(file, word),
-    ...subcommands.map(({ name, help }): Candidate => [name, help]),
-  ];
+  return [...scriptNames(file, word), ...program === "xeq" && !subcommand ? subcommandNames() : []];
+}
+
+function subcommandNames(): Candidate[] {
+  return SUBCOMMANDS.map(({ name, help }) => [name, help]);
+}
+
+/** The positional argument that one more word would go to. */
+function nextPositional(args: readonly Argument[], values: Values): Argument | undefined {
+  const open = args.filter((it) => it.positional && !it.multi && !values.named.has(it.name));
+  const single = values.restFrom === undefined ? open[values.positional.length] : undefined;
+  return single ?? args.find(isRest);
 }
 
 /** Flag names or a flag's values, if the word can only be one of those. */
@@ -80,7 +100,8 @@ function forFlags(
   const valued = flag &&
     ("type" in flag ? flag.type !== "flag" : /^[A-Z/]+$/.test(flag.value ?? ""));
   if (!valued) return word.startsWith("-") ? flagNames(flags) : undefined;
-  const values = "type" in flag ? flag.choices : flag.name === "output" ? OUTPUT_MODES : [];
+  const modes = flag.name === "output" ? OUTPUT_MODES : [];
+  const values = "type" in flag ? flag.choices : modes;
   return values.map((value) => [(lead ?? "") + value]);
 }
 

@@ -19,7 +19,8 @@ const BASH = String.raw`_xeq() {
   COMPREPLY=()
   while IFS=$'\t' read -r value _; do
     printf -v value %q "$@{value#"$kept"}"
-    COMPREPLY+=("$value")
+    # %q escapes a comma, which is special only inside braces, and those stay escaped.
+    COMPREPLY+=("$@{value//\\,/,}")
   done < <(command xeq __complete "$@{words[@]}" ":$word" 2>/dev/null)
 }
 complete -o default -F _xeq xeq rxe`;

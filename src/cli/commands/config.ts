@@ -28,7 +28,7 @@ async function edit(path: string): Promise<number> {
   const { status } = await runLine({
     line: [...code(`${editor || opener} `), { text: path, code: false }],
     shell: WINDOWS ? "cmd" : "sh",
-    anyShell: false,
+    shellIsNamed: true,
     folder: WINDOWS ? dirname(path) : Deno.cwd(),
     env: {},
     stdin: "inherit",

@@ -11,17 +11,19 @@ import { visible } from "../../report/text.ts";
 import { choose } from "../choose.ts";
 import type { Flags } from "../flags.ts";
 import { openToShow, warningsOf } from "../open_file.ts";
+import { hiddenScript } from "../subcommands.ts";
 
 /** With more scripts than this, the graph of a workspace is drawn as a line for each. */
 const LARGEST_TREE = 40;
 
 /** `xeq graph`. A graph with a cycle is still drawn, since that helps to mend it. */
-export async function graph(flags: Flags, name?: string): Promise<number> {
+export async function graph(flags: Flags, name?: string, word?: string): Promise<number> {
   if (flags.has("json") && flags.has("mermaid")) {
     throw userError("Choose one of --json and --mermaid");
   }
   const opened = await openToShow(flags);
   const { here: file, root } = opened;
+  logDiagnostics(hiddenScript(word, file));
   const scripts = name === undefined ? allScripts(file) : [targetNamed(name, { file })];
   const choosing = flags.has("affected") || flags.has("shard");
   const surveyed = survey(
@@ -31,7 +33,8 @@ export async function graph(flags: Flags, name?: string): Promise<number> {
   const selection = hasErrors(diagnostics)
     ? undefined
     : await choose(flags, surveyed.roots[0], NO_VALUES, root);
-  const edges = graphOf(selection ? selection.job ? [selection.job] : [] : surveyed.roots);
+  const chosen = selection?.job ? [selection.job] : [];
+  const edges = graphOf(selection ? chosen : surveyed.roots);
   if (selection) log(paletteFor("stderr").dim(`• ${visible(selection.summary)}`));
   if (flags.has("json")) printJson(graphJson(edges));
   else if (flags.has("mermaid")) print(renderMermaid(edges));

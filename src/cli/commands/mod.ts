@@ -1,11 +1,13 @@
 import { userError } from "../../model/diagnostic.ts";
+import { logDiagnostics } from "../../report/diagnostics.ts";
 import type { Flags } from "../flags.ts";
 import { printSubcommandHelp } from "../help.ts";
+import { loadChosen } from "../open_file.ts";
 import { parseFlags } from "../parse.ts";
-import type { Subcommand } from "../subcommands.ts";
+import { hiddenScript, type Subcommand } from "../subcommands.ts";
 
 /** The work of a subcommand. It returns the exit status. */
-type Action = (flags: Flags, operand?: string) => Promise<number> | number;
+type Action = (flags: Flags, operand?: string, word?: string) => Promise<number> | number;
 
 /** Each is loaded only when it is used. */
 const ACTIONS: Record<string, () => Promise<Action>> = {
@@ -20,20 +22,42 @@ const ACTIONS: Record<string, () => Promise<Action>> = {
   completions: async () => (await import("./completions.ts")).completions,
 };
 
-/** Reads the words of a subcommand other than `run`, and does its work. */
-export async function runSubcommand(subcommand: Subcommand, args: string[]): Promise<number> {
-  const key = subcommand.name === "cache" && !args.includes("--help") ? args.indexOf("key") : -1;
+/** These read the task file anyway, and so say for themselves that they hide a script. */
+const READ_THE_FILE = ["list", "validate", "graph"];
+
+/** Reads the words of a subcommand other than `run`, and does its work. `word` is its typed name. */
+export async function runSubcommand(
+  subcommand: Subcommand,
+  args: string[],
+  word?: string,
+): Promise<number> {
+  const { name } = subcommand;
+  const key = name === "cache" && !args.includes("--help") ? args.indexOf("key") : -1;
   if (key >= 0) return await (await import("./cache.ts")).cacheKey(args.toSpliced(key, 1));
-  const { flags, operands } = parseFlags(subcommand, args);
-  if (flags.has("help")) return printSubcommandHelp(subcommand);
+  let parsed: ReturnType<typeof parseFlags>;
+  try {
+    parsed = parseFlags(subcommand, args);
+  } catch (thrown) {
+    await noteHiddenScript(word);
+    throw thrown;
+  }
+  const { flags, operands } = parsed;
+  if (flags.has("help")) {
+    await noteHiddenScript(word);
+    return printSubcommandHelp(subcommand);
+  }
   const extra = operands[subcommand.operand ? 1 : 0];
   if (extra !== undefined) {
-    const { name } = subcommand;
-    throw userError(
-      `xeq ${name} does not take "${extra}"`,
-      undefined,
-      `For a script called ${name}, use \`xeq run ${name}\`.`,
-    );
+    const hint = `For a script called ${word ?? name}, use \`xeq run ${word ?? name}\`.`;
+    throw userError(`xeq ${name} does not take "${extra}"`, undefined, hint);
   }
-  return await (await ACTIONS[subcommand.name]())(flags, operands[0]);
+  if (!READ_THE_FILE.includes(name)) await noteHiddenScript(word);
+  return await (await ACTIONS[name]())(flags, operands[0], word);
+}
+
+/** A task file that is missing or broken is no concern of these subcommands. */
+async function noteHiddenScript(word: string | undefined): Promise<void> {
+  if (word === undefined) return;
+  const loaded = await loadChosen(new Map(), "xeq", false).catch(() => undefined);
+  logDiagnostics(hiddenScript(word, loaded?.project?.here));
 }

@@ -6,10 +6,10 @@ import { log, paletteFor, printJson } from "../../report/terminal.ts";
 import { counted, visible } from "../../report/text.ts";
 import type { Flags } from "../flags.ts";
 import { loadChosen, noteLastResort } from "../open_file.ts";
-import { hiddenAliases, hiddenNames } from "../subcommands.ts";
+import { hiddenAliases, hiddenScript } from "../subcommands.ts";
 
 /** `xeq validate`. */
-export async function validate(flags: Flags): Promise<number> {
+export async function validate(flags: Flags, _?: string, word?: string): Promise<number> {
   const loaded = await loadChosen(flags).catch((thrown) => {
     if (!(thrown instanceof UserError && flags.has("json"))) throw thrown;
     return {
@@ -28,7 +28,7 @@ export async function validate(flags: Flags): Promise<number> {
     ...loaded.diagnostics,
     ...project?.linkedErrors ?? [],
     // Whoever meant the script would otherwise take this check's success for the script's.
-    ...hiddenNames(file?.scripts.has("validate") ? ["validate"] : []),
+    ...hiddenScript(word, project?.here),
     ...hiddenAliases(project?.here),
     ...found.filter((it) => !(loaded.partial && it.absence)),
   ]);

@@ -6,13 +6,14 @@ import { checkTyped, targetNamed } from "../../plan/names/mod.ts";
 import type { Values } from "../../plan/values.ts";
 import { type Listed, listedScripts } from "../../report/listed.ts";
 import { isTerminal, log, paletteFor } from "../../report/terminal.ts";
-import { counted } from "../../report/text.ts";
+import { counted, firstLine } from "../../report/text.ts";
 import { PLATFORM } from "../../system/environment.ts";
 import { WINDOWS } from "../../system/path.ts";
 import type { Flags, Program } from "../flags.ts";
 import type { Opened } from "../open_file.ts";
 import { type Invocation, readRequest, type Request } from "../request.ts";
-import { quoted, wordsFor } from "./command_line.ts";
+import { quoted } from "../quoted.ts";
+import { wordsFor } from "./command_line.ts";
 import { Keyboard } from "./keyboard.ts";
 import type { Item } from "./narrow.ts";
 import { askChoice, askText } from "./prompts.ts";
@@ -56,7 +57,10 @@ function itemsOf(rows: Listed[], here: TaskFile): Item[] {
   return [...rows, ...copies].map(({ name, script, members }) => ({
     name,
     aliases: names.has(name) ? script.aliases.map(({ value }) => value) : [],
-    description: [script.description, members && `(in ${counted(members, "member")})`]
+    description: [
+      firstLine(script.description ?? ""),
+      members && `(in ${counted(members, "member")})`,
+    ]
       .filter(Boolean).join(" "),
     group: script.group,
     onRequest: !names.has(name),
@@ -71,20 +75,20 @@ async function askValues(
   given: Values,
   flags: Flags,
 ): Promise<Values> {
-  const values = { named: new Map(given.named), positional: [...given.positional] };
+  const values = { ...given, named: new Map(given.named), positional: [...given.positional] };
   while (true) {
     // `rxe` takes no value but those of the command's own arguments.
     const question = questionsFor(script, values, flags).find(({ name }) =>
       program === "xeq" || script.args.some((it) => it.name === name)
     );
     if (!question) return values;
-    const { name, type, choices, help, multi, positional } = question;
-    const prompt = { label: positional ? `value ${name}` : name, help, multi };
+    const { name, type, choices, help, multi, numbered } = question;
+    const prompt = { label: numbered ? `value ${name}` : name, help, multi };
     const answers = type === "choice"
       ? await askChoice(keyboard, prompt, choices.map((name) => ({ name })))
       : await askText(keyboard, prompt, (text) => checkValue(question, text));
     const words = answers.map((it) => asText(code(it)));
-    if (positional) values.positional.push(...words);
+    if (numbered) values.positional.push(...words);
     else values.named.set(name, { words });
   }
 }

@@ -7,9 +7,10 @@ import { PLATFORM, readEnv } from "../../system/environment.ts";
 import { WINDOWS } from "../../system/path.ts";
 import { type Flags, togglesOf } from "../flags.ts";
 
-/** A value that a run lacks. A positional one is named after its place. */
+/** A value that a run lacks. */
 export interface Question extends Pick<Argument, "name" | "type" | "choices" | "help" | "multi"> {
-  positional?: boolean;
+  /** It is for `{{1}}` or the like, and is named after its place. */
+  numbered?: boolean;
 }
 
 /** What a script, or anything that it reaches, needs and has not been given. */
@@ -33,6 +34,6 @@ export function questionsFor(script: Script, values: Values, flags: Flags): Ques
       ...missing.filter(({ kind }) => kind === "variable").map((it) => text(it.name)),
     ]
       .filter(({ name }) => !values.named.has(name)),
-    ...more ? [{ ...text(String(count + 1)), positional: true }] : [],
+    ...more ? [{ ...text(String(count + 1)), numbered: true }] : [],
   ];
 }

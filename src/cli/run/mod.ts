@@ -1,8 +1,17 @@
 import { UserError } from "../../model/diagnostic.ts";
+import { textOf } from "../../plan/filled.ts";
 import { reachable } from "../../plan/job.ts";
+import { logDiagnostics } from "../../report/diagnostics.ts";
 import { paletteFor, print } from "../../report/terminal.ts";
-import { type Invocation, invocationOf, type Request } from "../request.ts";
-import { findSubcommand } from "../subcommands.ts";
+import type { Program } from "../flags.ts";
+import {
+  afterAssignments,
+  type Invocation,
+  invocationOf,
+  readRequest,
+  type Request,
+} from "../request.ts";
+import { findSubcommand, hiddenScript } from "../subcommands.ts";
 import { confirmAll } from "./confirm.ts";
 import { openRequest } from "./open.ts";
 import { prepare, scriptOf } from "./prepare.ts";
@@ -12,7 +21,8 @@ import { Session } from "./session.ts";
 export async function run(request: Request): Promise<number> {
   const { program, subcommand } = request;
   const early = invocationOf(request);
-  if (early.name === undefined && (early.flags.has("help") || early.flags.has("version"))) {
+  const unnamed = early.name === undefined && afterAssignments(request) === undefined;
+  if (unnamed && (early.flags.has("help") || early.flags.has("version"))) {
     return await about(request, early);
   }
   // A script called `help` or `cache` comes before xeq's own meaning of the word.
@@ -20,10 +30,10 @@ export async function run(request: Request): Promise<number> {
   const builtIn = typed === "help" || findSubcommand(typed)?.yields;
   const invocation = await openRequest(request).catch((thrown) => {
     if (builtIn && thrown instanceof UserError && !definesScript(thrown, typed!)) return undefined;
-    throw early.name === undefined && early.problems.length > 0 ? usageError(early) : thrown;
+    throw unnamed && early.problems.length > 0 ? usageError(early) : thrown;
   });
   if (!invocation || (builtIn && !invocation.script)) {
-    if (typed === "help") return await about(request, early);
+    if (typed === "help") return await help(request, early);
     const { runSubcommand } = await import("../commands/mod.ts");
     return await runSubcommand(
       findSubcommand(typed)!,
@@ -32,6 +42,10 @@ export async function run(request: Request): Promise<number> {
   }
 
   const { flags, values, problems } = invocation;
+  // `xeq run NAME` is no sign that a script called `run` was meant, unless there is no such NAME.
+  if (invocation.name === undefined || !invocation.script) {
+    logDiagnostics(hiddenScript(request.subcommandWord, invocation.here));
+  }
   if (flags.has("pick") && !flags.has("help") && !flags.has("version")) {
     if (problems.length > 0) throw usageError(invocation);
     return await run(await (await import("../pick/mod.ts")).pick(program, invocation));
@@ -39,14 +53,15 @@ export async function run(request: Request): Promise<number> {
   if (!invocation.script && !invocation.refusal) {
     if (problems.length > 0) throw usageError(invocation);
     if (!subcommand && values.named.size + values.positional.length === 0) {
-      return await (await import("../commands/list.ts")).list(flags, undefined, program);
+      return await (await import("../commands/list.ts")).overview(flags, program);
     }
   }
   const script = scriptOf(invocation, program === "xeq" && !subcommand);
   if (flags.has("version")) return await about(request, invocation);
   if (flags.has("help")) {
     const { renderUsage } = await import("../../report/usage.ts");
-    print(renderUsage(script, program === "rxe" ? "rxe" : "xeq run", paletteFor("stdout")));
+    const name = invocation.name ?? script.name;
+    print(renderUsage(script, commandFor(program, name), paletteFor("stdout")));
     return 0;
   }
 
@@ -83,6 +98,25 @@ function definesScript({ diagnostics }: UserError, name: string): boolean {
 
 function usageError({ problems, unknownFlag }: Invocation): UserError {
   return new UserError(problems, unknownFlag ? 2 : 1);
+}
+
+/** `xeq help`, and `xeq help NAME`, which is `xeq NAME --help`. */
+function help(request: Request, invocation: Invocation): Promise<number> {
+  const [first] = invocation.values.positional;
+  const topic = first && textOf(first);
+  if (topic === undefined || topic === "help" || findSubcommand(topic)) {
+    return about(request, invocation);
+  }
+  const flags = [...invocation.flags].map(([name, it]) =>
+    it === true ? `--${name}` : `--${name}=${it}`
+  );
+  return run(readRequest("xeq", [...flags, topic, "--help"]));
+}
+
+/** The shortest way to run a script. */
+function commandFor(program: Program, name: string): string {
+  const subcommand = program === "xeq" && findSubcommand(name);
+  return subcommand && !subcommand.yields ? `xeq run ${name}` : `${program} ${name}`;
 }
 
 async function about(

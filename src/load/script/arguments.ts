@@ -5,6 +5,7 @@ import { type Argument, ARGUMENT_TYPES } from "../../model/task_file.ts";
 import { isVariableName } from "../../model/template.ts";
 import { type Fields, oneOf, readFields, type Reading, valuesOf } from "../fields.ts";
 import { describe, type Node, type Table } from "../node.ts";
+import { isTrue } from "./compound_values.ts";
 
 type ArgumentFields = Fields<typeof ARGUMENT_KEYS>;
 
@@ -13,8 +14,9 @@ export function readArguments(table: Table | undefined, reading: Reading): Argum
   const args: Argument[] = [];
   const shorts = new Map<string, string>();
   for (const [name, { key, value }] of table?.members ?? []) {
-    const fail = (message: string, span: Span, hint?: string): void =>
-      void reading.diagnostics.push(error(message, span, hint));
+    const fail = (message: string, span: Span, hint?: string): void => {
+      reading.diagnostics.push(error(message, span, hint));
+    };
     // rxe takes any name that can follow two dashes.
     if (!(reading.format === "rxe" ? /^[^\s{}|=-][^\s{}|=]*$/.test(name) : isVariableName(name))) {
       fail(`"${name}" cannot be an argument's name`, key, "Use letters, digits, _ and -.");
@@ -22,15 +24,18 @@ export function readArguments(table: Table | undefined, reading: Reading): Argum
     const fields = fieldsOf(name, value, reading);
     const type = typeOf(name, key, fields, reading);
     const choices = valuesOf(fields.choices ?? fields.choice).map(({ text }) => text);
-    const multi = fields.multi?.text.toLowerCase() === "true";
-    const argument: Argument = { name, type, choices, multi, help: fields.help?.text, span: key };
+    const multi = isTrue(fields.multi) ?? false;
+    const positional = isTrue(fields.positional) ?? false;
+    const help = fields.help?.text;
+    const argument: Argument = { name, type, choices, multi, positional, help, span: key };
     if (type === "choice" && choices.length === 0) {
       fail(`The choice "${name}" has nothing to choose from`, key, "List its choices.");
     } else if (type !== "choice" && fields.choices) {
       fail(`"${name}" has choices, but its type is ${type}`, fields.choices, "Remove the type.");
     }
     if (fields.short) {
-      const short = argument.short = fields.short.text;
+      const short = fields.short.text;
+      argument.short = short;
       if (!/^[^\s=-]$/.test(short)) {
         fail("A short flag is one character, without the dash", fields.short);
       } else if (shorts.has(short)) {
@@ -48,9 +53,29 @@ export function readArguments(table: Table | undefined, reading: Reading): Argum
         return node.text;
       });
     }
+    if (positional) checkPositional(argument, args.findLast((it) => it.positional), reading);
     args.push(argument);
   }
   return args;
+}
+
+function checkPositional(
+  argument: Argument,
+  previous: Argument | undefined,
+  reading: Reading,
+): void {
+  const { name, span } = argument;
+  const fail = (problem: string, hint: string): void => {
+    reading.diagnostics.push(error(`The positional argument "${name}" ${problem}`, span, hint));
+  };
+  if (argument.type === "flag") fail("cannot be a flag", "Remove positional, or change its type.");
+  if (argument.short) fail("cannot have a short flag", "Remove short or positional.");
+  if (previous?.multi) {
+    fail(`comes after "${previous.name}", which takes the rest`, `Put "${previous.name}" last.`);
+  } else if (previous?.default && !argument.default && !argument.multi) {
+    const hint = "Give it a default too, or put it first.";
+    fail(`is required, but comes after the optional "${previous.name}"`, hint);
+  }
 }
 
 function fieldsOf(name: string, node: Node, reading: Reading): ArgumentFields {

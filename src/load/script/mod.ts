@@ -1,13 +1,11 @@
 import { error, type Span, warning } from "../../model/diagnostic.ts";
-import { SCRIPT_KEYS } from "../../model/keys.ts";
+import { MATCH_KEYS, SCRIPT_KEYS } from "../../model/keys.ts";
 import {
   type Entry,
   type Option,
   OPTION_ALIASES,
   OPTIONS,
   type Script,
-  type Shell,
-  SHELLS,
   type TaskFile,
 } from "../../model/task_file.ts";
 import type { Template } from "../../model/template.ts";
@@ -16,6 +14,7 @@ import { type Fields, membersOf, oneOf, readFields, type Reading, valuesOf } fro
 import type { Scalar, Table } from "../node.ts";
 import { type Fillable, parseRxeParts, parseXeqParts } from "./placeholders.ts";
 import { isTrue, readDuration, readMatrix, readPlatforms, readReady } from "./compound_values.ts";
+import { readShellKeys } from "./shell.ts";
 import { holdsScriptsElsewhere } from "../spellings.ts";
 
 const NO_TEMPLATES: ReadonlyMap<string, Template> = new Map();
@@ -32,7 +31,7 @@ function readTemplate(node: Scalar, reading: Reading, args: Fillable): Template 
   return { text, parts, span: node };
 }
 
-/** Reads a table of `vars` or `snippets`. */
+/** Reads a table of strings that may hold placeholders. */
 export function readTemplates(
   table: Table | undefined,
   reading: Reading,
@@ -56,9 +55,34 @@ export function readEnv(
   return readTemplates(table, reading, args);
 }
 
-/** Reads a `shell` key. */
-export function readShell(node: Scalar | undefined, reading: Reading): Shell | undefined {
-  return node && oneOf(node.text.toLowerCase(), node, "shell", SHELLS, reading);
+/** Reads a `vars` table. */
+export function readVariables(
+  table: Table | undefined,
+  reading: Reading,
+): ReadonlyMap<string, Template> {
+  if (!table) return NO_TEMPLATES;
+  const variables = new Map<string, Template>();
+  for (const [name, { value }] of table.members) {
+    const template = value.kind === "table"
+      ? readMatch(name, value, reading)
+      : readTemplate(value as Scalar, reading, []);
+    variables.set(name, template);
+  }
+  return variables;
+}
+
+/** Reads a variable that depends on a value. */
+function readMatch(name: string, table: Table, reading: Reading): Template {
+  const fields = readFields(table, MATCH_KEYS, `in the variable "${name}"`, reading);
+  for (const key of ["match", "cases"] as const) {
+    if (table.members.has(key)) continue;
+    const hint = `For example: ${key} = ${MATCH_KEYS[key].example}`;
+    reading.diagnostics.push(error(`The variable "${name}" has no "${key}"`, table, hint));
+  }
+  if (!fields.match || !fields.cases) return { text: "", parts: [], span: table };
+  const cases = readTemplates(fields.cases, reading);
+  const otherwise = fields.else && readTemplate(fields.else, reading, []);
+  return { ...readTemplate(fields.match, reading, []), match: { cases, otherwise } };
 }
 
 function readOptions(nodes: Scalar[], reading: Reading): Set<Option> {
@@ -135,11 +159,11 @@ export function readScript(
     run: hasRun ? templates(fields.run) : undefined,
     runWindows: fields.run_windows && templates(fields.run_windows),
     dir: fields.dir && template(fields.dir),
-    shell: readShell(fields.shell, reading),
+    ...readShellKeys(fields, reading),
     options: readOptions(valuesOf(fields.options), reading),
     parallelThreads: fields.parallel_threads &&
       { value: Number(fields.parallel_threads.text), span: fields.parallel_threads },
-    vars: readTemplates(fields.vars, reading),
+    vars: readVariables(fields.vars, reading),
     env: readEnv(fields.env, reading, fillable),
     args,
     deps: names(fields.deps),

@@ -15,8 +15,9 @@ export interface ShellLine extends Surroundings {
   line: Filled;
   span?: Span;
   shell: Shell;
-  /** The file names no shell, so a simple line may go without one. */
-  anyShell: boolean;
+  shellFlags?: string[];
+  /** Unless a file names the shell, a simple line may go without one. */
+  shellIsNamed?: boolean;
   /** Report the folder that the shell ends in. */
   trackFolder?: boolean;
   /** Have its errors written to its standard output. */
@@ -45,7 +46,7 @@ export async function runLine(line: ShellLine, started: Started): Promise<Exit> 
 }
 
 function start(shellLine: ShellLine, started: Started, scratch: Scratch): Promise<number> {
-  const { line, span, shell, folder, env, trackFolder, wrap } = shellLine;
+  const { line, span, shell, shellFlags, folder, env, trackFolder, wrap } = shellLine;
   const go = (plain: Launch): Promise<number> => {
     const merged = shellLine.oneStream ? withOneStream(plain, env) : plain;
     const launch = wrap ? wrap(merged) : merged;
@@ -55,13 +56,14 @@ function start(shellLine: ShellLine, started: Started, scratch: Scratch): Promis
   };
 
   // Behind a wrapper, a program that cannot be started would not fall back to the shell.
-  const direct = shellLine.anyShell && !WINDOWS && !wrap && directLaunch(line, env, folder);
+  const direct = !shellLine.shellIsNamed && !WINDOWS && !wrap && directLaunch(line, env, folder);
   try {
     if (direct) return go(direct);
   } catch {
     // The shell says why in its own words, with its own status.
   }
-  const launch = shellLaunch(line, { shell, windows: WINDOWS, span, trackFolder }, env, folder);
+  const target = { shell, shellFlags, windows: WINDOWS, span, trackFolder };
+  const launch = shellLaunch(line, target, env, folder);
   try {
     return go(launch);
   } catch (thrown) {
