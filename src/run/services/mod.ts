@@ -1,10 +1,12 @@
 import { error } from "../../model/diagnostic.ts";
-import { type Call, callsOf, type Job } from "../../plan/job.ts";
+import type { Job } from "../../plan/job.ts";
 import { type Stops, StopSwitch, unlessStopped } from "../../process/stop.ts";
 import type { Supervisor } from "../../process/supervisor.ts";
-import { type Claim, halted, type JobRun } from "../job_run.ts";
+import { halted, type JobRun } from "../job_run.ts";
 import { cancelled, failed, OK, type Outcome, passed, TIMED_OUT, worse } from "../outcome.ts";
-import { type ServerContext, Service } from "./service.ts";
+import { Claims } from "./claims.ts";
+import type { ServerContext } from "./server.ts";
+import { Service } from "./service.ts";
 
 /** A service whose deps are done, so that it can start when it is needed. */
 export interface Prepared {
@@ -12,7 +14,7 @@ export interface Prepared {
   context: ServerContext;
   /** Under `--watch`, a running service is kept only while this stays the same. */
   fingerprint?: string;
-  /** Runs its entries, and then its handlers and `finally`. */
+  /** Runs its commands, and then its handlers and `finally`. */
   live(service: Service): Promise<Outcome>;
 }
 
@@ -32,10 +34,13 @@ export class Services {
   failure: Outcome = OK;
   /** Told of each failure, so that the rest of the run can stop. */
   onFailure?: (outcome: Outcome) => void;
-  readonly #supervisor: Supervisor;
   readonly watching: boolean;
+  /** A service stops when its last claim is given up, unless a watch keeps it. */
+  readonly claims: Claims = new Claims((key) => this.watching ? undefined : this.#stop(key));
+  readonly #supervisor: Supervisor;
   readonly #running = new Map<string, Running>();
-  readonly #claims = new Map<string, number>();
+  // The rest is known of one run only.
+  #planned?: ReadonlyMap<string, Job>;
   #prepared = new Map<string, Prepared>();
   #started = new Map<string, Promise<Service | Outcome>>();
   #failed = Promise.withResolvers<void>();
@@ -47,13 +52,13 @@ export class Services {
 
   /** Begins a run, and stops the services that an earlier one left and this one has no use for. */
   async begin(root: Job): Promise<void> {
-    [this.#prepared, this.#started, this.failure] = [new Map(), new Map(), OK];
+    this.#planned = root.reachableServices;
+    this.#prepared = new Map();
+    this.#started = new Map();
     this.#failed = Promise.withResolvers();
-    await Promise.all(
-      [...this.#running.keys()].filter((key) => !root.reachableServices.has(key)).map((key) =>
-        this.#stop(key)
-      ),
-    );
+    this.failure = OK;
+    const unused = [...this.#running.keys()].filter((key) => !root.reachableServices.has(key));
+    await Promise.all(unused.map((key) => this.#stop(key)));
   }
 
   /** Makes a service known. It does not start yet. */
@@ -68,50 +73,30 @@ export class Services {
       running.fingerprint !== this.#prepared.get(key)?.fingerprint;
   }
 
-  /** Keeps up all that a job, or anything that it has yet to run, depends on. */
-  claim(job: Job): Claim {
-    const runsCommands =
-      job.steps.length + job.onSuccess.length + job.onError.length + job.finally.length > 0;
-    const parts = new Map<Call | undefined, () => Promise<void>>();
-    parts.set(undefined, this.hold(runsCommands || job.condition ? job.services.keys() : []));
-    for (const call of callsOf(job)) {
-      const itself = [...job.services].filter(([, it]) => it.script === call.job?.script).map((
-        [key],
-      ) => key);
-      // A call that is planned during the run may need any of them.
-      parts.set(call, this.hold([...itself, ...(call.job ?? job).reachableServices.keys()]));
+  /**
+   * Ends a service's server as TERM does, and starts it again without its set-up. Its dependants
+   * keep running, it is no failure, and it uses up no retry. Says whether a server was running.
+   */
+  restart(job: Job): boolean {
+    for (const [key, { service }] of this.#running) {
+      // Under `--watch` each run plans its own jobs, and a service keeps the one that started it.
+      const jobs = [service.job, this.#planned?.get(key), this.#prepared.get(key)?.job];
+      if (jobs.includes(job)) return service.restart();
     }
-    return {
-      done: async (call) => await parts.get(call)?.(),
-      end: async () => void await Promise.all([...parts.values()].map((release) => release())),
-    };
-  }
-
-  /** Claims some services. The function that comes back gives them up, and waits for any that stop. */
-  hold(keys: Iterable<string>): () => Promise<void> {
-    const held = [...keys];
-    const add = (key: string, count: number): number => {
-      this.#claims.set(key, count += this.#claims.get(key) ?? 0);
-      return count;
-    };
-    for (const key of held) add(key, 1);
-    return async () => {
-      const free = held.splice(0).filter((key) => add(key, -1) === 0 && !this.watching);
-      await Promise.all(free.map((key) => this.#stop(key)));
-    };
+    return false;
   }
 
   /** Starts some services, each after those that it needs, and waits until they are ready. */
   async start(keys: Iterable<string>, stops: Stops): Promise<Outcome> {
     const wanted = [...keys];
-    let outcome = OK;
-    // A start that was cancelled for another's sake, as by the signal before a `finally`, is tried again.
-    for (let tries = 0; tries < 2 && (tries === 0 || outcome.kind === "cancelled"); tries++) {
-      outcome = halted(stops) ?? await unlessStopped(stops, this.#allReady(wanted, stops)) ??
+    const tryOnce = async (): Promise<Outcome> => {
+      const outcome = halted(stops) ?? await unlessStopped(stops, this.#allReady(wanted, stops)) ??
         halted(stops)!;
-      if (!passed(outcome)) outcome = worse(outcome, this.failure);
-    }
-    return outcome;
+      return passed(outcome) ? outcome : worse(outcome, this.failure);
+    };
+    const outcome = await tryOnce();
+    // A start that was cancelled for another's sake, as by the signal before a `finally`, is tried again.
+    return outcome.kind === "cancelled" ? await tryOnce() : outcome;
   }
 
   /** Runs `action`, and ends it as a failure if a service that the job needs fails meanwhile. */
@@ -120,8 +105,8 @@ export class Services {
     const needed = [...run.job.services.keys()].flatMap((key) =>
       this.#running.get(key)?.service ?? []
     );
-    const dead = needed.find(({ outcome }) => outcome?.kind === "failed");
-    if (dead) return dead.outcome!;
+    const failure = needed.find((service) => service.failure)?.failure;
+    if (failure) return failure;
     for (const { dependants } of needed) dependants.add(onSignal);
     const outcome = await action({ ...run, onSignal });
     for (const { dependants } of needed) dependants.delete(onSignal);
@@ -132,7 +117,7 @@ export class Services {
   /** Keeps the services that are targets up until a signal or a failure. A watch waits by itself. */
   async keepUp(keys: string[], stops: Stops): Promise<Outcome> {
     const outcome = await this.start(keys, stops);
-    const up = keys.some((key) => this.#running.get(key)?.service.skipped === false);
+    const up = keys.some((key) => this.#running.get(key)?.service.is("skipped") === false);
     if (!passed(outcome) || this.watching || !up) return outcome;
     await unlessStopped(stops, this.#failed.promise);
     return worse(halted(stops) ?? OK, this.failure);
@@ -163,24 +148,27 @@ export class Services {
     const prepared = this.#prepared.get(key);
     // Its own deps have failed, and a dependant with `continue_on_err` goes on all the same.
     if (!prepared) return OK;
-    const { job, context, fingerprint, live } = prepared;
+    const { job, context, fingerprint } = prepared;
     const needs = await this.#allReady(job.services.keys(), asker);
     if (!passed(needs)) return needs;
     const old = this.#running.get(key);
-    const up = old && !old.service.outcome && !old.service.skipped;
+    const up = old && !old.service.is("ended") && !old.service.is("skipped");
     if (up && fingerprint !== undefined && old.fingerprint === fingerprint) return old.service;
     if (up) context.emit({ kind: "service", job, state: "restarting" });
     if (old) await this.#stop(key, true);
     // Those who asked for it may have been stopped while it waited.
     const stopped = halted(asker);
-    if (stopped || !this.#claims.get(key)) return stopped ?? cancelled(1);
+    if (stopped || !this.claims.has(key)) return stopped ?? cancelled(1);
+    return this.#launch(key, prepared);
+  }
 
+  #launch(key: string, { job, context, fingerprint, live }: Prepared): Service {
     const service: Service = new Service(
       job,
       context,
       (outcome) => this.#fail(key, service, outcome),
     );
-    const release = this.hold(job.reachableServices.keys());
+    const release = this.claims.hold(job.reachableServices.keys());
     const { timeout, name } = job.script;
     const timer = timeout && setTimeout(() => {
       context.emit({
@@ -193,8 +181,8 @@ export class Services {
       clearTimeout(timer);
       if (outcome.kind === "failed") this.failure = worse(this.failure, outcome);
       context.emit({ kind: "service", job, state: "stopped" });
-      // What it needed waits for this very promise before it stops.
-      void release();
+      // Not awaited: what it needed waits for this very promise before it stops.
+      release();
     });
     this.#running.set(key, { service, fingerprint, over });
     return service;
@@ -207,16 +195,17 @@ export class Services {
     for (const other of this.#needing(key)) {
       // One that a script is using stops in its turn, after that script's `finally`.
       if (this.watching || this.#running.get(other)!.service.dependants.size === 0) {
-        void this.#stop(other);
+        this.#stop(other);
       }
     }
     this.#failed.resolve();
   }
 
+  /** The running services that depend on one. */
   #needing(key: string): string[] {
-    return [...this.#running].filter(([, it]) => it.service.job.services.has(key)).map(([other]) =>
-      other
-    );
+    return [...this.#running]
+      .filter(([, { service }]) => service.job.services.has(key))
+      .map(([other]) => other);
   }
 
   /** Stops a service after those that need it, and then those that only it needed. */
@@ -232,7 +221,7 @@ export class Services {
       if (!restarting && !this.watching && this.failure === OK) this.#started.delete(key);
     }
     const unclaimed = [...service.job.reachableServices.keys()].filter((it) =>
-      !this.#claims.get(it) && !this.watching
+      !this.claims.has(it) && !this.watching
     );
     await Promise.all(unclaimed.map((it) => this.#running.get(it)?.over));
   }

@@ -49,18 +49,26 @@ export async function urlProblem(address: string, stop: AbortSignal): Promise<st
     const request =
       `GET ${pathname}${search} HTTP/1.1\r\nHost: ${host}\r\n${login}Accept: */*\r\nConnection: close\r\n\r\n`;
     await connection.write(new TextEncoder().encode(request));
-    const bytes = new Uint8Array(4096);
-    for (let text = "", count; text.length < 65_536 && (count = await connection.read(bytes));) {
-      text += new TextDecoder().decode(bytes.subarray(0, count));
-      // An answer may start with interim ones, which are 1xx.
-      const status = /^HTTP\/[\d.]+ ([2-9]\d\d)/m.exec(text)?.[1];
-      if (status) return Number(status) < 400 ? undefined : `it answers ${status}`;
-    }
-    return "it does not answer in HTTP";
+    const status = await readStatus(connection);
+    if (status === undefined) return "it does not answer in HTTP";
+    return status < 400 ? undefined : `it answers ${status}`;
   } catch (thrown) {
     return signal.aborted ? "it does not answer" : `it fails with ${(thrown as Error).message}`;
   } finally {
     signal.removeEventListener("abort", close);
     close();
+  }
+}
+
+/** Reads the status of an HTTP answer. Interim answers, which are 1xx, may come first. */
+async function readStatus(connection: Deno.Conn): Promise<number | undefined> {
+  const bytes = new Uint8Array(4096);
+  let text = "";
+  while (text.length < 65_536) {
+    const count = await connection.read(bytes);
+    if (!count) return undefined;
+    text += new TextDecoder().decode(bytes.subarray(0, count));
+    const status = /^HTTP\/[\d.]+ ([2-9]\d\d)/m.exec(text)?.[1];
+    if (status) return Number(status);
   }
 }

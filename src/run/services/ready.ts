@@ -13,22 +13,22 @@ const LONGEST_PAUSE_MS = 200;
 /** Puts the output of snippets in the checks. Throws a UserError if that makes a bad one. */
 export async function resolveReady(
   ready: Ready<Pattern>,
-  settle: (text: Filled) => Promise<Filled>,
+  resolve: (text: Filled) => Promise<Filled>,
 ): Promise<Ready<Pattern>> {
-  const settled = { ...ready };
+  const resolved = { ...ready };
   for (const kind of ["port", "http", "log"] as const) {
     const check = ready[kind];
     if (!check) continue;
-    const text = await settle(check.text);
+    const text = await resolve(check.text);
     const problem = readyProblem(kind, textOf(text));
     if (problem) throw userError(`"${shownOf(text)}" ${problem[0]}`, check.span, problem[1]);
-    settled[kind] = { ...check, text };
+    resolved[kind] = { ...check, text };
   }
-  return settled;
+  return resolved;
 }
 
 /** Throws a UserError if something else would pass a check in place of the server, which has not started. */
-export async function refuseImpostor(name: string, { port, http }: Ready<Pattern>): Promise<void> {
+export async function refuseTakenPort(name: string, { port, http }: Ready<Pattern>): Promise<void> {
   const refuse = (what: string, { span }: Pattern): never => {
     const hint = "Stop what is listening there, or choose another port.";
     throw userError(`The service "${name}" cannot start: ${what}`, span, hint);

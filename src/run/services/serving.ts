@@ -1,21 +1,15 @@
 import { runKey } from "../../plan/job.ts";
 import type { Values } from "../../plan/values.ts";
-import { StopSwitch } from "../../process/stop.ts";
 import { targetsOf } from "../../select/targets.ts";
-import type { Failures } from "../failures.ts";
-import type { Claim, JobRun } from "../job_run.ts";
-import { cancelled, failed, OK, type Outcome, passed } from "../outcome.ts";
-import type { Pool } from "../pool.ts";
-import type { Steps } from "../steps.ts";
+import type { JobRun } from "../job_run.ts";
+import { OK, type Outcome, passed } from "../outcome.ts";
 import type { TerminalLock } from "../terminal_lock.ts";
+import type { Release } from "./claims.ts";
+import { type LifeContext, live } from "./life.ts";
 import type { Services } from "./mod.ts";
-import type { ServerContext, Service } from "./service.ts";
 
-interface Context extends ServerContext {
+interface Context extends LifeContext {
   services: Services;
-  steps: Steps;
-  failures: Failures;
-  pool: Pool;
   terminalLock: TerminalLock;
   fingerprintOf(run: JobRun, own: Values, folder: string): Promise<string | undefined>;
 }
@@ -25,14 +19,14 @@ export class Serving {
   readonly #context: Context;
   /** The services that stay up until Ctrl-C. */
   readonly #targets: string[];
-  readonly #releaseTargets: () => Promise<void>;
+  readonly #releaseTargets: Release;
 
   constructor(context: Context, root: JobRun, own: Values) {
     this.#context = context;
     context.services.onFailure = (outcome) => context.failures.stopOthers(root, outcome);
     const targets = targetsOf(root.job, own).filter(({ job }) => job.ready);
     this.#targets = targets.map(({ key }) => key);
-    this.#releaseTargets = context.services.hold(
+    this.#releaseTargets = context.services.claims.hold(
       targets.flatMap(({ key, job }) => [key, ...job.services.keys()]),
     );
   }
@@ -44,7 +38,7 @@ export class Serving {
 
   /** Runs `action` while the services that it may need are kept from stopping. */
   async claiming(run: JobRun, action: (run: JobRun) => Promise<Outcome>): Promise<Outcome> {
-    const claim: Claim = this.#context.services.claim(run.job);
+    const claim = this.#context.services.claims.holdFor(run.job);
     try {
       return await action({ ...run, claim });
     } finally {
@@ -62,12 +56,12 @@ export class Serving {
       job,
       context: this.#context,
       fingerprint,
-      live: (it) => this.#live(it, folder),
+      live: (service) => live(service, folder, this.#context),
     });
     // It is sure to be needed, so it can get ready beside the other deps.
-    const sure = this.#targets.includes(key) || services.isStale(key) ||
+    const isSurelyNeeded = this.#targets.includes(key) || services.isStale(key) ||
       (parent && !parent.job.sources && !parent.job.ready && parent.job.steps.length > 0);
-    if (sure) void services.start([key], run);
+    if (isSurelyNeeded) services.start([key], run);
     return parent ? OK : await this.keepUp(run);
   }
 
@@ -79,7 +73,7 @@ export class Serving {
     );
   }
 
-  /** Runs a dependant's entries if its services came `up`, and ends them if one fails. */
+  /** Runs a dependant's commands if its services came `up`, and ends them if one fails. */
   async whileUp(
     run: JobRun,
     up: Outcome,
@@ -105,51 +99,5 @@ export class Serving {
     await this.#releaseTargets();
     if (!services.watching) await services.stopAll();
     return services.failure;
-  }
-
-  /** The life of a service. It holds a slot for its set-up and its `finally`, but not in between. */
-  #live(service: Service, folder: string): Promise<Outcome> {
-    const { pool, steps, failures, commands, supervisor, emit } = this.#context;
-    const { job } = service;
-    const run: JobRun = {
-      job,
-      onSignal: supervisor.lasting,
-      onFailure: new StopSwitch(service.switch),
-      depth: 0,
-      shared: true,
-    };
-    const begun = supervisor.lasting;
-    return pool.hold(async () => {
-      let outcome: Outcome;
-      try {
-        if (job.condition && !await commands.succeeds(job.condition, run, folder)) {
-          const stop = run.onSignal.stopped ?? service.switch.stop;
-          if (stop) service.end();
-          else emit({ kind: "skipped", job, reason: "its `if` failed" });
-          service.markSkipped();
-          return OK;
-        }
-        emit({ kind: "begin", job });
-        outcome = await steps.service(
-          run,
-          folder,
-          (entry, cursor) => pool.lend(() => service.serve(entry, run, cursor)),
-        );
-      } catch (thrown) {
-        const stop = run.onSignal.stopped ?? service.switch.stop;
-        outcome = stop ? cancelled(stop.status) : failed(failures.report(thrown));
-      }
-      service.end(outcome.kind === "failed" ? outcome : undefined);
-      await service.switch.stop?.ended;
-      if (service.outcome?.kind === "failed") outcome = service.outcome;
-      else if (begun.stop) outcome = cancelled(begun.stop.status);
-      outcome = await steps.finish(
-        { ...run, onSignal: supervisor.lasting, onFailure: new StopSwitch() },
-        folder,
-        outcome,
-      );
-      emit({ kind: "finish", job, passed: outcome.kind !== "failed" });
-      return outcome;
-    });
   }
 }
