@@ -1,4 +1,4 @@
-import { type Call, callsOf, type Job } from "../../plan/job.ts";
+import { type Call, callsOf, hasSerialDeps, type Job } from "../../plan/job.ts";
 import type { Claim } from "../job_run.ts";
 
 /** Gives up some claims, and waits for the services that stop because of it. */
@@ -33,7 +33,9 @@ export class Claims {
   holdFor(job: Job): Claim {
     const runsCommands =
       job.steps.length + job.onSuccess.length + job.onError.length + job.finally.length > 0;
-    const releaseOwn = this.hold(runsCommands || job.condition ? job.services.keys() : []);
+    // With `serial_deps`, a service must stay up for the deps that are listed after it.
+    const usesServices = runsCommands || job.condition !== undefined || hasSerialDeps(job);
+    const releaseOwn = this.hold(usesServices ? job.services.keys() : []);
     const releaseByCall = new Map<Call, Release>();
     for (const call of callsOf(job)) {
       const itself = [...job.services]

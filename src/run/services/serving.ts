@@ -65,11 +65,11 @@ export class Serving {
     return parent ? OK : await this.keepUp(run);
   }
 
-  /** Starts the services that a job depends on, and waits for them. */
-  start(run: JobRun): Promise<Outcome> {
+  /** Starts the services that a job depends on, or those of them in `keys`, and waits for them. */
+  start(run: JobRun, keys: Iterable<string> = run.job.services.keys()): Promise<Outcome> {
     return this.#context.terminalLock.wait(
       run,
-      () => this.#context.services.start(run.job.services.keys(), run),
+      () => this.#context.services.start(keys, run),
     );
   }
 
