@@ -97,15 +97,15 @@ function checkFolders(jobs: Job[]): Diagnostic[] {
   }
   const matched = new Set<Span>();
   const unmatched: Pattern[] = [];
-  const settled = jobs.filter(({ dir }) => !dir || isKnown(dir));
-  for (const job of settled) {
+  const withKnownDir = jobs.filter(({ dir }) => !dir || isKnown(dir));
+  for (const job of withKnownDir) {
     for (const { script, dep } of callsOf(job)) {
       if (dep || !script?.dir) continue;
       if (!callers.has(script)) callers.set(script, []);
       callers.get(script)!.push({ job, folder: startFolder(job, job.dir) });
     }
   }
-  for (const job of settled) {
+  for (const job of withKnownDir) {
     const { dir, script, sources } = job;
     // A callee's `dir` is relative to where its caller is.
     const starts = [undefined, ...callers.get(script) ?? []].map((it) => startFolder(job, dir, it));

@@ -36,7 +36,7 @@ export interface Invocation extends Omit<Words, "flags" | "count"> {
   /** The script of that name, or the default one. */
   script?: Script;
   /** Why the name means no script. */
-  refusal?: readonly Diagnostic[];
+  lookupErrors?: readonly Diagnostic[];
 }
 
 /** Splits a command line. */
@@ -66,9 +66,9 @@ export function invocationOf(request: Request, file?: TaskFile): Invocation {
   const isValue = word === undefined || word.startsWith("-") || (!rxe && isAssignment(word));
   const name = isValue && !(word && file && ownScript(file, word)) ? undefined : word;
   const wanted = name === undefined ? file && defaultOf(file) : { value: name, span: undefined };
-  const refusal: Diagnostic[] = [];
+  const lookupErrors: Diagnostic[] = [];
   const script = file && wanted &&
-    collecting(refusal, () => targetNamed(wanted.value, { file, span: wanted.span }));
+    collecting(lookupErrors, () => targetNamed(wanted.value, { file, span: wanted.span }));
   const words = rest.slice(name === undefined ? 0 : 1);
   const after = readWords(words, {
     script,
@@ -81,7 +81,7 @@ export function invocationOf(request: Request, file?: TaskFile): Invocation {
   return {
     name,
     script,
-    refusal: refusal.length > 0 ? refusal : undefined,
+    lookupErrors: lookupErrors.length > 0 ? lookupErrors : undefined,
     flags: new Map([...leading.flags, ...after.flags]),
     values: {
       named: new Map([...leading.values.named, ...assigned, ...after.values.named]),

@@ -33,7 +33,7 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
   {
     name: "validate",
     alias: "v",
-    help: "Report every fault in the task file",
+    help: "Report every problem in the task file",
     flags: [
       {
         name: "runtime",

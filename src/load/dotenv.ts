@@ -43,16 +43,19 @@ export function parseDotenv(
     let unreadable: string | undefined;
     const value = entry.literal ? entry.value : expand(entry.value, (name) => {
       const found = readEnv(name) ?? values.get(name) ?? "";
-      if (found === UNREADABLE) return unreadable = name;
+      if (found === UNREADABLE) {
+        unreadable = name;
+        return name;
+      }
       size += found.length;
       if (size > MAX_SIZE) throw userError("Variables expand past the limit of 8 MiB", span);
       return found;
     });
     if (value === undefined) throw userError(TOO_NESTED, span);
-    if (!unreadable) values.set(entry.name, value);
-    else {diagnostics.push(
-        warning(`This line is ignored: the value of ${unreadable} is not UTF-8`, span),
-      );}
+    if (unreadable) {
+      const message = `This line is ignored: the value of ${unreadable} is not UTF-8`;
+      diagnostics.push(warning(message, span));
+    } else values.set(entry.name, value);
   }
 }
 

@@ -47,7 +47,7 @@ export function readFields<K extends Record<string, Key>>(
     }
     // In YAML, a key with nothing after it is as good as absent.
     if (value.kind === "null" && key.shape !== "marker") continue;
-    const wrong = misfits(value, key.shape, format);
+    const wrong = invalidNodes(value, key.shape, format);
     for (const node of wrong) diagnostics.push(wrongShape(name, key, node, value, format));
     if (wrong.length === 0) fields[name] = value;
   }
@@ -56,21 +56,19 @@ export function readFields<K extends Record<string, Key>>(
 
 function wrongShape(name: string, key: Key, node: Node, whole: Node, format: Format): Diagnostic {
   const found = node.kind === "string" || node.kind === "number"
-    ? `${node.kind === "string" ? "the string" : "the number"} ${
-      JSON.stringify(node.text.slice(0, 40))
-    }`
+    ? `the ${node.kind} ${JSON.stringify(node.text.slice(0, 40))}`
     : describe(node);
-  const hint = format === "xeq"
-    ? `For example: ${name} = ${key.example}`
-    : node.kind === "table" && name.startsWith("run")
-    ? "YAML reads `{` and `: ` as a mapping. Quote the command, or put it under `run: |`."
-    : undefined;
+  let hint: string | undefined;
+  if (format === "xeq") hint = `For example: ${name} = ${key.example}`;
+  else if (node.kind === "table" && name.startsWith("run")) {
+    hint = "YAML reads `{` and `: ` as a mapping. Quote the command, or put it under `run: |`.";
+  }
   const problem = node === whole ? `not ${found}` : `but this is ${found}`;
   return error(`"${name}" must be ${SHAPES[key.shape]}, ${problem}`, node, hint);
 }
 
 /** The parts of a value that do not have the shape. YAML's scalars are all strings here. */
-function misfits(node: Node, shape: Shape, format: Format): Node[] {
+function invalidNodes(node: Node, shape: Shape, format: Format): Node[] {
   const isString = (it: Node): boolean => it.kind === "string";
   const typed = (kind: string, pattern: RegExp): boolean =>
     isValue(node) && (format === "rxe" || node.kind === kind) && pattern.test(node.text);
@@ -130,7 +128,8 @@ function isMatch(node: Node): boolean {
 
 /** The values of a key that takes one or several. */
 export function valuesOf(node: Values | undefined): Scalar[] {
-  return node === undefined ? [] : node.kind === "array" ? node.items : [node];
+  if (node === undefined) return [];
+  return node.kind === "array" ? node.items : [node];
 }
 
 /** The members of a table of values. */

@@ -15,7 +15,7 @@ import type * as Workspaces from "./workspace/mod.ts";
 const MAX_INCLUDED = 2000;
 
 /** A file that has been read. Its includes are followed later, so that short names come first. */
-interface Entry extends Linked {
+interface LoadedFile extends Linked {
   document?: Document;
 }
 
@@ -36,7 +36,7 @@ export class Loader {
   readonly #readEnvFiles: boolean;
   readonly #parsers: Parsers = {};
   /** By the real paths of the file and its base folder, which are its identity. */
-  readonly #entries = new Map<string, Entry>();
+  readonly #files = new Map<string, LoadedFile>();
   readonly #workspaces: Workspace[] = [];
   #workspaceCode?: typeof Workspaces;
   #included = 0;
@@ -58,9 +58,9 @@ export class Loader {
       // Members load in the middle of planning, which cannot wait for a module.
       await loadYaml();
       this.#workspaceCode = await import("./workspace/mod.ts");
-      const entry: Entry = { file: document.file, document, errors: [] };
-      this.#entries.set(identityOf(location), entry);
-      this.#link(entry, diagnostics);
+      const loaded: LoadedFile = { file: document.file, document, errors: [] };
+      this.#files.set(identityOf(location), loaded);
+      this.#link(loaded, diagnostics);
     }
     return { file: document?.file, diagnostics };
   }
@@ -89,7 +89,10 @@ export class Loader {
     if (!document?.whole) this.partial = true;
     if (!document) return undefined;
     const { file, fields } = document;
-    if (from) [file.cache, file.rootFolder] = [file.cache ?? from.file.cache, from.file.rootFolder];
+    if (from) {
+      file.cache ??= from.file.cache;
+      file.rootFolder = from.file.rootFolder;
+    }
     this.#readEnv(file, fields.env_file && valuesOf(fields.env_file), diagnostics);
     return document;
   }
@@ -112,15 +115,17 @@ export class Loader {
   }
 
   /** Finds the members and includes of a file, and of all that it includes, nearest first. */
-  #link(first: Entry, own: Diagnostic[]): void {
+  #link(first: LoadedFile, own: Diagnostic[]): void {
     const reached = [first];
-    const report = (entry: Entry, found: Diagnostic[]): void =>
-      entry === first ? void own.push(...found) : this.#keep(entry, found);
+    const report = (loaded: LoadedFile, found: Diagnostic[]): void => {
+      if (loaded === first) own.push(...found);
+      else this.#addProblems(loaded, found);
+    };
     for (let done = 0; done < reached.length;) {
       const pending: Pending[] = [];
-      for (const entry of reached.slice(done)) {
-        const { file: from, fields } = entry.document!;
-        if (fields.workspace) report(entry, this.#openWorkspace(entry.document!));
+      for (const loaded of reached.slice(done)) {
+        const { file: from, fields } = loaded.document!;
+        if (fields.workspace) report(loaded, this.#openWorkspace(loaded.document!));
         for (const [name, node, key] of membersOf(fields.include)) {
           // This holds the include's place in the file's order.
           from.includes.set(name, { name, open: () => ({ errors: [] }) });
@@ -134,35 +139,36 @@ export class Loader {
         include.from.includes.set(include.name, { name: include.name, open });
       }
     }
-    for (const entry of reached) report(entry, clashesIn(entry.document!));
+    for (const loaded of reached) report(loaded, clashesIn(loaded.document!));
   }
 
-  #include({ from, name, node }: Pending, reached: Entry[]): Link["open"] {
+  #include({ from, name, node }: Pending, reached: LoadedFile[]): Link["open"] {
     const target = resolve(dirname(from.path), node.text);
     const found: Diagnostic[] = [];
     const path = collecting(found, () => this.#findInclude(target, node));
-    let entry: Entry = { errors: [] };
+    let loaded: LoadedFile = { errors: [] };
     if (path) {
       const location = { path, base: dirname(path) };
       const member = this.#memberFor(location);
       if (member) return member.open;
       const identity = identityOf(location);
-      const known = this.#entries.get(identity);
+      const known = this.#files.get(identity);
       if (known) return () => known;
       this.#included++;
       const prefix = `${from.prefix}${name}:`;
       const document = this.#read(location, prefix, { file: from, span: node }, found);
-      this.#entries.set(identity, entry = { file: document?.file, document, errors: [] });
+      loaded = { file: document?.file, document, errors: [] };
+      this.#files.set(identity, loaded);
       if (document) {
-        reached.push(entry);
+        reached.push(loaded);
         document.file.includedBy = from;
-        document.file.neighbours = [...this.#entries.values()].flatMap(({ file }) =>
+        document.file.neighbours = [...this.#files.values()].flatMap(({ file }) =>
           file && file !== document.file && file.base === location.base ? file : []
         );
       }
     } else this.paths.add(target).add(resolve(target, "xeq.toml")).add(resolve(target, "rxe.yaml"));
-    this.#keep(entry, found);
-    return () => entry;
+    this.#addProblems(loaded, found);
+    return () => loaded;
   }
 
   #findInclude(target: string, node: Scalar): string {
@@ -190,7 +196,8 @@ export class Loader {
       problems: this.problems,
       loadMember: (member) => this.#loadMember(member),
     });
-    this.#workspaces.push(document.file.workspace = workspace);
+    document.file.workspace = workspace;
+    this.#workspaces.push(workspace);
     return diagnostics;
   }
 
@@ -199,31 +206,32 @@ export class Loader {
     const prefix = `${root.prefix}${name}:`;
     const found: Diagnostic[] = [];
     for (const manifest of member.manifests) this.paths.add(`${base}/${manifest}`);
-    let entry: Entry = { errors: [] };
+    let loaded: LoadedFile = { errors: [] };
     if (path) {
       const identity = identityOf({ path, base });
-      const known = this.#entries.get(identity);
+      const known = this.#files.get(identity);
       const document = known?.document ??
         this.#read({ path, base, member: true }, prefix, { file: root, span }, found);
-      this.#entries.set(identity, entry = known ?? { file: document?.file, document, errors: [] });
-      if (document && !known) this.#link(entry, found);
+      loaded = known ?? { file: document?.file, document, errors: [] };
+      this.#files.set(identity, loaded);
+      if (document && !known) this.#link(loaded, found);
     } else {
       const location = { path: `${base}/xeq.toml`, base };
       this.paths.add(location.path);
-      entry.file = { ...emptyFile(root.format, root.source, location, prefix), member };
-      entry.file.cache = root.cache;
-      entry.file.rootFolder = root.rootFolder;
-      this.#readEnv(entry.file, undefined, found);
+      loaded.file = { ...emptyFile(root.format, root.source, location, prefix), member };
+      loaded.file.cache = root.cache;
+      loaded.file.rootFolder = root.rootFolder;
+      this.#readEnv(loaded.file, undefined, found);
     }
-    if (entry.file) this.#workspaceCode!.addToWorkspace(entry.file, member, found);
-    this.#keep(entry, found);
-    return entry;
+    if (loaded.file) this.#workspaceCode!.addToWorkspace(loaded.file, member, found);
+    this.#addProblems(loaded, found);
+    return loaded;
   }
 
-  #keep(entry: Entry, found: Diagnostic[]): void {
+  #addProblems(loaded: LoadedFile, found: Diagnostic[]): void {
     for (const diagnostic of found) {
       this.problems.push(diagnostic);
-      if (diagnostic.severity === "error") entry.errors.push(diagnostic);
+      if (diagnostic.severity === "error") loaded.errors.push(diagnostic);
     }
   }
 }

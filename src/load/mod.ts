@@ -47,7 +47,9 @@ export async function load(location: Location, readEnvFiles = true): Promise<Loa
 
 /** The task files in the folders above a file that may have a `workspace`. */
 function* filesAbove({ base, searchedFrom, rxeOnly }: Location): Generator<Location> {
-  for (let folder = base; folder !== (folder = dirname(folder));) {
+  let folder = base;
+  while (folder !== dirname(folder)) {
+    folder = dirname(folder);
     // Whatever is wrong with a file that does not claim this folder is no concern here.
     const path = collecting([], () => taskFileIn(folder, rxeOnly));
     const source = path && stat(path)?.isFile && collecting([], () => readSource(path));
@@ -62,7 +64,9 @@ async function loadFrom(location: Location, readEnvFiles: boolean): Promise<Load
   const { file: root, diagnostics } = await loader.loadRoot(location);
   let here = root;
   const { searchedFrom } = location;
-  for (let member; here && searchedFrom && (member = memberAround(here, searchedFrom));) {
+  while (here && searchedFrom) {
+    const member = memberAround(here, searchedFrom);
+    if (!member) break;
     const { file, errors } = member.open();
     diagnostics.push(...errors);
     here = file ?? here;

@@ -33,7 +33,8 @@ export function isValue(node: Node): node is Scalar {
 
 /** What kind of value a node is, for a message. */
 export function describe(node: Node): string {
-  return node.kind === "null" ? "empty" : node.kind === "array" ? "an array" : `a ${node.kind}`;
+  if (node.kind === "null") return "empty";
+  return node.kind === "array" ? "an array" : `a ${node.kind}`;
 }
 
 /** The value of a key, if the node is a table that has it. */

@@ -22,7 +22,9 @@ function readUpTo(path: string, limit: number): Uint8Array {
   try {
     let bytes = new Uint8Array(16_384);
     let length = 0;
-    for (let count; length < limit && (count = file.readSync(bytes.subarray(length)));) {
+    while (length < limit) {
+      const count = file.readSync(bytes.subarray(length));
+      if (!count) break;
       length += count;
       if (length < bytes.length) continue;
       const larger = new Uint8Array(Math.min(limit, length * 8));

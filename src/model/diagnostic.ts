@@ -62,7 +62,7 @@ export class UserError extends Error {
   }
 }
 
-/** Makes an error of one error. */
+/** Makes a UserError that has one error diagnostic. */
 export function userError(message: string, span?: Span, hint?: string): UserError {
   return new UserError([error(message, span, hint)]);
 }

@@ -14,7 +14,10 @@ function startsOf(source: Source): number[] {
   let starts = lineStarts.get(source);
   if (!starts) {
     starts = [0];
-    for (let at = 0; (at = source.text.indexOf("\n", at) + 1) > 0;) starts.push(at);
+    const { text } = source;
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) {
+      starts.push(at + 1);
+    }
     lineStarts.set(source, starts);
   }
   return starts;

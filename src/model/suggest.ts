@@ -17,7 +17,8 @@ export function didYouMean(word: string, candidates: Iterable<string>): string |
     const distance = Math.min(levenshteinDistance(wanted, other), extension ? 2 : Infinity);
     // Any two short words are a few edits apart; something must be left of the word.
     if (distance < bestDistance && distance < Math.max(wanted.length, other.length)) {
-      [best, bestDistance] = [candidate, distance];
+      best = candidate;
+      bestDistance = distance;
     }
   }
   return best === undefined ? undefined : `Did you mean "${best}"?`;

@@ -7,7 +7,9 @@ import type { Job } from "./job.ts";
 export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]): void {
   const { script } = job;
   const { name, span, parallelThreads } = script;
-  const fail = (...args: Parameters<typeof error>): void => void diagnostics.push(error(...args));
+  const fail = (...args: Parameters<typeof error>): void => {
+    diagnostics.push(error(...args));
+  };
   if (!script.run && script.deps.length === 0 && !(windows && script.runWindows)) {
     const [problem, hint] = script.runWindows
       ? ["runs only on Windows", "Add run for other systems."]
@@ -18,7 +20,7 @@ export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]):
     const hint = "Remove it to run the commands one at a time.";
     fail("parallel_threads must be 2 or more", parallelThreads.span, hint);
   }
-  const [handler] = [...job.onSuccess, ...job.onError];
+  const handler = job.onSuccess.at(0) ?? job.onError.at(0);
   if (handler && job.options.has("continue_on_err")) {
     const message = `"${name}" cannot have on_success, on_error or fallback with continue_on_err`;
     fail(message, handler.span, "Use --keep-going to go on after a failure and still handle it.");

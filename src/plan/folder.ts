@@ -11,7 +11,7 @@ export interface Caller {
 }
 
 /**
- * Where a job starts, given its `dir` with any snippets settled. A callee starts where its caller
+ * Where a job starts, given its `dir` with any snippets resolved. A callee starts where its caller
  * is, unless it comes from another file. Anything else starts in its file's base folder.
  */
 export function startFolder({ script }: Job, dir: Filled | undefined, caller?: Caller): string {

@@ -42,7 +42,7 @@ export type Services = ReadonlyMap<string, Job>;
 
 export const NO_SERVICES: Services = new Map();
 
-/** A script with its values and options settled and its placeholders filled. */
+/** A script with its values and options decided and its placeholders filled. */
 export interface Job {
   script: Script;
   values: Values;

@@ -44,7 +44,7 @@ export class Planner {
   /** A dep is shared, so it takes its options from the script that was asked for. */
   #rootOptions: ReadonlySet<Option> = new Set();
   /** `-p` is meant for the scripts that the root stands for. */
-  #rootParallel?: [root: Script, parallel: Request["parallel"]];
+  #rootParallel?: { root: Script; parallel: Request["parallel"] };
 
   constructor({ windows, platform, readEnv, events = true, survey = false }: PlannerOptions) {
     this.#context = {
@@ -80,7 +80,7 @@ export class Planner {
     for (const option of toggles) if (!options.delete(option)) options.add(option);
     this.#rootOptions = options;
     const target = this.#bindValues(script, own, undefined);
-    this.#rootParallel = target.script.standsFor && [target.script, parallel];
+    this.#rootParallel = target.script.standsFor && { root: target.script, parallel };
     const job = this.#follow({ ...target, options, parallel, called: false, eachTime: false });
     this.#diagnostics.push(...unusedValues(job, own));
     return job;
@@ -105,7 +105,7 @@ export class Planner {
         error(`"${script.name}" is a service, so it cannot be called`, span, hint),
       );
     }
-    // A matrix has settled the options of its combinations, with any flags that toggle them.
+    // A matrix has already chosen the options of its combinations, with any flags that toggle them.
     const combination = script.combination && caller.script.standsFor;
     const options = new Set(dep && !combination ? this.#rootOptions : caller.options);
     options.delete("parallel");
@@ -119,7 +119,9 @@ export class Planner {
       passedOn ? inherit(caller.values, own, script) : own,
       span,
     );
-    const parallel = caller.script === this.#rootParallel?.[0] ? this.#rootParallel[1] : undefined;
+    const parallel = caller.script === this.#rootParallel?.root
+      ? this.#rootParallel.parallel
+      : undefined;
     return { ...target, options, parallel, called: true, eachTime: !dep };
   }
 
@@ -137,7 +139,7 @@ export class Planner {
   }
 
   /** The job for a request, and whether it is new, so that its calls are still to be followed. */
-  #jobFor(request: Request): [job: Job, fresh: boolean] {
+  #jobFor(request: Request): [job: Job, isNew: boolean] {
     const { script, values, options, parallel, called } = request;
     const pieces = valuesKey(
       values,
@@ -162,21 +164,24 @@ export class Planner {
     for (const phase of ["steps", "onSuccess", "onError", "finally"] as const) {
       job[phase] = job[phase].map(one);
     }
-    if (!this.#survey) { for (const it of missingValues(job, called)) this.#diagnostics.push(it); }
+    if (!this.#survey) {
+      for (const it of missingValues(job, called)) this.#diagnostics.push(it);
+    }
     return [job, true];
   }
 
   /** Goes depth first with its own stack, since a chain of deps may be of any length. */
   #follow(request: Request): Job {
-    const [root, fresh] = this.#jobFor(request);
+    const [root, isNew] = this.#jobFor(request);
     const path: Visit[] = [];
     const depths = new Map<Script, number>();
     const enter = (job: Job): void => {
       depths.set(job.script, path.length);
       path.push({ job, calls: callsOf(job), next: 0 });
     };
-    if (fresh) enter(root);
-    for (let visit; (visit = path.at(-1));) {
+    if (isNew) enter(root);
+    while (path.length > 0) {
+      const visit = path.at(-1)!;
       const call = visit.calls[visit.next++];
       if (!call) {
         this.#finish(visit);
@@ -190,9 +195,9 @@ export class Planner {
         this.#checkCycle(path.slice(start), call);
         continue;
       }
-      const [job, fresh] = this.#jobFor(request);
+      const [job, isNew] = this.#jobFor(request);
       call.job = job;
-      if (fresh) enter(job);
+      if (isNew) enter(job);
     }
     return root;
   }

@@ -29,7 +29,7 @@ export function missingValues(job: Job, called: boolean): Diagnostic[] {
   const { script, values } = job;
   if (job.skipped || script.standsFor) return [];
   const required = script.args.filter(({ name }) => !values.named.has(name));
-  const faults = required.map((argument) => {
+  const errors = required.map((argument) => {
     const { name, type, choices, positional, span } = argument;
     const what = type === "choice" ? `one of ${choices.join(", ")}` : `a ${type} value`;
     const typed = positional
@@ -43,9 +43,9 @@ export function missingValues(job: Job, called: boolean): Diagnostic[] {
   for (const missing of job.options.has("allow_empty_vars") ? [] : job.missing) {
     const { kind, name } = missing.placeholder;
     if (kind === "variable" && required.some((it) => it.name === name)) continue;
-    faults.push(missingValue(job, missing));
+    errors.push(missingValue(job, missing));
   }
-  return faults;
+  return errors;
 }
 
 /** Warnings for the values written for a job that nothing it reaches uses. */

@@ -54,7 +54,8 @@ function excerpt(span: Span): [before: string, marked: string, after: string] {
   const { lineStart, lineEnd } = positionOf(span);
   const start = Math.min(span.start, lineEnd);
   const end = Math.max(start, Math.min(span.end, lineEnd, start + CONTEXT));
-  const [from, to] = [Math.max(lineStart, start - CONTEXT), Math.min(lineEnd, end + CONTEXT)];
+  const from = Math.max(lineStart, start - CONTEXT);
+  const to = Math.min(lineEnd, end + CONTEXT);
   const part = (a: number, b: number): string =>
     visible(span.source.text.slice(a, b)).replaceAll("\t", "    ");
   return [

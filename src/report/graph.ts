@@ -74,16 +74,13 @@ export function renderTree(graph: Graph, named: boolean, paint: Palette): string
     graph.get(name)?.forEach(({ to, kind, line }, at, edges) => {
       const last = at === edges.length - 1;
       const deep = indent.length >= MAX_INDENT * 4;
-      const where = !graph.get(to)?.length
-        ? ""
-        : drawn.has(to)
-        ? ", see above"
-        : deep
-        ? ", see below"
-        : "";
+      const hasBranches = Boolean(graph.get(to)?.length);
+      let where = "";
+      if (hasBranches && drawn.has(to)) where = ", see above";
+      else if (hasBranches && deep) where = ", see below";
       const values = line.endsWith(to) || !line.includes(" ") ? "" : line.slice(line.indexOf(" "));
-      const twig = paint.dim(indent + (last ? "└── " : "├── "));
-      lines.push(`${twig}${oneLine(to + values)} ${paint.dim(`(${kind}${where})`)}`);
+      const connector = paint.dim(indent + (last ? "└── " : "├── "));
+      lines.push(`${connector}${oneLine(to + values)} ${paint.dim(`(${kind}${where})`)}`);
       if (where === "") branches(to, indent + (last ? "    " : "│   "));
     });
   }

@@ -33,7 +33,8 @@ export class Deps {
       const dep = known ?? { waitsFor: new Set() };
       this.#runs.set(key, dep);
       dependant.dep?.waitsFor.add(dep);
-      const outcome = await (dep.outcome ??= start(dep));
+      dep.outcome ??= start(dep);
+      const outcome = await dep.outcome;
       dependant.dep?.waitsFor.delete(dep);
       if (outcome.kind !== "cancelled") return outcome;
       // It was stopped along with the script that started it. A handler may still need it.

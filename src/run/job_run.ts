@@ -13,9 +13,9 @@ export interface JobRun extends Stops {
   depth: number;
   /** Other commands may be running beside its own. */
   shared: boolean;
-  /** It is, or was called by, an interactive script that has its turn. */
+  /** It is, or was called by, an interactive script that holds the terminal. */
   hasTerminal?: boolean;
-  /** It is a lone dep beneath such a script, and takes a turn of its own. */
+  /** It is a lone dep beneath such a script, and takes the terminal for itself. */
   wantsTerminal?: boolean;
   claim?: Claim;
 }

@@ -9,7 +9,8 @@ export class Pool {
   #next = 0;
 
   constructor(limit: number) {
-    this.limit = this.#free = limit;
+    this.limit = limit;
+    this.#free = limit;
   }
 
   /** Runs `action` in a slot. */

@@ -38,11 +38,12 @@ export class Snippets {
     const atOnce = new Set(
       [...env.values(), first?.line ?? []].flat().map(({ snippet }) => snippet),
     );
-    const early = this.#early ??= new Snippets(this.#supervisor);
+    this.#early ??= new Snippets(this.#supervisor);
     const resolved: Piece[] = [];
     for (const piece of filled) {
       const real = atOnce.has(piece.snippet) || this.#outputs.has(piece.snippet!);
-      resolved.push(...await (real ? this : early).resolve([piece], run));
+      const snippets = real ? this : this.#early;
+      resolved.push(...await snippets.resolve([piece], run));
     }
     return resolved;
   }
@@ -50,7 +51,8 @@ export class Snippets {
   #output(snippet: Snippet, stops: Stops): Promise<string> {
     let output = this.#outputs.get(snippet);
     if (!output) {
-      this.#outputs.set(snippet, output = this.#run(snippet, stops));
+      output = this.#run(snippet, stops);
+      this.#outputs.set(snippet, output);
       // One that was only stopped may be needed again, by `finally`.
       output.catch(() => stops.onSignal.stopped && this.#outputs.delete(snippet));
     }

@@ -4,7 +4,7 @@ import { Pool } from "./pool.ts";
 
 /** Gives the terminal to one `interactive` script at a time, and lets a job that waits make way. */
 export class TerminalLock {
-  readonly #turn = new Pool(1);
+  readonly #lock = new Pool(1);
   readonly #pool: Pool;
   readonly #emit: Emit;
 
@@ -17,7 +17,7 @@ export class TerminalLock {
   async take<T>(run: JobRun, action: (run: JobRun) => Promise<T>): Promise<T> {
     if (run.hasTerminal) return await action(run);
     return await this.#pool.lend(() =>
-      this.#turn.hold(() =>
+      this.#lock.hold(() =>
         this.#pool.hold(() =>
           this.#while(true, () => action({ ...run, shared: false, hasTerminal: true }))
         )
@@ -28,7 +28,7 @@ export class TerminalLock {
   /** Gives up the job's slot and terminal while `wait` lasts, since what it waits for may need them. */
   wait<T>({ hasTerminal }: JobRun, wait: () => Promise<T>): Promise<T> {
     return this.#pool.lend(
-      hasTerminal ? () => this.#while(false, () => this.#turn.lend(wait)) : wait,
+      hasTerminal ? () => this.#while(false, () => this.#lock.lend(wait)) : wait,
     );
   }
 

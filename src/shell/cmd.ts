@@ -52,8 +52,10 @@ export function spliceCmd({ code, holes }: Skeleton, carrier: Carrier): string {
     const text = char === HOLE ? fill(holes[next++], at) : char;
     result += text;
     if (char === '"') quoted = !quoted;
-    else if (char === "\n") [quoted, commandStart] = [false, at + 1];
-    else if (quoted) continue;
+    else if (char === "\n") {
+      quoted = false;
+      commandStart = at + 1;
+    } else if (quoted) continue;
     else if (char === "^") result += code[at + 1] === HOLE ? "^" : code.charAt(++at);
     else if (
       "&|".includes(char) || (char === "(" && !/echo\s/i.test(code.slice(commandStart, at)))

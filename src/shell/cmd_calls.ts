@@ -59,7 +59,7 @@ export function addCalls(script: string, isExe: (name: string) => boolean): stri
     const name = NAME.exec(command)?.[0].replaceAll('"', "");
     if (!name || BUILTIN.test(command) || /\.(?:exe|com)$/i.test(name)) return false;
     // A script that changes where cmd looks may find a batch file in a program's place. Even so,
-    // the program is spared a `call` that could change its arguments.
+    // the program gets no `call` that could change its arguments.
     return (searchMoves && !/[%^!]/.test(command)) || !isExe(name);
   }
 
@@ -68,7 +68,8 @@ export function addCalls(script: string, isExe: (name: string) => boolean): stri
     if (lead) result += lead;
     else if ("()|".includes(script[at])) {
       const char = script[at++];
-      depth = Math.max(0, depth + (char === "(" ? 1 : char === ")" ? -1 : 0));
+      if (char === "(") depth++;
+      else if (char === ")" && depth > 0) depth--;
       piped = char === "|";
       result += char;
     } else {

@@ -24,5 +24,6 @@ function quote(word: string, quoting: Quoting, posix: boolean): string {
   if (!posix) return quoting === "bare" ? `"${word}"` : word;
   if (quoting === "double") return word.replace(/["$\\`]/g, "\\$&");
   const escaped = word.replaceAll("'", "'\\''");
-  return quoting === "bare" ? `'${escaped}'` : quoting === "single" ? escaped : word;
+  if (quoting === "bare") return `'${escaped}'`;
+  return quoting === "single" ? escaped : word;
 }

@@ -6,7 +6,8 @@ export function spliceFish({ code, holes }: Skeleton, carrier: Carrier): string 
   const open: string[] = [];
   let result = "";
   for (let at = 0, next = 0; at < code.length; at++) {
-    const [char, inside] = [code[at], open.at(-1)];
+    const char = code[at];
+    const inside = open.at(-1);
     if (char === HOLE) {
       const { words } = holes[next++];
       const quoted = (text: string): string => `"$${carrier.carry(text)}"`;

@@ -44,7 +44,8 @@ export function skeletonOf(line: Filled): Skeleton {
     } else if (open) open.words[open.words.length - 1] += piece.text;
     else {
       code += HOLE;
-      holes.push(open = { words: [piece.text], origin: piece.origin ?? "a value" });
+      open = { words: [piece.text], origin: piece.origin ?? "a value" };
+      holes.push(open);
     }
   });
   return { code, holes };

@@ -106,7 +106,8 @@ function shellLaunch(code: string, target: Target, carrier: Carrier): Omit<Launc
     const script = { text: text.replaceAll("\n", "\r\n"), extension: ".cmd" };
     return { program: shell, args: args(`"${SCRIPT_PATH}"`), rawArguments: true, script };
   }
-  let text = !trackFolder ? code : shell === "fish" ? trackFish(code) : trackPosix(code);
+  const track = shell === "fish" ? trackFish : trackPosix;
+  let text = trackFolder ? track(code) : code;
   // bash 3.2, which is the sh of macOS, forgets the OLDPWD that it is given.
   if (previousFolder && shell !== "fish" && /\bcd\s+-|OLDPWD/.test(code)) {
     const previous = `$${carrier.carry(previousFolder)}`;

@@ -161,7 +161,8 @@ class Scan {
   #openParameter(quoted: boolean): void {
     this.#at++;
     this.#at += this.#match(PARAMETER)![0].length;
-    const [next, after] = [this.#code[this.#at], this.#code.charAt(this.#at + 1)];
+    const next = this.#code[this.#at];
+    const after = this.#code.charAt(this.#at + 1);
     if (next === ":" && !"-=?+".includes(after)) {
       this.#frames.push({ kind: "arithmetic", opener: "{", closer: "}", depth: 1 });
       return;
@@ -228,7 +229,8 @@ class Scan {
 
   /** Enters the bodies that were announced on the line that just ended. */
   #startHeredoc(): void {
-    for (let heredoc; (heredoc = this.#heredocs.shift());) {
+    while (this.#heredocs.length > 0) {
+      const heredoc = this.#heredocs.shift()!;
       let end = this.#at;
       let resume = this.#find("\n", end);
       while (end < this.#code.length) {

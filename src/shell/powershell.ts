@@ -52,10 +52,13 @@ export function splicePowerShell(
   while (at < code.length) {
     const inside = open.at(-1);
     const inString = inside === '"' || inside === '@"';
-    const [char, pair] = [code[at], code.slice(at, at + 2)];
-    let [length, text] = [1, char];
+    const char = code[at];
+    const pair = code.slice(at, at + 2);
+    let length = 1;
+    let text = char;
     const take = (token: string, replacement = token): void => {
-      [length, text] = [token.length, replacement];
+      length = token.length;
+      text = replacement;
     };
     if (pair === `\`${HOLE}` || pair === `$${HOLE}`) take(char, `\`${char}`);
     else if (char === "`") take(pair);

@@ -3,7 +3,7 @@ import { test } from "../support/project.ts";
 import { assertHas, lines } from "../support/text.ts";
 import type { Project } from "../support/project.ts";
 
-async function faults(p: Project, flags = ""): Promise<string[]> {
+async function errors(p: Project, flags = ""): Promise<string[]> {
   const { code, out } = await p.run(`xeq validate --json ${flags}`.trim());
   const { valid, diagnostics } = JSON.parse(out);
   assertEquals(code, valid ? 0 : 1);
@@ -13,7 +13,7 @@ async function faults(p: Project, flags = ""): Promise<string[]> {
 }
 
 test(
-  "a fault is drawn with its place, its line, a caret and the fix",
+  "an error is drawn with its place, its line, a caret and the fix",
   `[a]\n\toptions = ["日本", "quite"]\nrun = "true"`,
   async (p) => {
     assertHas(
@@ -30,7 +30,7 @@ test(
 );
 
 test(
-  "validate reports every fault of meaning at once",
+  "validate reports every error of meaning at once",
   `default = "nope"
 shell = "tcsh"
 vars = { x = "{{@y}}", y = "{{@x}}" }
@@ -55,7 +55,7 @@ sources = ["none/*"]
 description = "empty"`,
   async (p) => {
     p.write({ "gone/xeq.toml": "" });
-    assertEquals(await faults(p), [
+    assertEquals(await errors(p), [
       '1:12 error: There is no script named "nope"',
       '2:9 error: Unknown shell "tcsh"',
       "3:14 error: Values refer to each other in a cycle: x -> y -> x",
@@ -80,7 +80,7 @@ description = "empty"`,
 );
 
 test(
-  "validate finds several faults of syntax, each with its fix",
+  "validate finds several errors of syntax, each with its fix",
   String.raw`[db:reset]
 run = ["true"]
 [a]
@@ -108,7 +108,7 @@ run = "xeq://db:reset"`,
   },
 );
 
-test("faults in YAML and .env have places too", {
+test("errors in YAML and .env have places too", {
   "rxe.yaml":
     "env_file: .env\ncmd:\n  a:\n    run: echo\n    retries: many\n    run: echo\n  b:\n    deps: [aa]\n",
   ".env": "A=1\n\nnot a pair\n",
@@ -116,7 +116,7 @@ test("faults in YAML and .env have places too", {
 }, async (p) => {
   assertHas(await p.refused("xeq v"), "rxe.yaml:5:14", "rxe.yaml:6:5", ".env:3:1");
   assertHas(await p.refused("xeq v -f broken.yaml"), "broken.yaml:3:", "run: |");
-  assertEquals(await faults(p, "-f gone.toml"), [
+  assertEquals(await errors(p, "-f gone.toml"), [
     "null:null error: gone.toml does not exist (named by --file)",
   ]);
 });
@@ -146,8 +146,8 @@ test(
   "#!/usr/bin/env no-such-three",
 ]`,
   async (p) => {
-    assertEquals(await faults(p), []);
-    assertEquals(await faults(p, "--runtime"), [
+    assertEquals(await errors(p), []);
+    assertEquals(await errors(p, "--runtime"), [
       "2:8 error: The program no-such-one is not installed, or not on the PATH",
       "2:24 error: The program no-such-two is not installed, or not on the PATH",
       "3:17 error: The environment variable UNSET is not set",

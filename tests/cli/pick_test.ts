@@ -5,7 +5,8 @@ import { has, type Needs, test } from "../support/project.ts";
 import { assertHas, assertLacks } from "../support/text.ts";
 
 const TERMINAL: Needs = { programs: ["python3"] };
-const [DOWN, LEFT] = ["\x1b[B", "\x1b[D"];
+const DOWN = "\x1b[B";
+const LEFT = "\x1b[D";
 
 const FILE = `
 hidden = { private = true, run = "true" }

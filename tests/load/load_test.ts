@@ -114,7 +114,8 @@ Deno.test(".env is read as people write it", () => {
     'A="C:\\dir\\\\"': "C:\\dir\\",
   };
   for (const [text, value] of Object.entries(cases)) {
-    const [values, diagnostics] = [new Map(), [] as Diagnostic[]];
+    const values = new Map();
+    const diagnostics: Diagnostic[] = [];
     parseDotenv(
       { name: "f", text },
       values,
@@ -146,7 +147,8 @@ const TOKENS = [
 
 function mutate(text: string, random: Random): string {
   for (let count = 1 + random.below(4); count > 0; count--) {
-    const [at, from] = [random.below(text.length + 1), random.below(text.length + 1)];
+    const at = random.below(text.length + 1);
+    const from = random.below(text.length + 1);
     const insert = random.pick([
       "",
       random.pick(TOKENS),

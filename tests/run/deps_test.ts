@@ -32,7 +32,8 @@ test(
       });
       assertEquals((await p.run(`xeq all -k -j ${jobs}`)).code, broken < 0 ? 0 : 1);
 
-      const [started, ended] = [deps.map(() => 0), deps.map(() => 0)];
+      const started = deps.map(() => 0);
+      const ended = deps.map(() => 0);
       let running = 0;
       for (const [sign, name] of p.read("log").trim().split("\n").map((line) => line.split(" "))) {
         const n = Number(name);
@@ -42,7 +43,7 @@ test(
         for (const dep of deps[n]) assertEquals(ended[dep], 2, `s${n} began before s${dep} ended`);
       }
       const blocked: boolean[] = [];
-      deps.forEach((list, n) => blocked[n] = list.some((dep) => dep === broken || blocked[dep]));
+      for (const list of deps) blocked.push(list.some((dep) => dep === broken || blocked[dep]));
       assertEquals(started, blocked.map((it) => it ? 0 : 2));
     }
   },

@@ -164,7 +164,8 @@ test(
 good = { run = "echo run", finally = ["exit 4", "echo last"] }
 bad = { run = "exit 5", on_error = ["echo handler"], finally = ["exit 4", "echo last"] }`,
   async (p) => {
-    const [good, bad] = [await p.run("xeq good"), await p.run("xeq bad")];
+    const good = await p.run("xeq good");
+    const bad = await p.run("xeq bad");
     assertEquals([good.code, good.out], [4, "run\nlast\n"]);
     assertEquals([bad.code, bad.out], [5, "handler\nlast\n"]);
   },

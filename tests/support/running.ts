@@ -52,7 +52,9 @@ export class Running {
   async until(text: string, times = 1): Promise<void> {
     while (`${this.out}\0${this.err}`.split(text).length <= times) {
       if (this.#ended) throw new Error(`It ended before "${text}":\n${this.out}\n${this.err}`);
-      await new Promise<void>((resolve) => this.#changed = resolve);
+      await new Promise<void>((resolve) => {
+        this.#changed = resolve;
+      });
     }
   }
 
@@ -87,7 +89,7 @@ export class Running {
     const reader = stream.getReader();
     this.#readers.push(reader);
     const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-    for (let chunk; !(chunk = await reader.read()).done;) {
+    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       this[name] += decoder.decode(chunk.value, { stream: true });
       this.#changed();
     }

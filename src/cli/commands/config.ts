@@ -6,7 +6,7 @@ import { log, paletteFor } from "../../report/terminal.ts";
 import { visible } from "../../report/text.ts";
 import { newMark } from "../../process/mark.ts";
 import { runLine } from "../../run/line/mod.ts";
-import { getEnv } from "../../system/environment.ts";
+import { getEnv, PLATFORM } from "../../system/environment.ts";
 import { dirname, WINDOWS } from "../../system/path.ts";
 import type { Flags } from "../flags.ts";
 
@@ -19,10 +19,13 @@ export async function config(_: Flags, given?: string): Promise<number> {
   return 0;
 }
 
+/** What opens a file in the program that the system has for it. */
+const OPENERS = { linux: "xdg-open", macos: "open -t", windows: 'start ""' };
+
 /** As for git, the editor's variable is shell code, so that it may hold flags. */
 async function edit(path: string): Promise<number> {
   const editor = getEnv("VISUAL") || getEnv("EDITOR");
-  const opener = WINDOWS ? 'start ""' : Deno.build.os === "darwin" ? "open -t" : "xdg-open";
+  const opener = OPENERS[PLATFORM];
   // Ctrl-C is the editor's to handle.
   Deno.addSignalListener("SIGINT", () => {});
   const { status } = await runLine({

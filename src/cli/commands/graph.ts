@@ -16,7 +16,7 @@ import { hiddenScript } from "../subcommands.ts";
 /** With more scripts than this, the graph of a workspace is drawn as a line for each. */
 const LARGEST_TREE = 40;
 
-/** `xeq graph`. A graph with a cycle is still drawn, since that helps to mend it. */
+/** `xeq graph`. A graph with a cycle is still drawn, since that helps to fix it. */
 export async function graph(flags: Flags, name?: string, word?: string): Promise<number> {
   if (flags.has("json") && flags.has("mermaid")) {
     throw userError("Choose one of --json and --mermaid");

@@ -28,13 +28,16 @@ export class Field {
 
   /** Applies a key. One that does not edit changes nothing. */
   press(key: Key): void {
-    const [before, after] = [this.#before, this.#after];
+    if (typeof key === "object") {
+      this.#before += key.text;
+      return;
+    }
+    const before = this.#before;
+    const after = this.#after;
     const last = charsOf(before.slice(-64)).at(-1) ?? "";
     const next = charsOf(after.slice(0, 64))[0] ?? "";
-    const [shorter, rest] = [
-      before.slice(0, before.length - last.length),
-      after.slice(next.length),
-    ];
+    const shorter = before.slice(0, before.length - last.length);
+    const rest = after.slice(next.length);
     const edits: Partial<Record<Key & string, [string, string]>> = {
       left: [shorter, last + after],
       right: [before + next, rest],
@@ -45,9 +48,10 @@ export class Field {
       eraseWord: [before.slice(0, before.trimEnd().lastIndexOf(" ") + 1), after],
       eraseLine: ["", after],
     };
-    [this.#before, this.#after] = typeof key === "object"
-      ? [before + key.text, after]
-      : edits[key] ?? [before, after];
+    const edited = edits[key];
+    if (!edited) return;
+    this.#before = edited[0];
+    this.#after = edited[1];
   }
 
   /** The text on each side of the cursor, less as much of its start as keeps the cursor in view. */

@@ -137,7 +137,9 @@ export class Keyboard {
   async #until(enough: () => boolean): Promise<void> {
     while (this.#status === undefined && this.#chars.length === 0 && !enough()) {
       this.#reading ??= this.#read();
-      await new Promise<void>((resolve) => this.#wake = resolve);
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+      });
     }
     if (this.#status !== undefined) throw new UserError([], this.#status);
   }

@@ -48,5 +48,10 @@ function rankOf(
 /** `dbm` finds `db:migrate`. */
 function holdsInOrder(name: string, letters: string): boolean {
   let at = 0;
-  return [...letters].every((letter) => (at = name.indexOf(letter, at) + 1) > 0);
+  for (const letter of letters) {
+    const found = name.indexOf(letter, at);
+    if (found < 0) return false;
+    at = found + 1;
+  }
+  return true;
 }

@@ -58,7 +58,10 @@ export async function askChoice(
     else if (key === "pageDown") at = Math.max(0, Math.min(found.length - 1, at + height));
     const before = field.text;
     field.press(key);
-    if (field.text !== before) [found, at] = [narrow(items, field.text), 0];
+    if (field.text !== before) {
+      found = narrow(items, field.text);
+      at = 0;
+    }
   }
 }
 

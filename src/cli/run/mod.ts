@@ -50,7 +50,7 @@ export async function run(request: Request): Promise<number> {
     if (problems.length > 0) throw usageError(invocation);
     return await run(await (await import("../pick/mod.ts")).pick(program, invocation));
   }
-  if (!invocation.script && !invocation.refusal) {
+  if (!invocation.script && !invocation.lookupErrors) {
     if (problems.length > 0) throw usageError(invocation);
     if (!subcommand && values.named.size + values.positional.length === 0) {
       return await (await import("../commands/list.ts")).overview(flags, program);

@@ -37,18 +37,18 @@ export interface Prepared {
 
 /** The script that an invocation asks for. Throws a UserError if there is none. */
 export function scriptOf(invocation: Opened & Invocation, bare = false): Script {
-  const { script, name, here, refusal } = invocation;
+  const { script, name, here, lookupErrors } = invocation;
   if (script) return script;
-  if (!refusal) {
+  if (!lookupErrors) {
     const hint = 'Name one, or put default = "name" at the top of the file. `xeq list` shows them.';
     throw userError("No script was named", undefined, hint);
   }
-  const [problem] = refusal;
+  const [problem] = lookupErrors;
   if (bare && name !== undefined && problem.absence) {
     const names = [...namesIn(here), ...SUBCOMMANDS.map((it) => it.name)];
     problem.hint = didYouMean(name, names) ?? problem.hint;
   }
-  throw new UserError([...warningsOf(invocation), ...refusal]);
+  throw new UserError([...warningsOf(invocation), ...lookupErrors]);
 }
 
 /** Plans an invocation and logs its warnings. Throws a UserError with all that is wrong with it. */
@@ -76,8 +76,12 @@ export async function prepare(invocation: Opened & Invocation): Promise<Prepared
   const planned = !hasErrors(diagnostics);
   const selection = planned ? await choose(flags, whole, own, project) : undefined;
   const job = selection ? selection.job : whole;
-  const toRun = selection ? job ? [...reachable(job)] : [] : [...planner.jobs];
-  diagnostics.push(...selection?.warnings ?? [], ...await lacking(toRun, flags.has("dry-run")));
+  const chosen = selection?.job ? [...reachable(selection.job)] : [];
+  const toRun = selection ? chosen : [...planner.jobs];
+  diagnostics.push(
+    ...selection?.warnings ?? [],
+    ...await missingRequirements(toRun, flags.has("dry-run")),
+  );
   if (planned) diagnostics.push(...preflight(toRun, WINDOWS));
   if (hasErrors(diagnostics)) throw new UserError(diagnostics);
   logDiagnostics(diagnostics);
@@ -85,7 +89,7 @@ export async function prepare(invocation: Opened & Invocation): Promise<Prepared
 }
 
 /** What the jobs require and this machine lacks. A dry run starts nothing, so it is only warned. */
-async function lacking(jobs: Job[], dry: boolean): Promise<Diagnostic[]> {
+async function missingRequirements(jobs: Job[], dry: boolean): Promise<Diagnostic[]> {
   if (jobs.every(({ requires }) => requires.length === 0)) return [];
   const { checkRequires } = await import("../../check/requires.ts");
   return checkRequires(jobs).map((it) => dry ? { ...it, severity: "warning" } : it);

@@ -25,10 +25,13 @@ export function readDuration(node: Scalar, reading: Reading): Duration | undefin
   reading.diagnostics.push(error(`"${node.text}" is not a duration`, node, hint));
 }
 
-const OTHER_PLATFORM_NAMES = new Map([["darwin", "macos"], ["mac", "macos"], ["osx", "macos"], [
-  "win32",
-  "windows",
-], ["unix", 'linux", "macos']]);
+const OTHER_PLATFORM_NAMES = new Map([
+  ["darwin", '"macos"'],
+  ["mac", '"macos"'],
+  ["osx", '"macos"'],
+  ["win32", '"windows"'],
+  ["unix", '"linux", "macos"'],
+]);
 
 /** Reads `platforms`. */
 export function readPlatforms(node: Scalar | List, reading: Reading): Platform[] {
@@ -41,7 +44,7 @@ export function readPlatforms(node: Scalar | List, reading: Reading): Platform[]
     const word = it.text.toLowerCase();
     const ours = OTHER_PLATFORM_NAMES.get(word);
     if (!ours) return oneOf(word, it, "platform", PLATFORMS, reading) ?? [];
-    reading.diagnostics.push(error(`Unknown platform "${it.text}"`, it, `Write "${ours}".`));
+    reading.diagnostics.push(error(`Unknown platform "${it.text}"`, it, `Write ${ours}.`));
     return [];
   });
 }
@@ -49,7 +52,9 @@ export function readPlatforms(node: Scalar | List, reading: Reading): Platform[]
 /** Reads `matrix`. Returns nothing for one that has an error. */
 export function readMatrix(table: Table, { diagnostics }: Reading): Script["matrix"] {
   const before = diagnostics.length;
-  const fail = (...args: Parameters<typeof error>): void => void diagnostics.push(error(...args));
+  const fail = (...args: Parameters<typeof error>): void => {
+    diagnostics.push(error(...args));
+  };
   const matrix = new Map<string, string[]>();
   let size = 1;
   for (const [name, { key, value }] of table.members) {

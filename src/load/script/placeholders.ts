@@ -35,16 +35,19 @@ export function parseXeqParts(
   let closers: Map<number, number> | undefined;
   const parts: Part[] = [];
   let from = 0;
-  for (let at = 0; (at = text.indexOf("{{", at)) >= 0;) {
+  for (let at = text.indexOf("{{"); at >= 0; at = text.indexOf("{{", at)) {
     if (text.startsWith("{{{{", at)) {
       parts.push(text.slice(from, at + 2));
-      from = at += 4;
+      at += 4;
+      from = at;
       continue;
     }
-    HEAD.lastIndex = SPACED.lastIndex = at;
+    HEAD.lastIndex = at;
+    SPACED.lastIndex = at;
     const head = HEAD.exec(text);
     const piped = head?.[0].endsWith("|");
-    const close = piped ? (closers ??= matchBraces(text)).get(at + 1) : HEAD.lastIndex - 2;
+    if (piped) closers ??= matchBraces(text);
+    const close = piped ? closers!.get(at + 1) : HEAD.lastIndex - 2;
     if (!head || close === undefined || text[close + 1] !== "}") {
       const spaced = SPACED.exec(text);
       if (spaced) {
@@ -62,7 +65,8 @@ export function parseXeqParts(
       placeholder.problem = misspeltBranch(rest, narrow(span, placeholder.written));
     } else if (piped) placeholder.fallback = inner(rest.trim());
     parts.push(text.slice(from, at), placeholder);
-    from = at = close + 2;
+    at = close + 2;
+    from = at;
   }
   return [...parts, text.slice(from)];
 }
@@ -71,16 +75,12 @@ function fromHead(
   [, raw, variable, env, snippet, position]: string[],
   written: string,
 ): Placeholder {
-  const kind = variable
-    ? "variable"
-    : env
-    ? "env"
-    : snippet
-    ? "snippet"
-    : position
-    ? "position"
-    : "all";
-  return { kind, name: variable ?? env ?? snippet ?? position ?? "*", written, raw: Boolean(raw) };
+  const common = { written, raw: Boolean(raw) };
+  if (variable) return { kind: "variable", name: variable, ...common };
+  if (env) return { kind: "env", name: env, ...common };
+  if (snippet) return { kind: "snippet", name: snippet, ...common };
+  if (position) return { kind: "position", name: position, ...common };
+  return { kind: "all", name: "*", ...common };
 }
 
 /** In `{{@a|true=x|flase=y}}`, the second bar would become a pipe. */
@@ -115,7 +115,7 @@ export function parseRxeParts(
   const closers = matchBraces(text);
   const parts: Part[] = [];
   let from = 0;
-  for (let at = -1; (at = text.indexOf("{", at + 1)) >= 0;) {
+  for (let at = text.indexOf("{"); at >= 0; at = text.indexOf("{", at + 1)) {
     RXE_HEAD.lastIndex = at;
     const name = RXE_HEAD.exec(text)?.[1];
     const close = closers.get(at);

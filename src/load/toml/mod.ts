@@ -66,7 +66,8 @@ class Parser {
     const start = scan.at;
     if ((scan.next !== "`" && scan.next !== "~") || !scan.match(FENCE)) return false;
     if (!this.#fenced) this.#diagnostics.push(fenceError(scan.span(start)));
-    return this.#fenced = true;
+    this.#fenced = true;
+    return true;
   }
 
   #recover(): void {

@@ -40,7 +40,9 @@ export class Scanner {
   match(pattern: RegExp): string {
     pattern.lastIndex = this.at;
     if (!pattern.test(this.text)) return "";
-    return this.text.slice(this.at, this.at = pattern.lastIndex);
+    const start = this.at;
+    this.at = pattern.lastIndex;
+    return this.text.slice(start, this.at);
   }
 
   lineEnd(): number {
@@ -55,7 +57,10 @@ export class Scanner {
   /** Skips spaces and a comment, up to the line end. */
   skipComment(): void {
     this.skipSpaces();
-    if (this.next === "#") this.#plain(this.at, this.at = this.lineEnd());
+    if (this.next !== "#") return;
+    const start = this.at;
+    this.at = this.lineEnd();
+    this.#plain(start, this.at);
   }
 
   /** Skips spaces, comments and line ends. */
@@ -68,13 +73,10 @@ export class Scanner {
     const found = String.fromCodePoint(this.text.codePointAt(this.at) ?? 10);
     if ("“”‘’".includes(found)) hint = "Replace the curly quotes with straight ones.";
     else if (/[^\S\n \t]/.test(found)) hint = "Replace this special space with a plain one.";
-    const name = this.next === ""
-      ? "the end of the file"
-      : found === "\n"
-      ? "the end of the line"
-      : /[\s\0-\x1f\x7f]/.test(found)
-      ? codeOf(found)
-      : `\`${found}\``;
+    let name = `\`${found}\``;
+    if (this.next === "") name = "the end of the file";
+    else if (found === "\n") name = "the end of the line";
+    else if (/[\s\0-\x1f\x7f]/.test(found)) name = codeOf(found);
     return userError(`Expected ${wanted}, found ${name}`, this.span(this.at, this.at + 1), hint);
   }
 

@@ -72,14 +72,17 @@ export function scanPlaces(text: string): Places {
     const mapping = text[at] === "{";
     place.start = at++;
     let child: ValueRange | undefined;
-    for (let token; (token = match(FLOW_TOKEN)) && token !== "]" && token !== "}";) {
+    while (true) {
+      const token = match(FLOW_TOKEN);
+      if (!token || token === "]" || token === "}") break;
       const start = at - token.length;
       if (token === ",") child = undefined;
       else if (/^[\s#:&!]/.test(token)) continue;
       else if (mapping && !child) child = addChild(place, start, token.trimEnd());
       else {
         child ??= addChild(place, start);
-        [child.start, child.end] = [start, start + token.trimEnd().length];
+        child.start = start;
+        child.end = start + token.trimEnd().length;
         if ((token === "[" || token === "{") && depth <= MAX_NESTING) {
           at = start;
           flow(child, depth + 1);

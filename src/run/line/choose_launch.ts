@@ -16,6 +16,9 @@ export function directLaunch(line: Filled, env: Environment, folder: string): La
   return program === undefined ? undefined : { program, args, env: {} };
 }
 
+/** What to try when a shell is not on the PATH. */
+const SUBSTITUTES = new Map([["sh", "/bin/sh"], ["powershell", "pwsh"]]);
+
 const shells = new Map<string, string>();
 
 /** A launch through the shell or the `#!` interpreter. Throws a UserError if that is not installed. */
@@ -32,10 +35,10 @@ export function shellLaunch(
   const key = `${name}\0${pathOf(env)}`;
   const find = (it: string): string | undefined =>
     findProgram(it, pathOf(env), folder) ?? findProgram(it, getEnv("PATH") ?? "", folder);
+  const substitute = SUBSTITUTES.get(name);
   // Windows looks in the current folder first, where a project may have a cmd.bat of its own.
   const program = shells.get(key) ?? (name === "cmd" ? getEnv("ComSpec") : undefined) ??
-    find(name) ??
-    (name === "sh" ? find("/bin/sh") : name === "powershell" ? find("pwsh") : undefined);
+    find(name) ?? (substitute && find(substitute));
   if (program === undefined) {
     const hint = "Install it, or name another with shell.";
     throw new UserError([error(`Cannot find the program ${name}`, target.span, hint)], 127);

@@ -19,6 +19,7 @@ export function withOneStream(launch: Launch, env: Record<string, string>): Laun
   if (/\/(?:ba|z)?sh$/.test(program) && args.length === 2 && args[0] === "-c") {
     return { ...launch, args: ["-c", `exec 2>&1; ${args[1]}`] };
   }
-  if (!(ownNamesFit ??= shCanHold(Deno.env.toObject())) || !shCanHold(env)) return launch;
+  ownNamesFit ??= shCanHold(Deno.env.toObject());
+  if (!ownNamesFit || !shCanHold(env)) return launch;
   return { ...launch, program: "/bin/sh", args: ["-c", 'exec "$@" 2>&1', "sh", program, ...args] };
 }

@@ -10,7 +10,7 @@ import { WINDOWS } from "../../system/path.ts";
 import { directLaunch, shellLaunch } from "./choose_launch.ts";
 import { withOneStream } from "./merge_streams.ts";
 
-/** A line to run, with its snippets settled. */
+/** A line to run, with its snippets resolved. */
 export interface ShellLine extends Surroundings {
   line: Filled;
   span?: Span;
