@@ -1,11 +1,12 @@
 import type { Matches } from "../fresh/file_set.ts";
-import { isUntouched } from "../fresh/ownership.ts";
+import { isUntouched } from "../fresh/record/ownership.ts";
 import { hashesByName } from "../fresh/snapshot.ts";
-import type { RunRecord } from "../fresh/store.ts";
+import type { RunRecord } from "../fresh/record/mod.ts";
 import { realPath } from "../system/files.ts";
 import { isWithin, resolve } from "../system/path.ts";
 import { bytesOf, type Item, type Manifest, MAX_UNPACKED_BYTES } from "./manifest.ts";
 import { onDisk } from "./on_disk.ts";
+import type { StoreRefusal } from "./refusal.ts";
 
 /** A run that has just succeeded. */
 export interface Finished {
@@ -20,12 +21,12 @@ export interface Finished {
 export function collect(
   { before, after, record, startedAt }: Finished,
   root: string,
-): Pick<Manifest, "items" | "found"> | string {
-  if (after.repository) return `its outputs hold ${after.repository}, which no glob enters`;
+): { kind: "collected" } & Pick<Manifest, "items" | "preexisting"> | StoreRefusal {
+  if (after.repository) return { kind: "holds-repository", name: after.repository };
   const { files, links, folders } = onDisk(after, root);
   const kept = links.filter(({ found, behind }) => found.matched || behind.length > 0);
   const outside = [...files, ...kept, ...folders].find(({ path }) => path === undefined);
-  if (outside) return `its output ${outside.name} lies outside the root`;
+  if (outside) return { kind: "outside-root", name: outside.name };
   const hashes = hashesByName(record.outputs);
   const items = new Map<string, Item>();
   for (const { name, path, found: { size } } of files) {
@@ -37,22 +38,26 @@ export function collect(
     const elsewhere = behind.filter((it) => !held.has(realPath(it.path)));
     const wasThere = !found.matched || isUntouched(before.links.get(name), found);
     if (elsewhere.some((it) => wasThere || Math.max(it.modified, it.changed) >= startedAt)) {
-      return `it may have written through the link ${name}`;
+      return { kind: "written-through-link", name };
     }
     const absolute = /^(?:[/\\]|[A-Za-z]:)/.test(found.target);
     if (absolute && [found.target, realPath(found.target)].some((it) => isWithin(it, root))) {
-      return `the link ${name} names this checkout by its full path`;
+      return { kind: "absolute-link", name };
     }
-    if (found.target.includes("\ufffd")) return `the target of the link ${name} is not UTF-8`;
+    if (found.target.includes("\ufffd")) return { kind: "link-not-utf8", name };
     if (found.matched) items.set(path!, { kind: "link", path: path!, target: found.target });
   }
   for (const { path } of folders) items.set(path!, { kind: "folder", path: path! });
   const all = [...items.values()].sort((a, b) => a.path < b.path ? -1 : 1);
-  const names = new Set(record.foreign);
-  const foreign = new Set(
+  const names = new Set(record.preexisting);
+  const leftAlone = new Set(
     [...files, ...kept].filter(({ name }) => names.has(name)).map(({ path }) => path),
   );
-  const made = all.filter(({ path }) => !foreign.has(path));
-  if (bytesOf(made) > MAX_UNPACKED_BYTES) return "its outputs are larger than the limit of 10 GB";
-  return { items: made, found: all.filter(({ path }) => foreign.has(path)) };
+  const made = all.filter(({ path }) => !leftAlone.has(path));
+  if (bytesOf(made) > MAX_UNPACKED_BYTES) return { kind: "too-large" };
+  return {
+    kind: "collected",
+    items: made,
+    preexisting: all.filter(({ path }) => leftAlone.has(path)),
+  };
 }

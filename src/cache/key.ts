@@ -1,6 +1,7 @@
-import type { FreshnessCheck } from "../fresh/check.ts";
+import type { Fingerprint } from "../fresh/fingerprint.ts";
 import { hash } from "../fresh/hash.ts";
-import type { TaskFile } from "../model/task_file.ts";
+import type { Snapshot } from "../fresh/snapshot.ts";
+import type { Script, TaskFile } from "../model/task_file.ts";
 import { realPath } from "../system/files.ts";
 import { relative, slashed, WINDOWS } from "../system/path.ts";
 import { FORMAT } from "./manifest.ts";
@@ -14,10 +15,12 @@ export function cacheRootOf(file: TaskFile): string {
   return roots.get(holder)!;
 }
 
-/** All that a key is made of, one thing a line. `snippets` is the hash of what those print. */
-export function keyLines({ job, record, reworked }: FreshnessCheck, snippets: string): string[] {
-  const { localName, file } = job.script;
-  const { parts, sources } = record;
+/** All that a key is made of, one thing a line. `reworked` has the outputs that are input too. */
+export function keyLines(
+  { localName, file }: Script,
+  { parts, sources }: Fingerprint,
+  reworked: Snapshot,
+): string[] {
   const folder = slashed(
     relative(cacheRootOf(file), file.member && !WINDOWS ? file.base : realPath(file.base)),
   ) || ".";
@@ -28,7 +31,7 @@ export function keyLines({ job, record, reworked }: FreshnessCheck, snippets: st
     `system ${Deno.build.os} ${Deno.build.arch}`,
     `script ${quoted(localName)}`,
     `folder ${quoted(folder)}`,
-    ...Object.entries({ ...parts, snippets }).map(([name, it]) => `${name} ${it}`),
+    ...Object.entries(parts).map(([name, it]) => `${name} ${it}`),
     ...sources.names.map((name, at) => `source ${quoted(name)} ${sources.hashes[at]}`),
     ...reworked.names.map((name, at) => `reworked ${quoted(name)} ${reworked.hashes[at]}`),
   ];

@@ -28,7 +28,16 @@ export interface Manifest {
    * The outputs that the run found there and left alone. They may be somebody's notes, or a part of
    * the result, so they are not carried, and the entry serves only where they are the same.
    */
-  found: Item[];
+  preexisting: Item[];
+}
+
+/** The same as an archive holds it. */
+type StoredManifest = Omit<Manifest, "preexisting"> & { found?: Item[] };
+
+/** The text of `xeq.json`. */
+export function manifestText({ preexisting, ...rest }: Manifest): string {
+  const stored: StoredManifest = { ...rest, found: preexisting };
+  return JSON.stringify(stored);
 }
 
 /** An entry must not be used. The message continues "The entry ...". */
@@ -45,7 +54,7 @@ export function parseManifest(
   key: string,
   allowed: (path: string) => boolean,
 ): Manifest {
-  const manifest: Manifest = JSON.parse(text);
+  const manifest: StoredManifest = JSON.parse(text);
   const { format, items, milliseconds, found = [] } = manifest;
   if (manifest.key !== key || format !== FORMAT) throw new BadEntry("belongs to another key");
   if (![items, found].every((all) => Array.isArray(all) && all.every(isItem))) {
@@ -72,7 +81,7 @@ export function parseManifest(
     format,
     key,
     items,
-    found,
+    preexisting: found,
     milliseconds: milliseconds > 0 && milliseconds < 2 ** 31 ? Number(milliseconds) : 0,
   };
 }

@@ -1,7 +1,7 @@
 import { createTarPacker } from "modern-tar";
 import { writeAll } from "../system/files.ts";
 import { release } from "../system/memory.ts";
-import { type Item, type Manifest, MANIFEST_NAME } from "./manifest.ts";
+import { type Item, type Manifest, MANIFEST_NAME, manifestText } from "./manifest.ts";
 
 const CHUNK = 256 * 1024;
 
@@ -20,7 +20,7 @@ export async function pack(
 ): Promise<void> {
   const { readable, controller } = createTarPacker();
   const fill = async (): Promise<void> => {
-    const text = new TextEncoder().encode(JSON.stringify(manifest));
+    const text = new TextEncoder().encode(manifestText(manifest));
     const first = controller.add({ ...ANONYMOUS, name: MANIFEST_NAME, size: text.length })
       .getWriter();
     await first.write(text);

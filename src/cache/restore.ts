@@ -1,13 +1,14 @@
 import type { Matches } from "../fresh/file_set.ts";
 import { hashText } from "../fresh/hash.ts";
-import { madeBy } from "../fresh/ownership.ts";
+import { madeBy } from "../fresh/record/ownership.ts";
 import { hashesByName, takeSnapshot } from "../fresh/snapshot.ts";
-import type { RunRecord } from "../fresh/store.ts";
+import type { RunRecord } from "../fresh/record/mod.ts";
 import { addNew } from "../model/sets.ts";
 import { isFolder, linkStat, removeIfThere } from "../system/files.ts";
 import { dirname, resolve, WINDOWS } from "../system/path.ts";
 import type { Item, Manifest } from "./manifest.ts";
 import { onDisk } from "./on_disk.ts";
+import type { RestoreRefusal } from "./refusal.ts";
 
 /** The outputs that a restore finds in its way. */
 export interface Present {
@@ -22,21 +23,21 @@ export interface Present {
 
 /** What a restore removes, by paths from the root, or why the script must run instead. */
 export async function planRestore(
-  { items, found }: Manifest,
+  { items, preexisting }: Manifest,
   present: Present,
-): Promise<Set<string> | string> {
+): Promise<{ kind: "possible"; removals: Set<string> } | RestoreRefusal> {
   const { root, last, unfinished } = present;
-  const { own, others, hashes } = await sortOut(present, new Set(found.map(({ path }) => path)));
-  const lacking = found.find((it) =>
-    hashes.get(it.path) !==
-      (it.kind === "file" ? it.hash : it.kind === "link" ? hashText(it.target) : "/")
+  const { own, others, hashes } = await classifyOutputs(
+    present,
+    new Set(preexisting.map(({ path }) => path)),
   );
-  if (lacking) return `its entry was made on top of ${lacking.path}, which is not the same here`;
-  const wanted = new Set([...items, ...found].map(({ path }) => path));
+  const lacking = preexisting.find((it) => hashes.get(it.path) !== hashOf(it));
+  if (lacking) return { kind: "preexisting-differs", path: lacking.path };
+  const wanted = new Set([...items, ...preexisting].map(({ path }) => path));
   const stray = others.find(({ name, path }) =>
-    !wanted.has(path) && !last?.foreign?.includes(name)
+    !wanted.has(path) && !last?.preexisting?.includes(name)
   );
-  if (unfinished && stray) return `a run that did not finish may have left ${stray.name}`;
+  if (unfinished && stray) return { kind: "unfinished-run", name: stray.name };
 
   const checked = new Set<string>();
   const absent = new Set<string>();
@@ -53,27 +54,36 @@ export async function planRestore(
       if (!addNew(checked, folder)) continue;
       const info = look(folder);
       if (info?.isSymlink) {
-        return `${folder} is a link, and a restore never replaces or follows one`;
+        return { kind: "folder-is-link", path: folder };
       }
       if (info && !info.isDirectory && !own.has(folder)) {
-        return `${folder} is in the way of a folder`;
+        return { kind: "file-in-the-way", path: folder };
       }
     }
-    const info = kind === "folder" ? undefined : look(path);
+    if (kind === "folder") continue;
+    const info = look(path);
     if (info?.isDirectory && others.some((it) => it.path.startsWith(`${path}/`))) {
-      return `the folder ${path} is in the way of a ${kind}`;
+      return { kind: "folder-in-the-way", path, of: kind };
     }
     const same = info?.isSymlink && item.kind === "link" &&
       Deno.readLinkSync(`${root}/${path}`) === item.target;
     if (info?.isSymlink && !same && !own.has(path) && isFolder(`${root}/${path}`)) {
-      return `${path} is a link to a folder, and a restore never replaces one`;
+      return { kind: "link-to-folder", path };
     }
   }
-  return own.difference(wanted);
+  return { kind: "possible", removals: own.difference(wanted) };
+}
+
+/** Stands for the hash of an empty folder. */
+const FOLDER = "/";
+
+function hashOf(item: Item): string {
+  if (item.kind === "folder") return FOLDER;
+  return item.kind === "file" ? item.hash : hashText(item.target);
 }
 
 /** Tells what the last recorded run left, and nobody has changed since, from all else. It also hashes those `asked` for. */
-async function sortOut(
+async function classifyOutputs(
   { root, outputs, last }: Present,
   asked: Set<string>,
 ): Promise<
@@ -85,7 +95,7 @@ async function sortOut(
 > {
   const { files, links, folders } = onDisk(outputs, root);
   const recorded = madeBy(last);
-  for (const name of last?.folders ?? []) recorded.set(name, "/");
+  for (const name of last?.folders ?? []) recorded.set(name, FOLDER);
   const known = files.filter(({ name, path }) => recorded.has(name) || asked.has(path!));
   const snapshot = await takeSnapshot(
     new Map(known.map((it) => [it.name, it.found])),
@@ -95,7 +105,7 @@ async function sortOut(
   const now = new Map([
     ...hashesByName(snapshot),
     ...links.map(({ name, found }): [string, string] => [name, hashText(found.target)]),
-    ...folders.map(({ name }): [string, string] => [name, "/"]),
+    ...folders.map(({ name }): [string, string] => [name, FOLDER]),
   ]);
   const byPath = new Map<string, string | undefined>();
   const own = new Set<string>();
@@ -110,7 +120,7 @@ async function sortOut(
     if (path === undefined) continue;
     byPath.set(path, now.get(name));
     if (now.get(name) && now.get(name) === recorded.get(name)) own.add(path);
-    else if (now.get(name) !== "/") others.push({ name, path });
+    else if (now.get(name) !== FOLDER) others.push({ name, path });
   }
   return { own, others, hashes: byPath };
 }

@@ -6,6 +6,7 @@ import type { Script } from "../model/task_file.ts";
 import { isKnown } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import { callsOf, type Job } from "../plan/job.ts";
+import { isTracked } from "../plan/sources.ts";
 
 /** A script, and the files that it may write. */
 interface Writer {
@@ -45,19 +46,19 @@ export class Outputs {
       for (const call of callsOf(it)) if (!call.dep && call.job) related.add(call.job);
     }
     const scripts = new Set([...related].map(({ script }) => script));
-    const rival = ({ job: other }: Writer): boolean =>
+    const conflicts = ({ job: other }: Writer): boolean =>
       !scripts.has(other.script) && sharePlatform(job.script, other.script);
     for (const path of [...matcher.samples(), ...[...files].map(partsOf)]) {
       for (const folder of foldersOf(path)) {
         const found = this.#byStem.get(folder)?.find((it) =>
-          rival(it) && it.matcher.includes(path)
+          conflicts(it) && it.matcher.includes(path)
         );
         if (found) return found.job;
       }
     }
     for (const stem of matcher.stems()) {
       const inside = this.#samples.get(stem.join("/"));
-      const found = inside?.find(([it, sample]) => rival(it) && matcher.includes(sample));
+      const found = inside?.find(([it, sample]) => conflicts(it) && matcher.includes(sample));
       if (found) return found[0].job;
     }
   }
@@ -68,18 +69,18 @@ export class Outputs {
     const pair = (a: Job, b: Job): string =>
       [a, b].map(({ script }) => placeOf(script.span)).sort().join();
     return this.#writers.flatMap(({ job, matcher }) => {
-      const rival = job.sources && !job.ready && this.conflictOf(job, matcher);
-      if (!rival || calls(rival, job) || named.has(pair(job, rival))) return [];
-      named.add(pair(job, rival));
-      return overlapWarning(job, rival, "so each makes the other run again");
+      const other = isTracked(job) && !job.ready && this.conflictOf(job, matcher);
+      if (!other || calls(other, job) || named.has(pair(job, other))) return [];
+      named.add(pair(job, other));
+      return overlapWarning(job, other, "so each makes the other run again");
     });
   }
 }
 
 /** The warning for two scripts whose outputs overlap. */
-export function overlapWarning(job: Job, rival: Job, result: string): Diagnostic {
+export function overlapWarning(job: Job, other: Job, result: string): Diagnostic {
   const message =
-    `The outputs of "${job.script.name}" and "${rival.script.name}" overlap, ${result}`;
+    `The outputs of "${job.script.name}" and "${other.script.name}" overlap, ${result}`;
   const hint = "Give each its own folder, or leave the other's files out with a ! glob.";
   return warning(message, job.outputs?.[0]?.span ?? job.script.span, hint);
 }

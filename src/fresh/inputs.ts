@@ -1,60 +1,60 @@
+// Gathers all that decides a job's result. Skipping, the cache, --watch and --audit start from here.
 import { cacheOf, settingsOf } from "../model/lookup.ts";
 import { type Filled, isKnown, type Piece } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
-import { type Call, type Job, type Pattern, significantValues } from "../plan/job.ts";
+import { type Call, type Job, type Pattern, significantValues, type Step } from "../plan/job.ts";
+import { isTracked } from "../plan/sources.ts";
 import { NO_VALUES, type Values, valuesKey } from "../plan/values.ts";
 import { readEnv, UNREADABLE } from "../system/environment.ts";
 import { type FileSet, fileSet, folderFrom, sourceSets } from "./file_set.ts";
-
-/** What a change of each part of the inputs is called in the log. */
-export const PARTS = {
-  values: "its values changed",
-  commands: "its commands changed",
-  env: "its environment changed",
-  shell: "its shell changed",
-  deps: "one of its deps changed",
-};
+import type { Part, UntrackedReason } from "./reason.ts";
 
 /** All that decides a job's result: its own settings and those of what it calls or depends on. */
 export interface Inputs {
+  readonly job: Job;
+  /** The folder that the names of files start from. */
+  readonly base: string;
   /** Ready to hash. Nothing in them is an absolute path, unless the file or a value is one. */
-  parts: Record<keyof typeof PARTS, unknown[]>;
+  readonly settings: Record<Part, unknown[]>;
   /** The pieces whose text is a snippet's output. */
-  snippets: Piece[];
-  sources: FileSet[];
-  outputs: FileSet[];
+  readonly snippets: Piece[];
+  readonly sources: FileSet[];
+  readonly outputs: FileSet[];
   /** It calls a script that has `cache = false`, which a restore would pass over. */
-  uncached?: boolean;
-  /** Why these cannot vouch for the result. */
-  doubt?: string;
+  readonly uncached?: boolean;
+  readonly untracked?: UntrackedReason;
 }
 
-/** A finished job that has `sources`. */
-export interface Fingerprinted {
-  /** One hash of all that went in and came out. There is none after a doubt or a failure. */
-  fingerprint(): Promise<string | undefined>;
+/** A dep that has `sources`, and has ended. */
+export interface FinishedDep {
+  /** One hash of all that went in and came out. It has none if it failed or is untracked. */
+  digest?(): Promise<string>;
 }
+
+/** Puts the output of snippets in their places. */
+export type ResolveSnippets = (filled: Filled) => Promise<Filled>;
 
 /** What only the run knows. */
 export interface RunFacts {
-  /** Puts the output of snippets in their places. */
-  settle(filled: Filled): Promise<Filled>;
+  resolve: ResolveSnippets;
   /**
-   * A finished dep whose fingerprint stands for all beneath it. Any other dep is followed. Without
-   * this function, the outputs of deps count as outputs, not as sources.
+   * A finished dep, whose digest stands for all beneath it. Any other dep is followed. Without this
+   * function, the outputs of deps count as outputs, not as sources.
    */
-  finished?(dep: Call): Fingerprinted | undefined;
+  finished?(dep: Call): FinishedDep | undefined;
 }
 
+type Draft = { -readonly [Key in keyof Inputs]: Inputs[Key] };
+
+/** The job itself, or one that it reaches. */
 interface Visit {
   job: Job;
   own: Values;
   folder: string;
-  /** Reached through deps alone, so it is over before the job starts. */
-  before: boolean;
-  root?: boolean;
+  /** A `dep` is reached through deps alone, so it is over before the job starts. */
+  role: "job" | "dep" | "callee";
   /** A `cd` came before its call, so `folder` is not where it runs. */
-  moved?: boolean;
+  afterCd: boolean;
 }
 
 /** Gathers the inputs of a job that starts in `folder`. */
@@ -64,100 +64,130 @@ export async function gatherInputs(
   folder: string,
   facts: RunFacts,
 ): Promise<Inputs> {
-  const parts: Inputs["parts"] = { values: [], commands: [], env: [], shell: [], deps: [] };
-  const inputs: Inputs = { parts, snippets: [], sources: [], outputs: [] };
-  const { base } = job.script.file;
-  const text = (filled: Filled): unknown[] => {
-    if (!isKnown(filled)) inputs.snippets.push(...filled.filter(({ snippet }) => snippet));
-    return filled.map((piece) => [piece.code, piece.text]);
+  const inputs: Draft = {
+    job,
+    base: job.script.file.base,
+    settings: { values: [], commands: [], env: [], shell: [], deps: [] },
+    snippets: [],
+    sources: [],
+    outputs: [],
   };
-  const settled = async (patterns: Pattern[]): Promise<Pattern[]> => {
-    if (patterns.every((it) => isKnown(it.text))) return patterns;
-    const result: Pattern[] = [];
-    for (const it of patterns) result.push({ ...it, text: await facts.settle(it.text) });
-    return result;
-  };
-
   const seen = new Map<Job, Set<string>>();
-  const visits: Visit[] = [{ job, own, folder, before: false, root: true }];
-  for (const { job, own, folder, before, root, moved } of visits) {
-    const add = (part: keyof typeof PARTS, value: unknown): number =>
-      parts[before ? "deps" : part].push(value);
-    const { script } = job;
-    const steps = [...job.steps, ...job.onSuccess, ...job.finally];
-    add("values", valuesKey(significantValues(job, own), (word) => text(word).map(String).join()));
-    add("commands", [
-      folderFrom(base, folder),
-      steps.map((step) => [step.kind, text(step.line)]),
-      [job.sources, job.outputs].map((patterns) => patterns?.map((it) => text(it.text))),
-    ]);
-    add("env", [[...job.env].map(([name, value]) => [name, text(value)]), outerEnv(job, inputs)]);
-    add("shell", job.shell);
-    if (moved && (job.sources || job.outputs)) {
-      inputs.doubt = `it calls "${script.name}" after a cd`;
-    }
-    if (!root && !before && cacheOf(script) === false) inputs.uncached = true;
-    const firstCd = steps.findIndex((step) => step.kind === "command" && step.cd);
-    if (job.sources) inputs.sources.push(...sourceSets(script, folder, await settled(job.sources)));
-    if (job.outputs) {
-      const made = before && facts.finished ? inputs.sources : inputs.outputs;
-      made.push(fileSet(script, folder, await settled(job.outputs)));
-    }
-
-    for (const call of [...job.deps, ...steps.filter((step) => step.kind === "call")]) {
-      if (!call.script) inputs.doubt = "a snippet decides what it calls";
-      if (!call.job) continue;
-      const over = call.dep && Boolean(root || before);
-      const finished = over && call.job.sources && facts.finished?.(call);
-      if (finished) {
-        const fingerprint = await finished.fingerprint();
-        if (!fingerprint) inputs.doubt = `its dep "${call.job.script.name}" has no fingerprint`;
-        parts.deps.push(fingerprint);
-        continue;
-      }
-      const dir = call.job.dir && await facts.settle(call.job.dir);
-      const start = startFolder(call.job, dir, call.dep ? undefined : { job, folder });
-      const folders = seen.get(call.job) ?? new Set();
-      const lost = !call.dep && call.job.script.file === script.file &&
-        (moved || (firstCd >= 0 && job.steps.indexOf(call) > firstCd));
-      const place = lost ? "" : start;
+  const visits: Visit[] = [{ job, own, folder, role: "job", afterCd: false }];
+  for (const visit of visits) {
+    addSettings(inputs, visit);
+    await addFiles(inputs, visit, facts);
+    const calls = successSteps(visit.job).filter((step) => step.kind === "call");
+    for (const call of [...visit.job.deps, ...calls]) {
+      const next = await follow(inputs, visit, call, facts);
+      if (!next) continue;
+      const folders = seen.get(next.job) ?? new Set();
+      const place = next.afterCd ? "" : next.folder;
       if (folders.has(place)) continue;
-      seen.set(call.job, folders.add(place));
-      visits.push({
-        job: call.job,
-        own: call.own ?? NO_VALUES,
-        folder: start,
-        before: over || before,
-        moved: lost,
-      });
+      seen.set(next.job, folders.add(place));
+      visits.push(next);
     }
   }
   return inputs;
 }
 
+/** The steps of a run that succeeds. */
+function successSteps(job: Job): Step[] {
+  return [...job.steps, ...job.onSuccess, ...job.finally];
+}
+
+/** The shape of these values is a part of every cache key. */
+function addSettings(inputs: Draft, { job, own, folder, role }: Visit): void {
+  const add = (part: Part, value: unknown): void => {
+    inputs.settings[role === "dep" ? "deps" : part].push(value);
+  };
+  const text = (filled: Filled): unknown[] => {
+    if (!isKnown(filled)) inputs.snippets.push(...filled.filter(({ snippet }) => snippet));
+    return filled.map((piece) => [piece.code, piece.text]);
+  };
+  add("values", valuesKey(significantValues(job, own), (word) => text(word).map(String).join()));
+  add("commands", [
+    folderFrom(inputs.base, folder),
+    successSteps(job).map((step) => [step.kind, text(step.line)]),
+    [job.sources, job.outputs].map((patterns) => patterns?.map((it) => text(it.text))),
+  ]);
+  add("env", [[...job.env].map(([name, value]) => [name, text(value)]), outerEnv(inputs, job)]);
+  add("shell", job.shell);
+  if (role === "callee" && cacheOf(job.script) === false) inputs.uncached = true;
+}
+
+async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<void> {
+  const { job: { script, sources, outputs }, folder } = visit;
+  if (visit.afterCd && (sources || outputs)) {
+    inputs.untracked = { kind: "call-after-cd", script: script.name };
+  }
+  if (sources) inputs.sources.push(...sourceSets(script, folder, await resolved(sources, facts)));
+  if (outputs) {
+    const sets = visit.role === "dep" && facts.finished ? inputs.sources : inputs.outputs;
+    sets.push(fileSet(script, folder, await resolved(outputs, facts)));
+  }
+}
+
+async function resolved(patterns: Pattern[], { resolve }: RunFacts): Promise<Pattern[]> {
+  if (patterns.every((it) => isKnown(it.text))) return patterns;
+  const result: Pattern[] = [];
+  for (const pattern of patterns) result.push({ ...pattern, text: await resolve(pattern.text) });
+  return result;
+}
+
+/** The visit that a call or a dep leads to. A finished dep adds its digest in place of one. */
+async function follow(
+  inputs: Draft,
+  from: Visit,
+  call: Call,
+  facts: RunFacts,
+): Promise<Visit | undefined> {
+  const { job } = call;
+  if (!call.script) inputs.untracked = { kind: "call-by-snippet" };
+  if (!job) return undefined;
+  const isOver = call.dep && from.role !== "callee";
+  const finished = isOver && isTracked(job) ? facts.finished?.(call) : undefined;
+  if (finished) {
+    const digest = await finished.digest?.();
+    if (!digest) inputs.untracked = { kind: "dep-without-fingerprint", script: job.script.name };
+    inputs.settings.deps.push(digest);
+    return undefined;
+  }
+  const dir = job.dir && await facts.resolve(job.dir);
+  const startsAtCaller = !call.dep && job.script.file === from.job.script.file;
+  return {
+    job,
+    own: call.own ?? NO_VALUES,
+    folder: startFolder(job, dir, call.dep ? undefined : from),
+    role: isOver || from.role === "dep" ? "dep" : "callee",
+    afterCd: startsAtCaller && (from.afterCd || comesAfterCd(from.job, call)),
+  };
+}
+
+function comesAfterCd(job: Job, call: Call): boolean {
+  const firstCd = successSteps(job).findIndex((step) => step.kind === "command" && step.cd);
+  return firstCd >= 0 && job.steps.indexOf(call) > firstCd;
+}
+
 /** `$A`, `${#A}`, `$env:A`, `%A%`, or the arithmetic of `$((A + 1))`. */
 const MENTION = /(?:\$(?:\{[#!]?)?(?:env:)?|%)([A-Za-z_]\w*)|\$\(\((?=([^)]{1,200}))/g;
 
+/** These follow the place that xeq was started in, not the work. */
+const PLACES = ["PWD", "OLDPWD", "XEQ_ROOT"];
+
 /** What env files and `path` set, and the process variables that the commands mention by name. */
-function outerEnv(job: Job, inputs: Inputs): unknown[] {
+function outerEnv(inputs: Draft, job: Job): unknown[] {
   const files = settingsOf(job.script);
   const names = new Set(files.flatMap(({ dotenv }) => [...dotenv.keys()]));
-  for (
-    const { text, code } of [...job.steps, ...job.onSuccess, ...job.finally].flatMap(({ line }) =>
-      line
-    )
-  ) {
+  for (const { text, code } of successSteps(job).flatMap(({ line }) => line)) {
     for (const [, name, sum] of code ? text.matchAll(MENTION) : []) {
-      for (const it of name ? [name] : sum.match(/[A-Za-z_]\w*/g) ?? []) names.add(it);
+      const mentioned = name ? [name] : sum.match(/[A-Za-z_]\w*/g) ?? [];
+      for (const it of mentioned) if (!PLACES.includes(it)) names.add(it);
     }
-  }
-  // These two follow the folder that xeq was started in, not the work.
-  for (const name of ["PWD", "OLDPWD"]) {
-    if (!files.some((it) => it.dotenv.has(name))) names.delete(name);
   }
   const values = [...names].map((name) => {
     const value = files.find((it) => it.dotenv.has(name))?.dotenv.get(name) ?? readEnv(name);
-    if (value === UNREADABLE) inputs.doubt = `the value of ${name} is not UTF-8`;
+    if (value === UNREADABLE) inputs.untracked = { kind: "variable-not-utf8", name };
     return [name, value];
   });
   return [...files.map(({ searchPath }) => searchPath), values];

@@ -1,12 +1,13 @@
 import type { Found } from "../system/walk.ts";
 import { hashFile } from "./hash.ts";
+import type { Difference } from "./reason.ts";
 
 /** The names and contents of some files at one moment. The three arrays run in step. */
 export interface Snapshot {
   names: string[];
   /** A file that could not be read has "". */
   hashes: string[];
-  /** What `stat` said, or "" where that was too recent to vouch for the hash. */
+  /** What `stat` said, or "" where that was too recent to stand for the hash. */
   stamps: string[];
 }
 
@@ -77,19 +78,24 @@ export function hashesByName({ names, hashes }: Snapshot): Map<string, string> {
   return new Map(names.map((name, at) => [name, hashes[at]]));
 }
 
-/** Describes how the files differ, or returns nothing if they do not. */
-export function difference(before: Snapshot, after: Snapshot): string | undefined {
-  if (before === after) return undefined;
+/** Every file that differs between two snapshots. Those that are gone come last. */
+export function differences(before: Snapshot, after: Snapshot): Omit<Difference, "more">[] {
+  if (before === after) return [];
   const old = hashesByName(before);
-  const changes: string[] = [];
+  const all: Omit<Difference, "more">[] = [];
   after.names.forEach((name, at) => {
-    if (old.get(name) !== after.hashes[at]) {
-      changes.push(`${name} ${old.has(name) ? "changed" : "was added"}`);
-    }
+    if (!old.has(name)) all.push({ name, change: "added" });
+    else if (old.get(name) !== after.hashes[at]) all.push({ name, change: "changed" });
     old.delete(name);
   });
-  for (const name of old.keys()) changes.push(`${name} was removed`);
-  return changes.length > 1 ? `${changes[0]} (and ${changes.length - 1} more)` : changes[0];
+  for (const name of old.keys()) all.push({ name, change: "removed" });
+  return all;
+}
+
+/** How two snapshots differ, if they do. */
+export function difference(before: Snapshot, after: Snapshot): Difference | undefined {
+  const all = differences(before, after);
+  return all.length > 0 ? { ...all[0], more: all.length - 1 } : undefined;
 }
 
 /** The name of a file whose content is not known, if there is one. */

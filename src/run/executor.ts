@@ -1,6 +1,7 @@
 import { UserError } from "../model/diagnostic.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
 import type { Job } from "../plan/job.ts";
+import { isTracked } from "../plan/sources.ts";
 import type { Values } from "../plan/values.ts";
 import { StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
@@ -116,7 +117,7 @@ export class Executor {
       if (spared) return passed(spared) ? spared : await this.#steps.finish(run, folder, spared);
       const work = (): Promise<Outcome> =>
         this.#commands.audited(run, own, folder, (it) => this.#work(it, folder, before));
-      return await (job.sources
+      return await (isTracked(job)
         ? (await this.#loadSkipping()).unlessDone(run, own, folder, work)
         : work());
     });

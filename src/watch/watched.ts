@@ -28,7 +28,7 @@ export async function setsOf(
   const stops = { onSignal: supervisor.root, onFailure: new StopSwitch() };
   const folder = startFolder(job, job.dir && await snippets.resolve(job.dir, stops));
   const { sources, outputs } = await gatherInputs(job, own, folder, {
-    settle: (filled) => snippets.resolve(filled, stops),
+    resolve: (filled) => snippets.resolve(filled, stops),
   });
   return { sources, outputs };
 }

@@ -1,5 +1,6 @@
 import { matchFiles } from "../fresh/file_set.ts";
 import { hash } from "../fresh/hash.ts";
+import type { Difference } from "../fresh/reason.ts";
 import { difference, SETTLED_MS, type Snapshot, takeSnapshot } from "../fresh/snapshot.ts";
 import { stat } from "../system/files.ts";
 import { displayPath, resolve } from "../system/path.ts";
@@ -23,7 +24,7 @@ interface Look {
   others: Snapshot;
 }
 
-function changeBetween(before: Look, after: Look): string | undefined {
+function changeBetween(before: Look, after: Look): Difference | undefined {
   return difference(before.files, after.files) ?? difference(before.others, after.others);
 }
 
@@ -69,7 +70,7 @@ export class Watcher {
   }
 
   /** Waits for a change and describes it. Returns nothing once closed. */
-  async change(): Promise<string | undefined> {
+  async change(): Promise<Difference | undefined> {
     const start = this.#snapshot!;
     while (await this.#wait(Math.min(this.#pause, LONGEST_PAUSE_MS))) {
       let looks = 0;

@@ -1,8 +1,10 @@
 import { keyLines, keyOf } from "../../cache/key.ts";
 import { LocalStore } from "../../cache/local.ts";
 import { readSettings, sizeText } from "../../cache/settings.ts";
+import { withSnippets } from "../../fresh/fingerprint.ts";
 import { error, UserError, userError, warning } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
+import { reasonText } from "../../report/decisions.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { log, paletteFor, print, printJson } from "../../report/terminal.ts";
 import { twoColumns, visible } from "../../report/text.ts";
@@ -63,8 +65,8 @@ export function cache(flags: Flags, action?: string): number {
 /** `xeq cache key NAME`. Its words are those of a run. */
 export async function cacheKey(words: string[]): Promise<number> {
   const { job, own } = await prepare(await openRequest(readRequest("xeq", ["run", ...words])));
-  const checks = job ? await lookAhead(job, own) : [];
-  if (checks.length === 0) {
+  const previews = job ? await lookAhead(job, own) : [];
+  if (previews.length === 0) {
     const { name, span } = job?.script ?? {};
     throw userError(
       `"${name}" has no sources, so it has no key`,
@@ -72,16 +74,16 @@ export async function cacheKey(words: string[]): Promise<number> {
       "List the files that it reads.",
     );
   }
-  for (const check of checks) {
-    const { script } = check.job;
-    const snippets = await check.hashSnippets();
+  for (const { baseline, snippets } of previews) {
+    const { inputs: { job: { script } }, state, reworked, untracked } = baseline;
     if (!snippets) {
       throw userError(`"${script.name}" has no key, because one of its snippets fails`);
     }
-    if (check.doubt) {
-      logDiagnostics([warning(`"${script.name}" would not use the cache now: ${check.doubt}`)]);
+    if (untracked) {
+      const message = `"${script.name}" would not use the cache now: ${reasonText(untracked)}`;
+      logDiagnostics([warning(message)]);
     }
-    const lines = keyLines(check, snippets);
+    const lines = keyLines(script, withSnippets(state, snippets), reworked);
     print(visible([`key ${await keyOf(lines)}`, ...lines].join("\n")));
   }
   return 0;

@@ -1,6 +1,7 @@
 import type { Project } from "../../load/mod.ts";
 import { UserError, warning } from "../../model/diagnostic.ts";
 import { reachable } from "../../plan/job.ts";
+import { differenceText } from "../../report/decisions.ts";
 import { tidy } from "../../report/diagnostics.ts";
 import { TERMINATED } from "../../run/outcome.ts";
 import { resolve } from "../../system/path.ts";
@@ -50,7 +51,7 @@ export async function watch(request: Request, project: Project, first: Prepared)
     const change = await watcher.change();
     watcher.close();
     if (change) {
-      note(`Running again because ${change}`);
+      note(`Running again because ${differenceText(change)}`);
       supervisor.restart(TERMINATED);
     }
     await running;

@@ -95,7 +95,7 @@ export class Audit {
 
   async #begin(run: JobRun, own: Values, folder: string, snippets: Snippets): Promise<Observation> {
     const inputs = await gatherInputs(run.job, own, folder, {
-      settle: (filled) => snippets.resolve(filled, run),
+      resolve: (filled) => snippets.resolve(filled, run),
       // Every dep is followed, and its outputs count as sources: to be read, but not written.
       finished: () => undefined,
     });

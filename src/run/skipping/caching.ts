@@ -3,102 +3,95 @@ import { cacheRootOf, keyLines, keyOf } from "../../cache/key.ts";
 import { FORMAT, type Item } from "../../cache/manifest.ts";
 import { Cache, type Hit } from "../../cache/mod.ts";
 import { onDisk } from "../../cache/on_disk.ts";
+import type { RestoreRefusal, StoreRefusal } from "../../cache/refusal.ts";
 import { applyRestore, planRestore } from "../../cache/restore.ts";
-import type { FreshnessCheck, Restoration } from "../../fresh/check.ts";
-import { GlobMatcher, partsOf } from "../../fresh/glob_matcher.ts";
 import type { Matches } from "../../fresh/file_set.ts";
-import { type Diagnostic, warning } from "../../model/diagnostic.ts";
-import type { Filled } from "../../plan/filled.ts";
+import { withSnippets } from "../../fresh/fingerprint.ts";
+import { GlobMatcher, partsOf } from "../../fresh/glob_matcher.ts";
+import type { Baseline } from "../../fresh/record/baseline.ts";
+import {
+  type Recordable,
+  type Restoration,
+  type Result,
+  resultOfRestore,
+} from "../../fresh/record/next.ts";
+import { hashSnippets } from "../../fresh/state.ts";
+import { warning } from "../../model/diagnostic.ts";
 import { reasonOf } from "../../system/files.ts";
-import type { Emit } from "../events.ts";
-import { halted, type JobRun } from "../job_run.ts";
-import type { Snippets } from "../snippets.ts";
+import { halted } from "../job_run.ts";
+import { type Context, type Tracked, warn } from "./context.ts";
 import type { OutputConflicts } from "./output_conflicts.ts";
-
-interface Context {
-  snippets: Snippets;
-  emit: Emit;
-  isStopped(): boolean;
-}
 
 /** A job's outputs are back. */
 export interface Restored {
+  kind: "restored";
   from: Hit["from"];
   /** How long the script took when it ran. */
   saved: number;
-  /** Its record is complete. */
-  recordable: boolean;
+  result: Result;
+}
+
+/** The job must run. There is a `refusal` if a cache entry was found and cannot be restored. */
+interface Miss {
+  kind: "miss";
+  refusal?: RestoreRefusal;
 }
 
 /** Restores and stores the outputs of jobs. The job's lock must be held. */
 export class Caching {
   readonly #context: Context;
-  readonly #rivals: OutputConflicts;
+  readonly #conflicts: OutputConflicts;
   readonly #cache: Cache;
 
-  constructor(context: Context, rivals: OutputConflicts) {
-    const { emit, isStopped } = this.#context = context;
-    this.#rivals = rivals;
+  constructor(context: Context, conflicts: OutputConflicts) {
+    this.#context = context;
+    this.#conflicts = conflicts;
     this.#cache = new Cache({
-      warn: (diagnostic) => this.#warn(diagnostic),
-      note: (text) => emit({ kind: "note", text }),
-      isStopped,
+      warn: (diagnostic) => warn(context, [diagnostic]),
+      note: (text) => context.emit({ kind: "note", text }),
+      isStopped: context.isStopped,
     });
   }
 
-  /** Restores a job if there is an entry for it. Gives a reason when one is there but cannot be used. */
+  /** Restores a job if there is a cache entry for it. `unfinished` says that its last run did not end. */
   async restore(
-    run: JobRun,
-    check: FreshnessCheck,
-    stagingDir: string,
+    { run, file: { stagingDir } }: Tracked,
+    baseline: Baseline,
     unfinished: boolean,
-  ): Promise<Restored | string | undefined> {
+  ): Promise<Restored | Miss> {
+    const { inputs, state, last, reworked } = baseline;
     const { script } = run.job;
     const root = cacheRootOf(script.file);
-    const matcher = new GlobMatcher(check.inputs.outputs);
-    const settle = (filled: Filled): Promise<Filled> =>
-      this.#context.snippets.resolveEarly(filled, run);
-    const snippets = await check.hashSnippets(settle);
-    if (!snippets || check.outputs.unreadable || leavesRoot(matcher, root)) return undefined;
-    const key = await keyOf(keyLines(check, snippets));
+    const matcher = new GlobMatcher(inputs.outputs);
+    const snippets = await hashSnippets(
+      inputs,
+      (filled) => this.#context.snippets.resolveEarly(filled, run),
+    );
+    if (!snippets || state.outputFiles.unreadable || leavesRoot(matcher, root)) {
+      return { kind: "miss" };
+    }
+    const key = await keyOf(keyLines(script, withSnippets(state, snippets), reworked));
     const top = partsOf(root);
     const isOutput = (path: string): boolean => matcher.includes([...top, ...path.split("/")]);
     let moved = false;
     try {
       const hit = await this.#cache.fetch(script.name, { key, stagingDir, allowed: isOutput });
-      if (!hit || halted(run)) return undefined;
+      if (!hit || halted(run)) return { kind: "miss" };
       const { items, milliseconds } = hit.manifest;
-      const removals = await planRestore(hit.manifest, {
-        root,
-        outputs: check.outputs,
-        last: check.last,
-        unfinished,
-      });
-      if (typeof removals === "string") return removals;
-      applyRestore(items, removals, { root, stagingDir, isOutput });
+      const present = { root, outputs: state.outputFiles, last, unfinished };
+      const plan = await planRestore(hit.manifest, present);
+      if (plan.kind !== "possible") return { kind: "miss", refusal: plan };
+      applyRestore(items, plan.removals, { root, stagingDir, isOutput });
       moved = true;
-      const byPath = new Map<string | undefined, Item>(items.map((it) => [it.path, it]));
-      const sort = (outputs: Matches): Restoration => {
-        const { files, links } = onDisk(outputs, root);
-        const hashes = new Map<string, string>();
-        for (const { name, path } of files) {
-          const item = byPath.get(path);
-          if (item?.kind === "file") hashes.set(name, item.hash);
-        }
-        return {
-          hashes,
-          foreign: [...files, ...links].filter(({ path }) => !byPath.has(path)).map(({ name }) =>
-            name
-          ),
-        };
-      };
-      return {
-        from: hit.from,
-        saved: milliseconds,
-        recordable: await check.complete(sort, settle),
-      };
+      const result = await resultOfRestore(
+        baseline,
+        snippets,
+        (outputs) => restorationOf(items, outputs, root),
+      );
+      return { kind: "restored", from: hit.from, saved: milliseconds, result };
     } catch (thrown) {
-      this.#warn(warning(`Cannot restore "${script.name}": ${reasonOf(thrown)}`));
+      warn(this.#context, [warning(`Cannot restore "${script.name}": ${reasonOf(thrown)}`)]);
+      return { kind: "miss" };
     } finally {
       if (!moved) removeFolder(stagingDir);
     }
@@ -106,45 +99,49 @@ export class Caching {
 
   /** Stores the outputs of a run that has just been recorded, if an entry could bring them back. */
   async store(
-    run: JobRun,
-    check: FreshnessCheck,
-    before: Matches,
+    { run }: Tracked,
+    { inputs, state, reworked }: Baseline,
+    { record, outputFiles, writtenSource }: Recordable,
     startedAt: number,
   ): Promise<void> {
-    const { script, outputs } = run.job;
+    const { job } = run;
+    const { name, file } = job.script;
     const milliseconds = Date.now() - startedAt;
+    const refuse = (refusal: StoreRefusal): void =>
+      this.#context.emit({ kind: "not-stored", job, refusal });
     if (run.onSignal.stopped) return;
-    const root = cacheRootOf(script.file);
-    const { record } = check;
-    const changed = check.writtenSource;
-    const contents = changed !== undefined
-      ? `${changed} changed while it ran`
-      : leavesRoot(new GlobMatcher(check.inputs.outputs), root)
-      ? "its outputs lie outside the root"
-      : collect({ before, after: check.outputs, record, startedAt }, root);
-    if (typeof contents === "string") {
-      const span = changed === undefined ? outputs?.[0]?.span : undefined;
-      return this.#warn(warning(`"${script.name}" is not cached: ${contents}`, span));
-    }
-    const files = [...contents.items, ...contents.found].map(({ path }) => `${root}/${path}`);
-    const overlap = await this.#rivals.warningFor(
-      check,
-      `so "${script.name}" is not cached`,
-      files,
-    );
-    if (overlap) return this.#warn(overlap);
-    const key = await keyOf(keyLines(check, record.parts.snippets));
-    await this.#cache.store(script.name, { format: FORMAT, key, milliseconds, ...contents }, root);
+    if (writtenSource !== undefined) return refuse({ kind: "source-written", name: writtenSource });
+    const root = cacheRootOf(file);
+    if (leavesRoot(new GlobMatcher(inputs.outputs), root)) return refuse({ kind: "outside-root" });
+    const before = state.outputFiles;
+    const contents = collect({ before, after: outputFiles, record, startedAt }, root);
+    if (contents.kind !== "collected") return refuse(contents);
+
+    const { items, preexisting } = contents;
+    const paths = [...items, ...preexisting].map(({ path }) => `${root}/${path}`);
+    const conflict = await this.#conflicts.warningFor(inputs, `so "${name}" is not cached`, paths);
+    if (conflict) return warn(this.#context, [conflict]);
+    const key = await keyOf(keyLines(job.script, record, reworked));
+    await this.#cache.store(name, { format: FORMAT, key, milliseconds, items, preexisting }, root);
   }
 
   /** Waits for the uploads. */
   close(): Promise<void> {
     return this.#cache.close();
   }
+}
 
-  #warn(diagnostic: Diagnostic): void {
-    this.#context.emit({ kind: "diagnostic", diagnostic });
+/** Tells the outputs that came from a cache entry, whose hashes are known, from the others. */
+function restorationOf(items: Item[], outputs: Matches, root: string): Restoration {
+  const byPath = new Map<string | undefined, Item>(items.map((it) => [it.path, it]));
+  const { files, links } = onDisk(outputs, root);
+  const hashes = new Map<string, string>();
+  for (const { name, path } of files) {
+    const item = byPath.get(path);
+    if (item?.kind === "file") hashes.set(name, item.hash);
   }
+  const others = [...files, ...links].filter(({ path }) => !byPath.has(path));
+  return { hashes, preexisting: others.map(({ name }) => name) };
 }
 
 function leavesRoot(matcher: GlobMatcher, root: string): boolean {

@@ -1,239 +1,146 @@
-import { FreshnessCheck } from "../../fresh/check.ts";
-import { folderFrom } from "../../fresh/file_set.ts";
-import { hash } from "../../fresh/hash.ts";
-import { gatherInputs, type RunFacts } from "../../fresh/inputs.ts";
-import { Store } from "../../fresh/store.ts";
-import { type Diagnostic, userError, warning } from "../../model/diagnostic.ts";
-import { cacheOf } from "../../model/lookup.ts";
-import type { TaskFile } from "../../model/task_file.ts";
-import { textOf } from "../../plan/filled.ts";
-import type { Job } from "../../plan/job.ts";
+// The life of a script that has `sources`:
+//
+//   job -> inputs -> state -> verdict -> fresh: skip
+//                                     -> stale: restore or run -> record -> store
+//
+// fresh/ looks and decides, and writes nothing. This folder acts on what it says.
+import { check, type Fresh, isFreshByStatCache, type Verdict } from "../../fresh/check.ts";
+import { digestOf, withSnippets } from "../../fresh/fingerprint.ts";
+import { gatherInputs } from "../../fresh/inputs.ts";
+import type { Reason } from "../../fresh/reason.ts";
+import { RecordFile } from "../../fresh/record/file.ts";
+import { refreshedRecord } from "../../fresh/record/refresh.ts";
+import { NO_FILES } from "../../fresh/snapshot.ts";
+import { hashSnippets, readState, unmatchedSources, untrackedReason } from "../../fresh/state.ts";
+import type { Filled } from "../../plan/filled.ts";
 import { NO_VALUES, type Values } from "../../plan/values.ts";
-import { reasonOf } from "../../system/files.ts";
 import { delay } from "../../system/time.ts";
-import type { Deps } from "../deps.ts";
-import type { Emit } from "../events.ts";
 import { type DepRun, halted, type JobRun } from "../job_run.ts";
 import { OK, type Outcome } from "../outcome.ts";
-import type { Snippets } from "../snippets.ts";
-import type { TerminalLock } from "../terminal_lock.ts";
-import type { Caching } from "./caching.ts";
-import { OutputConflicts } from "./output_conflicts.ts";
+import { type Context, type Done, type Tracked, warn, type Work } from "./context.ts";
+import type { Rebuilding } from "./rebuilding.ts";
+import { cannotRecord, invalidate, lazyDigest } from "./recording.ts";
 
-/** What the command line says about skipping. */
-export interface SkipSettings {
-  force: boolean;
-  /** Off under `--no-cache`. */
-  cache: boolean;
-  /** Set under `--audit`. */
-  audit?: unknown;
-  /** The root file. */
-  project: TaskFile;
-  emit: Emit;
-}
+export type { SkipSettings } from "./context.ts";
 
-interface Context extends SkipSettings {
-  deps: Deps;
-  terminalLock: TerminalLock;
-  snippets: Snippets;
-  isStopped(): boolean;
-}
-
-type Work = () => Promise<Outcome>;
-
-/** Spares the jobs that have `sources` their work, when they are up to date or in the cache. */
+/** Skips the jobs that have `sources` when they are up to date, and else restores or runs them. */
 export class Skipping {
   readonly #context: Context;
-  readonly #checks = new Map<DepRun | undefined, FreshnessCheck>();
-  readonly #rivals: OutputConflicts;
-  #caching?: Promise<Caching>;
+  /** The deps that have ended, for the fingerprints of their dependants. */
+  readonly #done = new Map<DepRun | undefined, Pick<Done, "digest">>();
+  #rebuilding?: Promise<Rebuilding>;
 
   constructor(context: Context) {
     this.#context = context;
-    this.#rivals = new OutputConflicts(context.project);
   }
 
   /** Runs `work`, unless the job is up to date or can be restored. */
   async unlessDone(run: JobRun, own: Values, folder: string, work: Work): Promise<Outcome> {
-    const { force } = this.#context;
-    const { job } = run;
     // A script that calls itself already holds its lock.
-    for (let at = run.parent; at; at = at.parent) {
-      if (at.job.script === job.script) return await work();
+    for (let caller = run.parent; caller; caller = caller.parent) {
+      if (caller.job.script === run.job.script) return await work();
     }
-
-    const check = await this.#check(run, own, folder);
-    const store = await storeOf(check);
-    if (run.dep && run.parent?.dep !== run.dep) this.#checks.set(run.dep, check);
-    // A record is there only between runs, so one that holds needs no lock.
-    if (!force && await check.isProvenFresh(store.readHead())) return this.#fresh(job);
+    const tracked = await this.#track(run, own, folder);
+    const isDep = run.dep && run.parent?.dep !== run.dep;
+    if (isDep) this.#done.set(run.dep, {});
     try {
-      let reason = await check.reasonToRun(store.read(), force);
-      const locked = reason ? await this.#lock(store, run) : undefined;
-      if (locked instanceof Error) {
-        retire(check, store, false);
-        this.#warn([cannotRecord(check, locked)]);
-        return await work();
-      }
-      if (reason && halted(run)) return halted(run)!;
-      if (locked === "after waiting" || (reason && store.hasChanged())) {
-        reason = await check.reasonToRun(store.read(), force);
-      }
-      if (reason) return await this.#restoreOrRun(run, check, store, reason, work);
-      await refresh(check, store);
-      this.#warn(check.warnings);
-      return this.#fresh(job);
+      const done = await this.#skipOrRebuild(tracked, work);
+      if (isDep) this.#done.set(run.dep, done);
+      return done.outcome;
     } finally {
-      store.close();
+      tracked.file.close();
     }
   }
 
-  /** A hash of all that a service is made from, unless something is in doubt. */
+  /** A hash of all that a service is made from, unless something of it cannot be known. */
   async fingerprintOf(run: JobRun, own: Values, folder: string): Promise<string | undefined> {
-    const check = await this.#check(run, own, folder);
-    await check.reasonToRun(undefined);
-    const { parts, sources: { names, hashes } } = check.record;
-    return check.doubt
-      ? undefined
-      : await hash(JSON.stringify([parts, names, hashes, await check.hashSnippets()]));
+    const { inputs, resolve } = await this.#track(run, own, folder);
+    const state = await readState(inputs);
+    if (untrackedReason(inputs, state)) return undefined;
+    const snippets = await hashSnippets(inputs, resolve);
+    return await digestOf(withSnippets(state, snippets ?? ""), NO_FILES);
   }
 
   /** Waits for the uploads. */
   async close(): Promise<void> {
-    await (await this.#caching)?.close();
+    await (await this.#rebuilding)?.close();
   }
 
-  #fresh(job: Job): Outcome {
-    this.#context.emit({ kind: "fresh", job });
-    return OK;
-  }
-
-  async #check(run: JobRun, own: Values, folder: string): Promise<FreshnessCheck> {
+  async #track(run: JobRun, own: Values, folder: string): Promise<Tracked> {
     const { snippets, deps } = this.#context;
-    const facts: RunFacts = {
-      settle: (filled) => snippets.resolve(filled, run),
-      finished: (call) => this.#checks.get(deps.find(call.job!, call.own ?? NO_VALUES)),
-    };
-    return new FreshnessCheck(run.job, await gatherInputs(run.job, own, folder, facts), facts);
+    const resolve = (filled: Filled): Promise<Filled> => snippets.resolve(filled, run);
+    const inputs = await gatherInputs(run.job, own, folder, {
+      resolve,
+      finished: (call) => this.#done.get(deps.find(call.job!, call.own ?? NO_VALUES)),
+    });
+    return { run, inputs, resolve, file: new RecordFile(inputs) };
   }
 
-  async #restoreOrRun(
-    run: JobRun,
-    check: FreshnessCheck,
-    store: Store,
-    reason: string,
-    work: Work,
-  ): Promise<Outcome> {
-    const { force, emit } = this.#context;
-    const { job } = run;
-    const cached = cacheOf(job.script) ?? false;
-    const unfinished = check.last ? undefined : store.unfinished();
-    check.last ??= unfinished?.record;
-    await check.noteReworked();
-    const caching = cached && this.#context.cache && !check.doubt && !check.inputs.uncached
-      ? await this.#openCache()
-      : undefined;
-    retire(check, store, cached);
-    const found = force
-      ? undefined
-      : await caching?.restore(run, check, store.scratchFolder, Boolean(unfinished));
-    if (typeof found === "object") {
-      if (job.script.sharedBy) check.warnings.length = 0;
-      this.#record(check, store, found.recordable);
-      emit({ kind: "restored", job, from: found.from, saved: found.saved });
-      return OK;
+  async #skipOrRebuild(tracked: Tracked, work: Work): Promise<Done> {
+    const { run, inputs, resolve, file } = tracked;
+    const force = this.#forceReason();
+    const verdictNow = (): Promise<Verdict> => check(inputs, file.read(), resolve, force);
+
+    // A record is there only between runs, so one that holds needs no lock.
+    const head = force ? undefined : file.readHead();
+    if (head && await isFreshByStatCache(inputs, head, resolve)) {
+      this.#context.emit({ kind: "fresh", job: run.job });
+      return { outcome: OK, digest: () => Promise.resolve(head.digest!) };
+    }
+    let verdict = await verdictNow();
+    if (verdict.kind === "fresh") return await this.#skip(tracked, verdict);
+
+    const lock = await this.#lock(tracked);
+    if (lock instanceof Error) {
+      invalidate(tracked, false);
+      warn(this.#context, [cannotRecord(tracked, lock)]);
+      return { outcome: await work() };
     }
     const stopped = halted(run);
-    if (stopped) return stopped;
-    await check.noteSources();
-    this.#warn(check.warnings.splice(0));
-    emit({
-      kind: "note",
-      job,
-      text: `runs because ${found ?? (this.#context.audit ? "it is audited" : reason)}`,
-    });
-    if (reason.startsWith("the output") && !caching) {
-      this.#warn(await this.#rivals.explainRerun(check));
-    }
+    if (stopped) return { outcome: stopped };
 
-    const [before, startedAt] = [check.outputs, Date.now()];
-    const outcome = await work();
-    const recordable = outcome.kind === "ok" && await check.complete();
-    this.#record(check, store, recordable);
-    // An entry that needs what lies here must not replace one that could not be used because of it.
-    if (recordable && !(found && check.record.foreign?.length)) {
-      await caching?.store(run, check, before, startedAt);
-    }
-    return outcome;
+    // Another invocation may have done the work meanwhile.
+    if (lock === "after waiting" || file.hasChanged()) verdict = await verdictNow();
+    if (verdict.kind === "fresh") return await this.#skip(tracked, verdict);
+    return await (await this.#loadRebuilding()).restoreOrRun(tracked, verdict, work);
   }
 
-  #record(check: FreshnessCheck, store: Store, recordable: boolean): void {
+  #forceReason(): Reason | undefined {
+    if (this.#context.audit) return { kind: "audited" };
+    return this.#context.force ? { kind: "forced" } : undefined;
+  }
+
+  async #skip({ run: { job }, inputs, file }: Tracked, fresh: Fresh): Promise<Done> {
+    // Most members lack one of a shared script's sources, and need not say so at every run.
+    const warnings = job.script.sharedBy ? [] : unmatchedSources(inputs, fresh.state);
+    const refreshed = await refreshedRecord(inputs, fresh, warnings.length > 0);
     try {
-      if (recordable) store.write(check.record);
-    } catch (thrown) {
-      check.warnings.push(cannotRecord(check, thrown));
+      if (refreshed && file.tryLock() && !file.hasChanged()) file.write(refreshed);
+    } catch {
+      // The record that is there still holds.
     }
-    this.#warn(check.warnings.splice(0));
+    warn(this.#context, warnings);
+    this.#context.emit({ kind: "fresh", job });
+    return { outcome: OK, digest: lazyDigest(fresh.record) };
   }
 
   /** Polls, because a wait inside the system could not be stopped by Ctrl-C. */
-  async #lock(store: Store, run: JobRun): Promise<"at once" | "after waiting" | Error> {
+  async #lock({ run, file }: Tracked): Promise<"at once" | "after waiting" | Error> {
     try {
-      if (store.tryLock()) return "at once";
+      if (file.tryLock()) return "at once";
     } catch (thrown) {
       return thrown as Error;
     }
     this.#context.emit({ kind: "note", job: run.job, text: "waits for another run of it to end" });
     await this.#context.terminalLock.wait(run, async () => {
-      while (!halted(run) && !store.tryLock()) await delay(25);
+      while (!halted(run) && !file.tryLock()) await delay(25);
     });
     return "after waiting";
   }
 
-  #openCache(): Promise<Caching> {
-    return this.#caching ??= import("./caching.ts").then((it) =>
-      new it.Caching(this.#context, this.#rivals)
-    );
-  }
-
-  #warn(diagnostics: Diagnostic[]): void {
-    for (const diagnostic of diagnostics) this.#context.emit({ kind: "diagnostic", diagnostic });
-  }
-}
-
-/** Where a job's record is kept. */
-export function storeOf({ job: { script }, inputs }: FreshnessCheck): Promise<Store> {
-  const { base } = script.file;
-  const outputs = inputs.outputs.map(({ folder, patterns }) => [
-    folderFrom(base, folder),
-    patterns.map(({ text }) => textOf(text)),
-  ]);
-  return Store.of(script, JSON.stringify(outputs));
-}
-
-/** Newer stamps save the next check from hashing the same files again, and a proof from walking. */
-async function refresh(check: FreshnessCheck, store: Store): Promise<void> {
-  const { record, last } = check;
-  if (!await check.prove() && record.sources === last?.sources && record.outputs === last.outputs) {
-    return;
-  }
-  try {
-    if (store.tryLock() && !store.hasChanged()) store.write(record);
-  } catch {
-    // The record that is there still holds.
-  }
-}
-
-function cannotRecord({ job }: FreshnessCheck, thrown: unknown): Diagnostic {
-  return warning(`Cannot record the run of "${job.script.name}" in .xeq: ${reasonOf(thrown)}`);
-}
-
-/** Were the old record left in place, a failure of this run could be skipped next time. */
-function retire({ job }: FreshnessCheck, store: Store, cached: boolean): void {
-  try {
-    store.retire(cached);
-  } catch (thrown) {
-    const message = `Cannot update the record of "${job.script.name}" in .xeq: ${reasonOf(thrown)}`;
-    throw userError(message, undefined, "Make the folder writable, or remove it.");
+  /** A run with nothing to do needs none of that code. */
+  #loadRebuilding(): Promise<Rebuilding> {
+    this.#rebuilding ??= import("./rebuilding.ts").then((it) => new it.Rebuilding(this.#context));
+    return this.#rebuilding;
   }
 }

@@ -9,7 +9,7 @@ import { SETTLED_MS } from "./snapshot.ts";
  * Shows cheaply that a walk would find what it found before: the folders that it listed and the
  * paths that it tried, from the base folder, with one stamp for all that they hold.
  */
-export interface Proof {
+export interface StatCache {
   /** A hash of the globs that led the walk. */
   globs: string;
   folders: string[];
@@ -19,23 +19,23 @@ export interface Proof {
   overlaps?: boolean;
 }
 
-/** Whether a proof is for these sets, and nothing that it covers has changed. */
+/** Whether a stat cache is for these sets, and nothing that it covers has changed. */
 export async function holds(
-  proof: Proof | undefined,
+  cache: StatCache | undefined,
   base: string,
   sets: FileSet[],
 ): Promise<boolean> {
-  if (!proof || proof.globs !== globsOf(base, sets)) return false;
-  const survey = surveyFolders(base, proof.folders, proof.paths);
-  return survey !== undefined && await hash(survey.bytes) === proof.stamp;
+  if (!cache || cache.globs !== globsOf(base, sets)) return false;
+  const survey = surveyFolders(base, cache.folders, cache.paths);
+  return survey !== undefined && await hash(survey.bytes) === cache.stamp;
 }
 
-/** Stamps all that a walk looked at. There is no proof while a file is too new for its times to tell. */
-export async function proofOf(
+/** Stamps all that a walk looked at. There is no stat cache while a file is too new for its times to tell. */
+export async function makeStatCache(
   { looked }: Listing,
   base: string,
   sets: FileSet[],
-): Promise<Proof | undefined> {
+): Promise<StatCache | undefined> {
   const inside = [...looked.folders, ...looked.paths].every((it) =>
     it === base || it.startsWith(`${base}/`)
   );
@@ -44,9 +44,8 @@ export async function proofOf(
     patterns.some(({ text }) => text.some((it) => it.shown))
   );
   if (!inside || secret) return undefined;
-  const [folders, paths] = [looked.folders, looked.paths].map((all) =>
-    all.map((it) => it.slice(base.length))
-  );
+  const folders = looked.folders.map((it) => it.slice(base.length));
+  const paths = looked.paths.map((it) => it.slice(base.length));
   const settled = Date.now() - SETTLED_MS;
   const survey = surveyFolders(base, folders, paths);
   if (!survey || survey.newest >= settled) return undefined;
@@ -66,8 +65,8 @@ function globsOf(base: string, sets: FileSet[]): string {
   );
 }
 
-/** Whether a value that was read from a record has the shape of a proof. */
-export function isProof({ folders, paths }: Proof): boolean {
+/** Whether a value that was read from a record has the shape of a stat cache. */
+export function isStatCache({ folders, paths }: StatCache): boolean {
   return [folders, paths].every((all) =>
     Array.isArray(all) && all.every((it) => typeof it === "string")
   );

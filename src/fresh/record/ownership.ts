@@ -1,9 +1,9 @@
 // Which of the files that `outputs` matches are a script's own work.
-import type { Found } from "../system/walk.ts";
-import type { Matches } from "./file_set.ts";
-import { hashText } from "./hash.ts";
-import { hashesByName, NO_FILES } from "./snapshot.ts";
-import type { RunRecord } from "./store.ts";
+import type { Found } from "../../system/walk.ts";
+import type { Matches } from "../file_set.ts";
+import { hashText } from "../hash.ts";
+import { hashesByName, NO_FILES } from "../snapshot.ts";
+import type { RunRecord } from "./mod.ts";
 
 /** Whether a file is the same one as before, and has not been written since. */
 export function isUntouched(before: Found | undefined, now: Found): boolean {
@@ -14,7 +14,7 @@ export function isUntouched(before: Found | undefined, now: Found): boolean {
 /** What a recorded run made: the hash of each file and of each link's target, by name. */
 export function madeBy(record: RunRecord | undefined): Map<string, string> {
   const made = new Map([...hashesByName(record?.outputs ?? NO_FILES), ...record?.links ?? []]);
-  for (const name of record?.foreign ?? []) made.delete(name);
+  for (const name of record?.preexisting ?? []) made.delete(name);
   return made;
 }
 
@@ -22,7 +22,7 @@ export function madeBy(record: RunRecord | undefined): Map<string, string> {
  * The outputs that a run found there and did not touch, unless the run before made them. Once a
  * source is gone that is no excuse, since a tool may keep what it made of that source.
  */
-export function foreignOutputs(
+export function preexistingOutputs(
   before: Matches,
   after: Matches,
   now: RunRecord,

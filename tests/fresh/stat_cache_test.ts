@@ -26,7 +26,7 @@ const CHANGES = {
 };
 
 test(
-  "a proof that spares the walk still shows every kind of change",
+  "a stat cache that avoids the walk still shows every kind of change",
   `
 workspace = ["*"]
 ["*:b"]
@@ -50,7 +50,7 @@ run = "mkdir -p out; printf 1 > out/x; echo {{@member}} # {{@word|-}}"`,
       Deno.mkdirSync(p.path(`${name}/src/empty`));
       Deno.symlinkSync("../target", p.path(`${name}/src/link`));
     }
-    // A file must be some seconds old for its times to prove anything.
+    // A file must be some seconds old for its times to be trusted.
     await p.sh(
       `until test $(grep -l '"outputs":{"globs' */.xeq/*.json | wc -l) = ${names.length}; do xeq b -q; sleep 0.5; done`,
     );

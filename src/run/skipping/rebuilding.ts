@@ -1,0 +1,105 @@
+import type { RestoreRefusal } from "../../cache/refusal.ts";
+import type { Stale } from "../../fresh/check.ts";
+import type { Reason } from "../../fresh/reason.ts";
+import { type Baseline, baselineForRun, takeBaseline } from "../../fresh/record/baseline.ts";
+import { resultOfRun } from "../../fresh/record/next.ts";
+import { unmatchedSources } from "../../fresh/state.ts";
+import { cacheOf } from "../../model/lookup.ts";
+import { halted } from "../job_run.ts";
+import { OK } from "../outcome.ts";
+import type { Caching, Restored } from "./caching.ts";
+import { type Context, type Done, type Tracked, warn, type Work } from "./context.ts";
+import { OutputConflicts } from "./output_conflicts.ts";
+import { digestOfResult, invalidate, saveResult } from "./recording.ts";
+
+/** What a job that is to run knows of why, and of the cache. */
+interface Rerun {
+  reason: Reason;
+  /** Set if its result may be stored. */
+  caching?: Caching;
+  /** Set if a cache entry is there and cannot be restored. */
+  refusal?: RestoreRefusal;
+}
+
+/** Brings a stale job up to date, from the cache or by running it. The job's lock must be held. */
+export class Rebuilding {
+  readonly #context: Context;
+  readonly #conflicts: OutputConflicts;
+  #caching?: Promise<Caching>;
+
+  constructor(context: Context) {
+    this.#context = context;
+    this.#conflicts = new OutputConflicts(context.project);
+  }
+
+  async restoreOrRun(tracked: Tracked, stale: Stale, work: Work): Promise<Done> {
+    const { run, inputs, file } = tracked;
+    const unfinished = stale.last ? undefined : file.unfinished();
+    const baseline = await takeBaseline(inputs, stale.state, stale.last ?? unfinished?.record);
+    const caching = this.#mayUseCache(baseline) ? await this.#loadCaching() : undefined;
+    invalidate(tracked, cacheOf(run.job.script) ?? false);
+
+    const lookup = caching && !this.#context.force
+      ? await caching.restore(tracked, baseline, unfinished !== undefined)
+      : undefined;
+    if (lookup?.kind === "restored") return this.#finishRestore(tracked, baseline, lookup);
+    const stopped = halted(run);
+    if (stopped) return { outcome: stopped };
+    const rerun = { reason: stale.reason, caching, refusal: lookup?.refusal };
+    return await this.#run(tracked, await baselineForRun(baseline), rerun, work);
+  }
+
+  /** Waits for the uploads. */
+  async close(): Promise<void> {
+    await (await this.#caching)?.close();
+  }
+
+  #mayUseCache({ inputs, untracked }: Baseline): boolean {
+    const wanted = cacheOf(inputs.job.script) === true && !inputs.uncached;
+    return wanted && this.#context.cache && !untracked;
+  }
+
+  #finishRestore(tracked: Tracked, { inputs, state }: Baseline, restored: Restored): Done {
+    const { job } = inputs;
+    const { result, from, saved } = restored;
+    if (!job.script.sharedBy) warn(this.#context, unmatchedSources(inputs, state));
+    warn(this.#context, saveResult(tracked, result));
+    this.#context.emit({ kind: "restored", job, from, saved });
+    return { outcome: OK, digest: digestOfResult(result) };
+  }
+
+  async #run(tracked: Tracked, baseline: Baseline, rerun: Rerun, work: Work): Promise<Done> {
+    await this.#announce(baseline, rerun);
+    const startedAt = Date.now();
+    const outcome = await work();
+    if (outcome.kind !== "ok") return { outcome };
+
+    const result = await resultOfRun(baseline, tracked.resolve);
+    warn(this.#context, saveResult(tracked, result));
+    if (result.kind === "recordable") {
+      // An entry that needs what lies here must not replace one that could not be used because of it.
+      const wouldReplace = rerun.refusal && result.record.preexisting?.length;
+      if (!wouldReplace) await rerun.caching?.store(tracked, baseline, result, startedAt);
+    }
+    return { outcome, digest: digestOfResult(result) };
+  }
+
+  async #announce({ inputs, state }: Baseline, { reason, refusal, caching }: Rerun): Promise<void> {
+    warn(this.#context, unmatchedSources(inputs, state));
+    this.#context.emit({ kind: "runs", job: inputs.job, reason: refusal ?? reason });
+    // With the cache, the same is said when the result is not stored.
+    if (!caching && (reason.kind === "output-changed" || reason.kind === "output-unreadable")) {
+      const conflict = await this.#conflicts.warningFor(
+        inputs,
+        "so each makes the other run again",
+      );
+      if (conflict) warn(this.#context, [conflict]);
+    }
+  }
+
+  #loadCaching(): Promise<Caching> {
+    this.#caching ??= import("./caching.ts")
+      .then((it) => new it.Caching(this.#context, this.#conflicts));
+    return this.#caching;
+  }
+}

@@ -1,0 +1,53 @@
+// Writes records, and says what went wrong with that.
+import { digestOf } from "../../fresh/fingerprint.ts";
+import type { RunRecord } from "../../fresh/record/mod.ts";
+import type { Result } from "../../fresh/record/next.ts";
+import { type Diagnostic, userError, warning } from "../../model/diagnostic.ts";
+import { reasonOf } from "../../system/files.ts";
+import type { Tracked } from "./context.ts";
+
+/** Takes the old record away. Were it left in place, a failure of this run could be skipped next time. */
+export function invalidate({ run: { job }, file }: Tracked, cached: boolean): void {
+  try {
+    file.invalidate(cached);
+  } catch (thrown) {
+    const message = `Cannot update the record of "${job.script.name}" in .xeq: ${reasonOf(thrown)}`;
+    throw userError(message, undefined, "Make the folder writable, or remove it.");
+  }
+}
+
+/** Writes the record of a result that has one, and returns the warnings to give. */
+export function saveResult(tracked: Tracked, result: Result): Diagnostic[] {
+  const { script, outputs } = tracked.run.job;
+  switch (result.kind) {
+    case "untracked":
+      return [];
+    case "no-outputs": {
+      const message = `"${script.name}" left none of its outputs, so it will run again`;
+      return [warning(message, outputs![0].span)];
+    }
+    case "recordable":
+      try {
+        tracked.file.write(result.record);
+        return [];
+      } catch (thrown) {
+        return [cannotRecord(tracked, thrown)];
+      }
+  }
+}
+
+/** The warning for a `.xeq/` that cannot be written. */
+export function cannotRecord({ run: { job } }: Tracked, thrown: unknown): Diagnostic {
+  return warning(`Cannot record the run of "${job.script.name}" in .xeq: ${reasonOf(thrown)}`);
+}
+
+/** A record's digest, worked out only if a dependant asks. */
+export function lazyDigest(record: RunRecord): () => Promise<string> {
+  let digest: Promise<string> | undefined;
+  return () => digest ??= digestOf(record, record.outputs);
+}
+
+/** The digest that a result gives its dependants, if it can give one. */
+export function digestOfResult(result: Result): (() => Promise<string>) | undefined {
+  return result.kind === "recordable" && result.sourcesHeld ? lazyDigest(result.record) : undefined;
+}
