@@ -69,7 +69,7 @@ test("a stamp that is old enough to be trusted still shows an edit", FILES, asyn
   await why(p);
   // The record is edited to trust the stamp at once, instead of the test waiting until it would.
   const [name] = [...Deno.readDirSync(p.path(".xeq"))].map((it) => `.xeq/${it.name}`).filter((it) =>
-    it.endsWith(".json")
+    it.endsWith(".record")
   );
   const record = JSON.parse(p.read(name));
   const { size, mtime, ctime, ino } = Deno.statSync(p.path("src/deep/a"));
@@ -94,7 +94,7 @@ test("only a real success is recorded", FILES, async (p) => {
 test("damaged or unknown state means run again", FILES, async (p) => {
   await why(p);
   for (const damage of ["head -c 40 $f", "echo null", `sed 's/"version":1/"version":99/' $f`]) {
-    await p.sh(`for f in .xeq/*.json; do ${damage} > new; mv new $f; done`);
+    await p.sh(`for f in .xeq/*.record; do ${damage} > new; mv new $f; done`);
     assertEquals(await why(p), "no earlier success is on record");
   }
 });
@@ -103,7 +103,7 @@ test("a record stays valid when the project moves", FILES, async (p) => {
   await why(p);
   await p.sh("cp -R . ../moved");
   assertEquals(await why(p, "b", "../moved"), "skipped");
-  assertLacks((await p.sh("cat .xeq/*.json")).out, p.outer);
+  assertLacks((await p.sh("cat .xeq/*.record")).out, p.outer);
 });
 
 test("a dep's change, a callee's change and a snippet's output rerun a script", {

@@ -52,7 +52,7 @@ run = "mkdir -p out; printf 1 > out/x; echo {{@member}} # {{@word|-}}"`,
     }
     // A file must be some seconds old for its times to be trusted.
     await p.sh(
-      `until test $(grep -l '"outputs":{"globs' */.xeq/*.json | wc -l) = ${names.length}; do xeq b -q; sleep 0.5; done`,
+      `until test $(grep -l '"outputs":{"globs' */.xeq/*.record | wc -l) = ${names.length}; do xeq b -q; sleep 0.5; done`,
     );
     assertEquals(await p.out("xeq b"), "");
     await p.sh(

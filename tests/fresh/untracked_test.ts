@@ -129,6 +129,8 @@ test("records of version 1, as the first release wrote them, still hold", {
   for (const { name } of Deno.readDirSync(folder)) {
     p.write({ [`.xeq/${name.replace(".txt", "")}`]: Deno.readFileSync(`${folder}/${name}`) });
   }
+  assertEquals(await p.out("xeq lib"), "");
+  assertEquals(await p.out("find .xeq -name *.json"), "");
   assertEquals(await p.out("xeq app m=x"), "");
   p.write({ "src/a": "two\n" });
   assertEquals(await p.out("xeq app m=x"), lines("lib", "app x"));

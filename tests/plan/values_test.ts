@@ -141,7 +141,7 @@ number = { args.n = "number", run = "true" }`,
     assertHas(out + err, words.startsWith("a -s") ? "true --token={{$TOKEN}}" : "TOKEN");
     assertLacks(out + err, "hunter2");
   }
-  assertEquals((await p.sh("ls .xeq/*.json >/dev/null && grep -rl hunter2 .xeq")).code, 1);
+  assertEquals((await p.sh("ls .xeq/*.record >/dev/null && grep -rl hunter2 .xeq")).code, 1);
 });
 
 test(

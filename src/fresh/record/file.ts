@@ -7,6 +7,10 @@ import { parseHead, parseRecord, recordText } from "./format.ts";
 import type { RecordHead, RunRecord } from "./mod.ts";
 import { fileTag, firstLineOf, makeStateFolder, textAt } from "./state_folder.ts";
 
+/** No formatter or linter takes up a file with this ending, as they do the old one. */
+const ENDING = ".record";
+const OLD_ENDING = ".json";
+
 /** One script's lock and record under `.xeq/`. */
 export class RecordFile {
   readonly #folder: string;
@@ -14,6 +18,7 @@ export class RecordFile {
   readonly #name: string;
   /** Of the record, without its ending. */
   readonly #path: string;
+  #ending = ENDING;
   #lock?: Deno.FsFile;
   #textRead?: string;
 
@@ -53,21 +58,35 @@ export class RecordFile {
     this.#lock = undefined;
   }
 
+  /** Gives the records that earlier releases left in the folder their present ending. */
+  migrate(): void {
+    try {
+      for (const { name } of Deno.readDirSync(this.#folder)) {
+        if (!name.endsWith(OLD_ENDING)) continue;
+        const stem = `${this.#folder}/${name.slice(0, -OLD_ENDING.length)}`;
+        Deno.renameSync(stem + OLD_ENDING, stem + ENDING);
+      }
+    } catch {
+      // There is no folder, or one that may only be read.
+      if (linkStat(this.#path + OLD_ENDING)) this.#ending = OLD_ENDING;
+    }
+  }
+
   /** The record, unless it is missing, damaged or of an unknown format. It needs no lock. */
   read(): RunRecord | undefined {
-    this.#textRead = textAt(`${this.#path}.json`);
+    this.#textRead = textAt(this.#path + this.#ending);
     return this.#textRead === undefined ? undefined : parseRecord(this.#textRead);
   }
 
   /** The head of the record, which may make it needless to read the rest. */
   readHead(): RecordHead | undefined {
-    const line = firstLineOf(`${this.#path}.json`);
+    const line = firstLineOf(this.#path + this.#ending);
     return line === undefined ? undefined : parseHead(line);
   }
 
   /** Whether another run has written or removed the record since it was read. */
   hasChanged(): boolean {
-    return textAt(`${this.#path}.json`) !== this.#textRead;
+    return textAt(this.#path + this.#ending) !== this.#textRead;
   }
 
   /**
@@ -75,7 +94,7 @@ export class RecordFile {
    * another name, which says that a run did not finish and what the one before it left.
    */
   invalidate(markEvenWithoutRecord: boolean): void {
-    const path = `${this.#path}.json`;
+    const path = this.#path + this.#ending;
     const unfinished = `${this.#path}.unfinished`;
     const info = linkStat(path);
     if (info?.isDirectory) Deno.removeSync(path, { recursive: true });
@@ -93,7 +112,8 @@ export class RecordFile {
   write(record: RunRecord): void {
     const draft = `${this.#path}.draft`;
     Deno.writeTextFileSync(draft, recordText(record));
-    Deno.renameSync(draft, `${this.#path}.json`);
+    this.#ending = ENDING;
+    Deno.renameSync(draft, this.#path + ENDING);
     removeIfThere(`${this.#path}.unfinished`);
   }
 }

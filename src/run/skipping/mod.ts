@@ -87,6 +87,7 @@ export class Skipping {
       this.#context.emit({ kind: "fresh", job: run.job });
       return { outcome: OK, digest: () => Promise.resolve(head.digest!) };
     }
+    file.migrate();
     let verdict = await verdictNow();
     if (verdict.kind === "fresh") return await this.#skip(tracked, verdict);
 
