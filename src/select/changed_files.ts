@@ -2,7 +2,7 @@ import { GlobMatcher, partsOf } from "../fresh/glob_matcher.ts";
 import { type FileSet, matchFiles } from "../fresh/file_set.ts";
 import { realPath } from "../system/files.ts";
 import { dirname, displayPath, isWithin, resolve } from "../system/path.ts";
-import type { Change, Repository } from "./git.ts";
+import type { Change, Repository } from "./changes.ts";
 
 /** What git says has changed, by folder, so that a script is held against only what lies near it. */
 export class ChangedFiles {

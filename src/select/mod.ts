@@ -4,7 +4,7 @@ import type { Job } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
 import { affectedAmong } from "./affected.ts";
 import { ChangedFiles } from "./changed_files.ts";
-import { changesSince } from "./git.ts";
+import { changesSince } from "./changes.ts";
 import { keepOnly, shardOf, type Target, targetsOf } from "./targets.ts";
 
 /** What `--affected` and `--shard` ask for. */

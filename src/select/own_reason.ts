@@ -15,7 +15,7 @@ import { upstreamMembers } from "../plan/names/patterns.ts";
 import { stat } from "../system/files.ts";
 import { basename, dirname, displayPath, resolve } from "../system/path.ts";
 import type { ChangedFiles } from "./changed_files.ts";
-import type { Change } from "./git.ts";
+import type { Change } from "./changes.ts";
 
 /** Why the changes affect a job itself, apart from what it calls or depends on. */
 export function ownReason(job: Job, folder: string, changed: ChangedFiles): string | undefined {

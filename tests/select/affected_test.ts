@@ -198,3 +198,19 @@ test("a link in the folder, a changed include and a renamed crate each affect a 
   p.write({ "mid/xeq.toml": 'include.leaf = "../two"' });
   assertEquals(await p.out("xeq mid:leaf:t --affected"), "two\n");
 }, GIT);
+
+test("in a hook of a linked worktree it sees the changes, and it never writes git's index", {
+  "js/xeq.toml": 'workspace = ["*"]\n"*:t".run = "echo {{@member}} >> $HOME/ran"',
+  "js/a/go.mod": "module a",
+  "js/b/go.mod": "module b",
+}, async (p) => {
+  await commit(p);
+  const { out, err } = await p.sh(`set -e
+printf '#!/bin/sh\\ncd js && xeq t --affected=main\\n' > .git/hooks/pre-commit
+chmod +x .git/hooks/pre-commit
+git worktree add -q ../second
+(cd ../second; echo >> js/a/go.mod; git -c user.name=t -c user.email=t@localhost commit -qam c)
+cp .git/index ../index; touch -t 200101010000 js/b/go.mod; (cd js; xeq t --affected)
+cmp .git/index ../index; cat ~/ran`);
+  assertEquals(out, "a\n", err);
+}, GIT);
