@@ -54,7 +54,7 @@ function checkDefinitions(file: TaskFile): Diagnostic[] {
   };
   for (const script of scripts) if (script.vars.size > 0) check(script, script.vars);
   for (const table of scripts[0] ? [file.vars, file.snippets] : []) {
-    check({ ...scripts[0], vars: new Map() }, table);
+    check({ ...scripts[0], vars: new Map(), platforms: undefined }, table);
   }
   return diagnostics;
 }

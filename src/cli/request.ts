@@ -104,14 +104,19 @@ export function afterAssignments({ rest }: Request): number | undefined {
 }
 
 /**
- * A rest argument takes every `name=value` after the name, so for such a script they may come
- * before it. Before any other word, they are values for the default script, as that word is.
+ * A rest argument takes every `name=value` after the name, so they may also come before it. But a
+ * default script takes such words as its values, name and all, unless one of the two has a rest.
  */
 function assignmentsBeforeName(request: Request, file: TaskFile): number {
   const index = afterAssignments(request);
   if (index === undefined) return 0;
-  const script = collecting([], () => targetNamed(textOf(request.rest[index]), { file }));
-  return script && takesRest(script) ? index : 0;
+  const find = (name: string): Script | undefined =>
+    collecting([], () => targetNamed(name, { file }));
+  const script = find(textOf(request.rest[index]));
+  if (!script) return 0;
+  const defaultName = defaultOf(file)?.value;
+  const defaultScript = defaultName === undefined ? undefined : find(defaultName);
+  return !defaultScript || takesRest(defaultScript) || takesRest(script) ? index : 0;
 }
 
 /** Shows the command line as it should have been. Its last `count` words start with an unknown flag. */

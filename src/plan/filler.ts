@@ -11,7 +11,7 @@ import { settingsOf } from "../model/lookup.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import type { Part, Placeholder, Template } from "../model/template.ts";
-import { builtInVariables, UNREADABLE } from "../system/environment.ts";
+import { builtInVariables, PLATFORM, UNREADABLE } from "../system/environment.ts";
 import {
   asText,
   type Filled,
@@ -245,8 +245,11 @@ export class Filler {
     const message = `The variable "${name}" has no case for "${shownOf(subject)}"`;
     const listed = cases.size > 0 ? `Its cases are ${[...cases.keys()].join(", ")}. ` : "";
     const hint = `${listed}Add a case, or else = "...".`;
-    // A real run may have another value, or be on another system.
-    this.problems.push((this.#shared.survey ? warning : error)(message, span, hint));
+    if (!this.#shared.survey) this.problems.push(error(message, span, hint));
+    else if (this.#script.platforms?.includes(PLATFORM) !== false) {
+      // A real run may have another value, or be on another system.
+      this.problems.push(warning(message, span, hint));
+    }
     return [{ text: `{{@${name}}}`, code: true, unknown: true }];
   }
 

@@ -75,6 +75,7 @@ const COMMANDS: [typed: string, ...commands: string[]][] = [
   ["serve --host prod", "serve dev debug [--host][prod]"],
   ["serve mode=release", "serve dev debug [mode=release]"],
   ["-q mode=release serve prod -x", "serve prod [release] [-x]"],
+  ["region=us deploy web", "deploy [web] [us]"],
   ["grid -x", "grid a [-x]", "grid b [-x]"],
   ["grid os=b -x", "grid b [-x]"],
   ["deploy,test web -k slow", "deploy [web] [eu]", "test [web][-k][slow]"],
@@ -93,6 +94,18 @@ Deno.test("words reach positional arguments, the rest, deps and calls", () => {
   for (const [typed, ...commands] of COMMANDS) {
     const { job, messages } = plan(FILE, typed);
     assertEquals({ commands: commandsOf(job), messages }, { commands, messages: [] }, typed);
+  }
+});
+
+Deno.test("a default script keeps the words after name=value, unless there is a rest", () => {
+  const cases = [["plain", "deploy", "plain"], ["plain", "test", "test"], [
+    "test",
+    "plain",
+    "plain",
+  ]];
+  for (const [defaultName, word, expected] of cases) {
+    const { job } = plan(`default = "${defaultName}"${FILE}`, `a=b ${word}`);
+    assertEquals(job.script.name, expected);
   }
 });
 

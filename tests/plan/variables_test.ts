@@ -78,10 +78,15 @@ test(
   "validate checks every case, and a missing case keeps a secret",
   `
 vars.v = { match = "{{$TOKEN | none}}", cases = { a = "{{snippets.absent}}" } }
-a.run = "echo {{@v}}"`,
+a.run = "echo {{@v}}"
+[elsewhere]
+platforms = ["windows"]
+vars.w = { match = "{{$XEQ_OS}}", cases = { windows = "w" } }
+run = "echo {{@w}}"`,
   async (p) => {
     const found = await p.refused("xeq validate");
     assertHas(found, 'warning: The variable "v" has no case', 'no snippet named "absent"');
+    assertLacks(found, 'variable "w"');
     const refusal = await p.refused("xeq a", 1, { env: { TOKEN: "hunter2" } });
     assertHas(refusal, 'no case for "{{$TOKEN | none}}"');
     assertLacks(refusal, "hunter2");
