@@ -15,7 +15,10 @@ esac
 # shellcheck source=scripts/deno_settings
 . @SETTINGS@
 # The compiled code is kept apart from Deno's own cache, which is slower to open the larger it is.
-[ -z "${DENO_DIR+set}" ] || export XEQ_LAUNCHER_DENO_DIR="$DENO_DIR"
+if [ "${DENO_DIR+set}" ]; then
+  export XEQ_LAUNCHER_DENO_DIR="$DENO_DIR"
+  XEQ_LAUNCHER_HIDDEN="$XEQ_LAUNCHER_HIDDEN DENO_DIR"
+fi
 case ${XDG_CACHE_HOME-}:${HOME-} in
   /*) xeq_cache=$XDG_CACHE_HOME ;;
   *:/*) xeq_cache=$HOME/.cache ;;
@@ -24,6 +27,6 @@ case ${XDG_CACHE_HOME-}:${HOME-} in
   *) xeq_cache=/dev/null ;;
 esac
 export DENO_DIR="${DENO_DIR:-$xeq_cache}/xeq"
-XEQ_LAUNCHER_SET="$XEQ_LAUNCHER_SET DENO_DIR XEQ_LAUNCHER_DENO_DIR"
+XEQ_LAUNCHER_SET="$XEQ_LAUNCHER_SET DENO_DIR"
 exec "$xeq_launcher/deno" run -A -q --no-config --no-lock --no-npm --no-remote \
   "$xeq_launcher/xeq.js" @PROGRAM@ "$@"
