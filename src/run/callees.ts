@@ -1,14 +1,14 @@
 import { error } from "../model/diagnostic.ts";
 import { MAX_DEPTH, TOO_DEEP } from "../model/limits.ts";
 import type { Caller } from "../plan/folder.ts";
-import { type Call, hasSerialDeps, type Job } from "../plan/job.ts";
+import { type Call, hasSerialDeps, type Job, runKey, standsForDeps } from "../plan/job.ts";
 import { NO_VALUES, type Values } from "../plan/values.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import type { Deps } from "./deps.ts";
 import type { Failures } from "./failures.ts";
 import type { JobRun } from "./job_run.ts";
 import { type LatePlanning, planLate } from "./late_calls.ts";
-import { cancelled, OK, type Outcome, worse } from "./outcome.ts";
+import { cancelled, OK, type Outcome, passed, worse } from "./outcome.ts";
 import type { Pool } from "./pool.ts";
 import type { Snippets } from "./snippets.ts";
 import type { TerminalLock } from "./terminal_lock.ts";
@@ -22,6 +22,8 @@ interface Context extends LatePlanning {
   supervisor: Supervisor;
   /** Takes a job through its life. */
   enter(run: JobRun, own: Values, caller?: Caller): Promise<Outcome>;
+  /** Starts services by their keys, and waits until they are ready. */
+  startServices(run: JobRun, keys: string[]): Promise<Outcome>;
 }
 
 /** Runs the other jobs that a job depends on or calls. */
@@ -37,7 +39,7 @@ export class Callees {
     const { pool, failures, terminalLock } = this.#context;
     const { deps, script } = outer.job;
     const inOrder = hasSerialDeps(outer.job) || pool.limit === 1;
-    const several = !inOrder && deps.filter(({ job }) => !job || runsBeforeItsTurn(job)).length > 1;
+    const several = !inOrder && deps.filter(({ job }) => !job || needsTerminal(job)).length > 1;
     const interactive = Boolean(outer.hasTerminal || outer.wantsTerminal);
     const run = {
       ...outer,
@@ -54,7 +56,13 @@ export class Callees {
     return await terminalLock.wait(outer, async () => {
       if (!inOrder) return (await Promise.all(deps.map(one))).reduce(worse);
       let outcome = OK;
-      for (const call of deps) outcome = worse(outcome, await one(call));
+      for (const call of deps) {
+        const done = await one(call);
+        outcome = worse(outcome, done);
+        if (passed(done) && hasSerialDeps(outer.job) && call !== deps.at(-1)) {
+          outcome = worse(outcome, await this.#untilReady(call, run));
+        }
+      }
       return outcome;
     });
   }
@@ -76,6 +84,15 @@ export class Callees {
     );
     if (parent.claim) await terminalLock.wait(parent, () => parent.claim!.done(call));
     return outcome;
+  }
+
+  /** A service starts only when it is needed, which in a series is before the next dep. */
+  async #untilReady({ job, own = NO_VALUES }: Call, run: JobRun): Promise<Outcome> {
+    const { pool, failures, startServices } = this.#context;
+    if (!job || !(job.ready || standsForDeps(job))) return OK;
+    const keys = job.ready ? [runKey(job, own)] : [...job.services.keys()];
+    if (keys.length === 0) return OK;
+    return failures.stopOthers(run, await pool.hold(() => startServices(run, keys)));
   }
 
   async #dep(call: Call, parent: JobRun): Promise<Outcome> {
@@ -100,7 +117,7 @@ export class Callees {
 }
 
 /** A service takes the terminal from the deps beside it only if a plain script lies beneath it. */
-function runsBeforeItsTurn(start: Job): boolean {
+function needsTerminal(start: Job): boolean {
   const jobs = new Set([start]);
   for (const { ready, deps } of jobs) {
     if (!ready || deps.some(({ job }) => !job)) return true;

@@ -50,30 +50,21 @@ export class Executor {
 
   /** `values` are those that were typed for the root. */
   constructor(root: Job, values: Values, settings: Settings, supervisor: Supervisor) {
-    const { jobs, keepGoing, capture, oneStream, emit } = this.#settings = settings;
-    this.#root = {
-      job: root,
-      onSignal: supervisor.root,
-      onFailure: new StopSwitch(),
-      depth: 0,
-      shared: false,
-    };
-    [this.#values, this.#supervisor] = [values, supervisor];
-    const pool = this.#pool = new Pool(jobs ?? Math.max(4, processors()));
-    const snippets = this.#snippets = new Snippets(supervisor);
-    const failures = this.#failures = new Failures(keepGoing, supervisor, emit);
-    const commands = this.#commands = new Commands({
+    const { jobs, keepGoing, capture, oneStream, audit, emit } = settings;
+    const pool = new Pool(jobs ?? Math.max(4, processors()));
+    const snippets = new Snippets(supervisor);
+    const failures = new Failures(keepGoing, supervisor, emit);
+    const commands = new Commands({
       supervisor,
       snippets,
       failures,
       emit,
       capture,
       oneStream,
-      audit: settings.audit,
+      audit,
     });
-    const terminalLock = this.#terminalLock = new TerminalLock(pool, emit);
-    const enter = this.#enter.bind(this);
-    const callees = this.#callees = new Callees({
+    const terminalLock = new TerminalLock(pool, emit);
+    const callees = new Callees({
       ...settings,
       deps: this.#deps,
       pool,
@@ -81,15 +72,33 @@ export class Executor {
       failures,
       snippets,
       supervisor,
-      enter,
+      enter: this.#enter.bind(this),
+      startServices: (run, keys) => this.#serving!.start(run, keys),
     });
     const call = callees.call.bind(callees);
+    this.#settings = settings;
+    this.#values = values;
+    this.#supervisor = supervisor;
+    this.#pool = pool;
+    this.#snippets = snippets;
+    this.#failures = failures;
+    this.#commands = commands;
+    this.#terminalLock = terminalLock;
+    this.#callees = callees;
     this.#steps = new Steps({ commands, failures, supervisor, pool, emit, jobs, call });
+    this.#root = {
+      job: root,
+      onSignal: supervisor.root,
+      onFailure: new StopSwitch(),
+      depth: 0,
+      shared: false,
+    };
   }
 
   /** Runs the root with all that it calls and depends on, and returns the exit status. */
   async execute(): Promise<number> {
-    const [supervisor, run] = [this.#supervisor, this.#root];
+    const supervisor = this.#supervisor;
+    const run = this.#root;
     let outcome = OK;
     try {
       outcome = await this.#pool.hold(() => this.#enter(run, this.#values));
@@ -113,8 +122,8 @@ export class Executor {
       const blocked = this.#blocked(run, before);
       // A service that never started has nothing to clean up.
       if (job.ready) return blocked ?? await this.#serving!.prepare(run, own, folder);
-      const spared = blocked ?? (job.condition && await this.#condition(run, folder));
-      if (spared) return passed(spared) ? spared : await this.#steps.finish(run, folder, spared);
+      const notRun = blocked ?? (job.condition && await this.#condition(run, folder));
+      if (notRun) return passed(notRun) ? notRun : await this.#steps.finish(run, folder, notRun);
       const work = (): Promise<Outcome> =>
         this.#commands.audited(run, own, folder, (it) => this.#work(it, folder, before));
       return await (isTracked(job)
@@ -124,7 +133,7 @@ export class Executor {
     return worse(before, after);
   }
 
-  /** Runs a job's entries, with its services up, and then its handlers and `finally`. */
+  /** Runs a job's commands and calls, with its services up, and then its handlers and `finally`. */
   async #work(outer: JobRun, folder: string, deps: Outcome): Promise<Outcome> {
     const { job, parent } = outer;
     const { emit } = this.#settings;
@@ -162,7 +171,8 @@ export class Executor {
     const serving = job.services.size > 0 && this.#serving;
     const outcome =
       await (serving ? serving.whileUp(outer, await serving.start(outer), check) : check(outer));
-    return !passed(outcome) ? outcome : holds ? undefined : this.#skip(job, "its `if` failed");
+    if (!passed(outcome)) return outcome;
+    return holds ? undefined : this.#skip(job, "its `if` failed");
   }
 
   /** Why a job cannot go on after its deps. A service that has failed meanwhile is a failed dep. */
@@ -182,7 +192,8 @@ export class Executor {
     if (run.job.reachableServices.size === 0 && !run.job.ready) {
       return await this.#job(run, own, caller);
     }
-    await (this.#loadingServing ??= this.#loadServing());
+    this.#loadingServing ??= this.#loadServing();
+    await this.#loadingServing;
     return await this.#serving!.claiming(run, (it) => this.#job(it, own, caller));
   }
 
@@ -209,7 +220,8 @@ export class Executor {
       snippets: this.#snippets,
       isStopped,
     };
-    return this.#skipping ??= import("./skipping/mod.ts").then((it) => new it.Skipping(context));
+    this.#skipping ??= import("./skipping/mod.ts").then((it) => new it.Skipping(context));
+    return this.#skipping;
   }
 
   async #loadServing(): Promise<void> {
