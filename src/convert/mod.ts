@@ -4,6 +4,7 @@ import { userError } from "../model/diagnostic.ts";
 import { basename, resolve } from "../system/path.ts";
 import { type Converted, written } from "./converted.ts";
 import type { Conversion } from "./description.ts";
+import { fromJustfile, isJustfile, looksLikeJustfile } from "./just/mod.ts";
 import { fromPackageJson } from "./package_json.ts";
 import { fromRxe } from "./rxe.ts";
 
@@ -18,7 +19,9 @@ interface Runner {
 }
 
 /** Where a folder has the files of several runners, the first one here is converted. */
-const RUNNERS: Runner[] = [];
+const RUNNERS: Runner[] = [
+  { findsFile: isJustfile, acceptsFile: looksLikeJustfile, convert: fromJustfile },
+];
 
 /** The names of the other runners' files in a folder, the one to convert first. */
 export function runnerFilesAmong(names: string[]): string[] {
