@@ -7,6 +7,8 @@ import { MARK, ownerOf } from "./mark.ts";
 export interface Started {
   mark: string;
   pid?: number;
+  /** The id of its session, if it has a terminal of its own. */
+  session?: number;
 }
 
 /** How long a process has to clean up after a signal from xeq, in milliseconds. */
@@ -21,18 +23,39 @@ export async function endTrees(commands: Started[], signal: Deno.Signal): Promis
   if (signal !== "SIGINT" || !self || self.foreground !== self.group) {
     return await signalAndWait(tree, members, signal);
   }
-  // The terminal has sent Ctrl-C to the whole group. A second signal would abort clean-ups.
-  const heard = (it: Process): boolean => it.group === self.group && !it.background;
+  // The terminal has sent Ctrl-C to xeq's whole group. A second signal would abort clean-ups.
+  const groups = new Set([self.group]);
+  const sessions = new Set(commands.flatMap(({ session }) => session ?? []));
   // Without /proc, a process that ignores Ctrl-C cannot be told from one that is cleaning up.
-  const patience = self.session === undefined ? Date.now() + GRACE : Infinity;
-  while (commands.some(({ pid }) => pid) || (tree.members().some(heard) && Date.now() < patience)) {
+  const deadline = self.session === undefined ? Date.now() + GRACE : Infinity;
+  for (let live = members;; live = tree.members()) {
+    // A command with a terminal of its own has not had it. It leads a group beneath the session's leader.
+    for (const { pid, parent } of live) {
+      if (sessions.has(parent) && !groups.has(pid) && signalProcess(-pid, signal)) groups.add(pid);
+    }
+    const cleaningUp = live.some((it) => groups.has(it.group) && !it.background);
+    if (!commands.some(({ pid }) => pid) && !(cleaningUp && Date.now() < deadline)) break;
     await delay(25);
   }
   // A daemon, such as a build server or a browser, has left the session so as to outlive Ctrl-C.
-  tree.keep((it) =>
-    it.session === undefined ? it.group === self.group : it.session === self.session
+  tree.keep(({ session, group }) =>
+    session === undefined ? groups.has(group) : session === self.session || sessions.has(session)
   );
   await signalAndWait(tree, tree.members(), "SIGTERM");
+}
+
+/**
+ * Does for Ctrl-C what a terminal in raw mode does not: sends INT to xeq, and to what it has started
+ * in its own group. The program that started xeq is spared, since it would take the terminal back.
+ */
+export function interruptOwnGroup(): void {
+  const all = listProcesses(MARK);
+  const self = all.find(({ pid }) => pid === Deno.pid);
+  Deno.kill(Deno.pid, "SIGINT");
+  for (const { pid, group, mark } of all) {
+    const ours = mark?.split(",").some((it) => ownerOf(it) === Deno.pid);
+    if (ours && group === self?.group) signalProcess(pid, "SIGINT");
+  }
 }
 
 async function signalAndWait(tree: Tree, members: Process[], signal: Deno.Signal): Promise<void> {
@@ -43,9 +66,9 @@ async function signalAndWait(tree: Tree, members: Process[], signal: Deno.Signal
     if (signal === "SIGKILL" || !nested) signalProcess(pid, signal);
   }
   const deadline = Date.now() + (signal === "SIGKILL" ? 0 : GRACE);
-  while ((members = tree.members()).length > 0) {
+  for (let left = tree.members(); left.length > 0; left = tree.members()) {
     if (Date.now() >= deadline) {
-      const killed = members.filter(({ pid }) => signalProcess(pid, "SIGKILL"));
+      const killed = left.filter(({ pid }) => signalProcess(pid, "SIGKILL"));
       // What runs as another user, or is stuck in the kernel, cannot be waited for.
       if (killed.length === 0 || Date.now() > deadline + GRACE) return;
     }

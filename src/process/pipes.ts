@@ -27,7 +27,10 @@ export function readPipes(
     pump(child[stream], (bytes) => {
       reads++;
       sink(stream, bytes);
-    }).then(() => --open === 0 && closed());
+    }).then(() => {
+      open--;
+      if (open === 0) closed();
+    });
   }
   return async () => {
     for (let round = 0, before = -1; open > 0 && reads > before && round < DRAIN_ROUNDS; round++) {
@@ -50,7 +53,8 @@ async function pump(
     const { done, value } = await reader.read(new Uint8Array(buffer));
     if (!value) return;
     buffer = value.buffer;
-    if (done) return void spareBuffers.push(buffer);
+    if (done) break;
     take(value);
   }
+  spareBuffers.push(buffer);
 }

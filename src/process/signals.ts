@@ -60,7 +60,8 @@ const PROBE_MS = 100;
 export async function signalsHandled(): Promise<void> {
   if (WINDOWS) return await delay(1);
   if (probes === undefined) Deno.addSignalListener("SIGURG", () => probes!++);
-  const before = probes ??= 0;
+  probes ??= 0;
+  const before = probes;
   Deno.kill(Deno.pid, "SIGURG");
   // Signal listeners do not keep Deno alive. A timer would, but loading the first takes 5 ms.
   const deadline = Date.now() + PROBE_MS;

@@ -3,8 +3,17 @@ import { realPath } from "../system/files.ts";
 import { WINDOWS } from "../system/path.ts";
 import type { Started } from "./end_trees.ts";
 import { MARK } from "./mark.ts";
-import { type Capture, readPipes } from "./pipes.ts";
+import { type Capture, readPipes, type Sink } from "./pipes.ts";
 import { hangUpIgnored } from "./signals.ts";
+
+/** A terminal that one program has to itself. */
+export interface Terminal {
+  /** The words that start a program in it, as the leader of a new session. */
+  wrap(words: string[], env: Record<string, string>): string[];
+  /** Reads it. Returns a function that, once the program has exited, waits for what it wrote. */
+  read(sink: Sink): () => Promise<void>;
+  close(): void;
+}
 
 /** Where a program runs, and what it is connected to. */
 export interface Surroundings {
@@ -15,6 +24,8 @@ export interface Surroundings {
   capture?: Capture;
   /** It gets a session of its own, where the terminal's Ctrl-C does not reach it. */
   detached?: boolean;
+  /** Opens a terminal that takes the place of all three streams. `sink` gets what it shows. */
+  terminal?: { open(): Terminal; sink: Sink };
 }
 
 /** A program and its arguments. */
@@ -30,31 +41,70 @@ export interface Program {
  * once what it wrote has been read.
  */
 export function spawn(what: Program, around: Surroundings, started: Started): Promise<number> {
-  const { folder, stdin, capture } = around;
+  const { folder: cwd, stdin, capture } = around;
   const outer = getEnv(MARK);
-  const env = { ...around.env, [MARK]: outer ? `${outer},${started.mark}` : started.mark };
-  const [program, ...args] = [
+  const env: Record<string, string> = {
+    ...around.env,
+    [MARK]: outer ? `${outer},${started.mark}` : started.mark,
+  };
+  if (!WINDOWS) env.PWD = logicalPath(cwd);
+  const words = [
     ...hangUpIgnored ? ["/bin/sh", "-c", 'trap "" HUP; exec "$@"', "sh"] : [],
     what.program,
     ...what.args,
   ];
-  const child = new Deno.Command(program, {
-    args,
-    cwd: folder,
-    env: WINDOWS ? env : { ...env, PWD: logicalPath(folder) },
+  if (around.terminal) {
+    const terminal = around.terminal.open();
+    const child = spawnIn(terminal, words, cwd, env);
+    started.session = child.pid;
+    return follow(child, started, terminal.read(around.terminal.sink));
+  }
+  const child = new Deno.Command(words[0], {
+    args: words.slice(1),
+    cwd,
+    env,
     stdin,
     detached: around.detached,
     stdout: capture?.streams.includes("stdout") ? "piped" : "inherit",
     stderr: capture?.streams.includes("stderr") ? "piped" : "inherit",
     windowsRawArguments: what.rawArguments,
   }).spawn();
+  return follow(child, started, capture && readPipes(child, capture));
+}
+
+function spawnIn(
+  terminal: Terminal,
+  words: string[],
+  cwd: string,
+  env: Record<string, string>,
+): Deno.ChildProcess {
+  try {
+    const [program, ...args] = terminal.wrap(words, env);
+    return new Deno.Command(program, {
+      args,
+      cwd,
+      env: { TERM: "xterm-256color", ...env },
+      stdin: "null",
+      stdout: "null",
+      stderr: "null",
+      detached: true,
+    }).spawn();
+  } catch (thrown) {
+    terminal.close();
+    throw thrown;
+  }
+}
+
+async function follow(
+  child: Deno.ChildProcess,
+  started: Started,
+  drain?: () => Promise<void>,
+): Promise<number> {
   started.pid = child.pid;
-  const drain = capture && readPipes(child, capture);
-  return statusOf(child).then(async (status) => {
-    started.pid = undefined;
-    if (drain) await drain();
-    return status;
-  });
+  const status = await statusOf(child);
+  started.pid = undefined;
+  if (drain) await drain();
+  return status;
 }
 
 /** As a shell does, keeps the `PWD` that xeq was given while that still names the folder. */

@@ -34,7 +34,8 @@ export class Supervisor {
     if (this.lasting.stop) return;
     this.interrupted ??= status;
     this.end(this.lasting, status, signal);
-    this.root = new StopSwitch(this.lasting = new StopSwitch());
+    this.lasting = new StopSwitch();
+    this.root = new StopSwitch(this.lasting);
   }
 
   /** Stops all but what is lasting, to make way for the next run. */
