@@ -3,6 +3,7 @@ import type { Reason } from "../fresh/reason.ts";
 import type { Diagnostic } from "../model/diagnostic.ts";
 import type { Command, Job } from "../plan/job.ts";
 import type { Stream } from "../process/pipes.ts";
+import type { Outcome } from "./outcome.ts";
 
 /** The part of a script that a command belongs to, by the key that lists it. */
 export type Phase = "run" | "on_success" | "on_error" | "finally";
@@ -40,7 +41,7 @@ export type RunEvent =
   | { kind: "end"; attempt: Attempt; result: Result; status: number; milliseconds: number }
   /** A script that was not skipped begins its entries, and later finishes its `finally`. */
   | { kind: "begin"; job: Job }
-  | { kind: "finish"; job: Job; passed: boolean }
+  | { kind: "finish"; job: Job; passed: boolean; outcome?: Outcome }
   | Decision
   | { kind: "fresh"; job: Job }
   /** `saved` is how long the script took when it ran. */

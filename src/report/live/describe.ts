@@ -1,7 +1,8 @@
-import type { Attempt } from "../../run/events.ts";
+import { placeOf } from "../../model/position.ts";
+import type { Attempt, RunEvent } from "../../run/events.ts";
 import { displayLine } from "../../shell/display.ts";
 import type { Palette } from "../terminal.ts";
-import { oneLine, visible } from "../text.ts";
+import { duration, oneLine, truncate, visible } from "../text.ts";
 
 /** A command's script and its place there: `build [2/3]`, `build finally [1/1]`. */
 export function placeInScript({ job, phase, index, count }: Attempt): string {
@@ -13,6 +14,19 @@ export function headingOf(attempt: Attempt, { cyan, bold, dim }: Palette): strin
   const { job, number } = attempt;
   const again = number > 1 ? dim(` (try ${number} of ${job.script.retries + 1})`) : "";
   return `${cyan("▶")} ${bold(placeInScript(attempt))} ${commandOf(attempt)}${again}`;
+}
+
+/** The line that says how a command ended. */
+export function endingOf(event: RunEvent & { kind: "end" }, paint: Palette): string {
+  const { attempt, result, status } = event;
+  const { green, yellow, red, bold, dim } = paint;
+  const place = placeInScript(attempt);
+  const time = duration(event.milliseconds);
+  if (result === "succeeded") return `${green("✓")} ${dim(`${place} succeeded in ${time}`)}`;
+  if (result === "stopped") return `${yellow("■")} ${dim(`${place} stopped after ${time}`)}`;
+  const why = red(`failed with status ${status} after ${time}`);
+  const where = dim(`(${visible(placeOf(attempt.command.span))})`);
+  return `${red("✗")} ${bold(place)} ${why}: ${truncate(commandOf(attempt), 100)} ${where}`;
 }
 
 export type Labelled = Pick<Attempt, "job" | "phase" | "index">;

@@ -2,6 +2,7 @@ import type { Attempt, Result } from "../../run/events.ts";
 import { paletteFor } from "../terminal.ts";
 import { oneLine } from "../text.ts";
 import { commandOf, headingOf, labelOf, placeInScript } from "./describe.ts";
+import { inert } from "./github.ts";
 
 /**
  * How a CI system folds the block of a command. It reads xeq's two streams apart and in no fixed
@@ -10,13 +11,6 @@ import { commandOf, headingOf, labelOf, placeInScript } from "./describe.ts";
 export interface Folding {
   before(attempt: Attempt, result: Result): string;
   after(result: Result): string;
-  /** Keeps xeq's own text, which holds names and values, from being taken for a marker. */
-  inert(text: string): string;
-}
-
-/** GitHub obeys `::name::` at the start of a line, white space aside, and `##[name]` anywhere. */
-function inert(text: string): string {
-  return text.replace(/(?<=^[^\S\n]*):(?=:)/gm, "\\u003a").replaceAll("##[", "#\\u0023[");
 }
 
 /** The folds of GitHub Actions. */
@@ -33,5 +27,4 @@ export const FOLDING: Folding = {
     return `::group::${inert(title).replaceAll("%", "%25")}\n`;
   },
   after: (result) => result === "succeeded" ? "::endgroup::\n" : "",
-  inert,
 };

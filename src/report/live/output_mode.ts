@@ -12,5 +12,6 @@ export function streamsMeet(): boolean {
   if (same !== undefined) return same;
   const [out, err] = WINDOWS ? [] : [stat("/dev/fd/1"), stat("/dev/fd/2")];
   const discarded = out?.isCharDevice && !Deno.stdout.isTerminal();
-  return same = Boolean(out && err && out.dev === err.dev && out.ino === err.ino && !discarded);
+  same = Boolean(out && err && out.dev === err.dev && out.ino === err.ino && !discarded);
+  return same;
 }

@@ -5,6 +5,9 @@ import { Spool } from "./spool.ts";
 
 type Write = (stream: Stream, bytes: Uint8Array) => void;
 
+/** Tests the line that starts at a place in some bytes. */
+export type LineTest = (bytes: Uint8Array, start: number) => boolean;
+
 const NEWLINE = 10;
 const RETURN = 13;
 const LINE_END = Uint8Array.of(NEWLINE);
@@ -12,15 +15,21 @@ const LINE_END = Uint8Array.of(NEWLINE);
 /** A line that has not ended for this long is a progress bar or a question. */
 const UNFINISHED_MS = 150;
 
+/** How much of an unfinished line is kept at hand, to tell whether it needs a label. */
+const HEAD = 4096;
+
 let batch: Uint8Array | undefined;
 
 /** Passes one command's output on in whole lines, or holds all of it until {@link flush}. */
 export class Relay {
   readonly #write: Write;
   readonly #label?: (stream: Stream) => Uint8Array;
+  readonly #needsNoLabel?: LineTest;
   #block?: Spool;
   /** The start of a line whose end has not come yet. */
   readonly #partial: Partial<Record<Stream, Spool>> = {};
+  /** The first bytes of each of those, where the label depends on them. */
+  readonly #head: Partial<Record<Stream, number[]>> = {};
 
   readonly #screen: Screen;
   /** When the oldest byte of each of those came. */
@@ -28,7 +37,13 @@ export class Relay {
   /** The stream whose unfinished line is on the screen, and whether the cursor is back at its start. */
   #shown?: { stream: Stream; returned: boolean };
 
-  constructor(screen: Screen, mode: OutputMode, label: (stream: Stream) => Uint8Array) {
+  constructor(
+    screen: Screen,
+    mode: OutputMode,
+    label: (stream: Stream) => Uint8Array,
+    needsNoLabel?: LineTest,
+  ) {
+    this.#needsNoLabel = needsNoLabel;
     this.#screen = screen;
     this.#write = (stream, bytes) =>
       this.#block ? this.#block.add(stream, bytes) : screen.write(stream, bytes);
@@ -43,16 +58,28 @@ export class Relay {
     const partial = this.#partial[stream];
     if (end > 0 && partial && !partial.empty) {
       start = bytes.indexOf(NEWLINE) + 1;
-      if (this.#label) this.#write(stream, this.#label(stream));
+      this.#keepHead(stream, bytes.subarray(0, start));
+      const bare = this.#needsNoLabel?.(Uint8Array.from(this.#head[stream]!), 0);
+      if (this.#label && !bare) this.#write(stream, this.#label(stream));
       partial.drain(this.#write);
       this.#write(stream, bytes.subarray(0, start));
     }
     if (start < end) this.#lines(stream, bytes.subarray(start, end));
     if (end < bytes.length) {
-      const spool = this.#partial[stream] ??= new Spool();
-      if (spool.empty) this.#since[stream] = Date.now();
+      this.#partial[stream] ??= new Spool();
+      const spool = this.#partial[stream];
+      if (spool.empty) {
+        this.#since[stream] = Date.now();
+        this.#head[stream] = [];
+      }
       spool.add(stream, bytes.subarray(end));
+      this.#keepHead(stream, bytes.subarray(end));
     }
+  }
+
+  #keepHead(stream: Stream, bytes: Uint8Array): void {
+    const head = this.#head[stream];
+    if (head && this.#needsNoLabel) head.push(...bytes.subarray(0, HEAD - head.length));
   }
 
   /** Shows a line that has waited a while for its end, if it goes to one of the `terminals`. */
@@ -112,13 +139,14 @@ export class Relay {
     if (!this.#label) return this.#write(stream, bytes);
     const label = this.#label(stream);
     const room = label.length + bytes.length;
-    const out = batch = batch && batch.length >= room * 2
-      ? batch
-      : new Uint8Array(room * 2 + 131_072);
+    if (!batch || batch.length < room * 2) batch = new Uint8Array(room * 2 + 131_072);
+    const out = batch;
+    const needsNoLabel = this.#needsNoLabel;
     let length = 0;
     for (let at = 0; at < bytes.length;) {
-      for (let index = 0; index < label.length; index++) out[length++] = label[index];
-      while ((out[length++] = bytes[at++]) !== NEWLINE);
+      const labelLength = needsNoLabel?.(bytes, at) ? 0 : label.length;
+      for (let index = 0; index < labelLength; index++) out[length++] = label[index];
+      do out[length++] = bytes[at++]; while (bytes[at - 1] !== NEWLINE);
       if (length + room <= out.length && at < bytes.length) continue;
       this.#write(stream, out.subarray(0, length));
       length = 0;

@@ -2,13 +2,17 @@ import type { Diagnostic, Span } from "../../model/diagnostic.ts";
 import { placeOf } from "../../model/position.ts";
 import { type Job, reachable } from "../../plan/job.ts";
 import type { Attempt, RunEvent } from "../../run/events.ts";
+import { TIMED_OUT } from "../../run/outcome.ts";
+import { getEnv } from "../../system/environment.ts";
 import { worded } from "../decisions.ts";
 import { render } from "../diagnostics.ts";
 import { isTerminal, paletteFor, terminalWidth, writeText } from "../terminal.ts";
 import { counted, duration, truncate, visible } from "../text.ts";
 import type { Timeline } from "../timeline/mod.ts";
-import { commandOf, headingOf, placeInScript } from "./describe.ts";
+import { commandOf, endingOf, headingOf, placeInScript } from "./describe.ts";
+import { FailedOutput } from "./failed_output.ts";
 import type { Folding } from "./folding.ts";
+import { inert, Masks } from "./github.ts";
 import type { OutputMode } from "./output_mode.ts";
 import { Screen } from "./screen.ts";
 import { SharedOutput } from "./shared_output.ts";
@@ -22,12 +26,18 @@ const WARNINGS_PER_PLACE = 3;
 
 const encoder = new TextEncoder();
 
-/** TerminalLock events into log lines, output and a summary. Under `--watch` it serves one run after another. */
+/** Turns events into log lines, output and a summary. Under `--watch` it serves one run after another. */
 export class Reporter {
   /** Set where the blocks of `--output group` are folded. */
   folding?: Folding;
+  /** Set where panes show the commands' output, so that only log lines are left to write. */
+  logOnly = false;
   readonly #mode: OutputMode;
   readonly #screen = new Screen();
+  /** Set on GitHub Actions. */
+  readonly #masks = getEnv("GITHUB_ACTIONS") === "true" ? new Masks() : undefined;
+  /** Set once commands run side by side, if a person is likely to read the log. */
+  #failedOutput?: FailedOutput;
   #root!: Job;
   #startedAt = 0;
   #rows: Row[] = [];
@@ -45,13 +55,13 @@ export class Reporter {
 
   /** Starts on a run. */
   begin(root: Job): void {
-    [this.#root, this.#startedAt, this.#compact, this.#warnings] = [
-      root,
-      Date.now(),
-      undefined,
-      new Map(),
-    ];
-    [this.#rows, this.#failures, this.#spared] = [[], [], []];
+    this.#root = root;
+    this.#startedAt = Date.now();
+    this.#compact = undefined;
+    this.#warnings = new Map();
+    this.#rows = [];
+    this.#failures = [];
+    this.#spared = [];
   }
 
   handle(event: RunEvent): void {
@@ -61,9 +71,12 @@ export class Reporter {
       case "start":
         return this.#start(event.attempt);
       case "output":
-        return this.#shared?.add(event.attempt, event.stream, event.bytes);
+        return this.#output(event);
       case "end":
         return this.#end(event);
+      case "finish":
+        if (event.outcome?.status === TIMED_OUT) this.#failedOutput?.timedOut(event.job);
+        return;
       case "fresh":
       case "restored":
         return this.#spare(event);
@@ -75,7 +88,7 @@ export class Reporter {
       case "service":
         return this.#service(event);
       case "terminal":
-        return this.#screen.hold(event.taken);
+        return this.#screen.hold(event.taken && !this.logOnly);
       case "note": {
         const name = event.job ? `${event.job.script.name} ` : "";
         return this.#note(event.job, () => paint.dim(`• ${visible(name + event.text)}`));
@@ -104,6 +117,12 @@ export class Reporter {
       const drawn = timeline?.draw(paint, columns);
       if (drawn) this.#log(drawn);
     }
+    this.#listFailures();
+    this.#repeatFailedOutput();
+  }
+
+  #listFailures(): void {
+    const paint = paletteFor("stderr");
     const failures = this.#failures;
     const buried = failures.length > 1 || !this.#failureInView ||
       failures[0]?.result === "tolerated";
@@ -118,6 +137,21 @@ export class Reporter {
     }
   }
 
+  #repeatFailedOutput(): void {
+    const { red, bold } = paletteFor("stderr");
+    for (const { attempt, lines } of this.#failedOutput?.take() ?? []) {
+      const text = (this.#masks?.clean(lines) ?? lines).join("\n");
+      if (text.trim() === "") continue;
+      this.#log(`\n${bold(red(`Last output of ${placeInScript(attempt)}:`))}\n${text}`);
+    }
+  }
+
+  #output({ attempt, stream, bytes }: RunEvent & { kind: "output" }): void {
+    this.#masks?.read(attempt, stream, bytes);
+    this.#failedOutput?.add(attempt, stream, bytes, !this.#isGrouped(attempt));
+    this.#shared?.add(attempt, stream, bytes);
+  }
+
   #spare(event: Spared): void {
     this.#compact ??=
       [...reachable(this.#root)].filter(({ sources }) => sources).length > MANY_SCRIPTS;
@@ -128,7 +162,7 @@ export class Reporter {
   #service({ job, state, milliseconds = 0 }: RunEvent & { kind: "service" }): void {
     const { green, bold, dim } = paletteFor("stderr");
     const name = visible(job.script.name);
-    this.#sharedOutput().service(job, state);
+    if (!this.logOnly) this.#sharedOutput().service(job, state);
     if (state === "ready") {
       this.#note(job, () => `${green("✓")} ${bold(name)} is ready after ${duration(milliseconds)}`);
     }
@@ -141,24 +175,34 @@ export class Reporter {
       this.#warnings.set(span, (this.#warnings.get(span) ?? 0) + 1);
       if (this.#warnings.get(span)! > WARNINGS_PER_PLACE) return;
     }
-    this.#log(render(diagnostic, paletteFor("stderr")));
+    const output = diagnostic.output && this.#masks?.cleanCut(diagnostic.output);
+    this.#log(render(output ? { ...diagnostic, output } : diagnostic, paletteFor("stderr")));
+    if (diagnostic.output) this.#failedOutput?.serviceQuoted();
   }
 
   #sharedOutput(): SharedOutput {
-    return this.#shared ??= new SharedOutput(this.#mode, this.#root, this.#screen, this.folding);
+    if (this.#shared) return this.#shared;
+    const onGitHub = this.#masks !== undefined;
+    if (Deno.stderr.isTerminal() || getEnv("CI") || onGitHub) {
+      // A colour in the middle of a masked value would keep it from being found.
+      this.#failedOutput = new FailedOutput(!onGitHub && paletteFor("stderr").red("") !== "");
+    }
+    this.#shared = new SharedOutput(this.#mode, this.#root, this.#screen, onGitHub);
+    return this.#shared;
   }
 
   /** Whether a command's output, and so its heading, waits for its end. */
   #isGrouped({ shared, server }: Attempt): boolean {
-    return shared && !server && this.#mode === "group";
+    return shared && !server && this.#mode === "group" && !this.logOnly;
   }
 
   #start(attempt: Attempt): void {
     this.#failureInView = false;
-    if (attempt.shared) this.#sharedOutput().start(attempt);
-    else {
+    if (attempt.shared && !this.logOnly) this.#sharedOutput().start(attempt);
+    if (!attempt.shared) {
       this.#screen.foreground(1);
-      if (attempt.job.options.has("clear") && isTerminal("stdout")) {
+      this.#failedOutput?.somethingElseShown();
+      if (attempt.job.options.has("clear") && isTerminal("stdout") && !this.logOnly) {
         writeText("stdout", "\x1b[H\x1b[2J");
       }
     }
@@ -178,29 +222,24 @@ export class Reporter {
   }
 
   #end(event: End): void {
-    const { attempt, result, status } = event;
+    this.#masks?.end(event.attempt);
+    if (!this.#failedOutput) this.#reportEnd(event);
+    else this.#failedOutput.end(event.attempt, event.result, () => this.#reportEnd(event));
+  }
+
+  #reportEnd(event: End): void {
+    const { attempt, result } = event;
     const { job, shared, server } = attempt;
     if (this.#isGrouped(attempt)) this.#block(event);
     else if (shared) this.#shared?.end(attempt);
     else this.#screen.foreground(-1);
     // The service has said what went wrong, in its own words.
     if (server && result !== "stopped") return;
-    const { green, yellow, red, bold, dim } = paletteFor("stderr");
-    const [place, time] = [placeInScript(attempt), duration(event.milliseconds)];
-    if (result === "succeeded") {
-      this.#note(job, () => `${green("✓")} ${dim(`${place} succeeded in ${time}`)}`, !shared);
-    } else if (result === "stopped") {
-      this.#note(job, () => `${yellow("■")} ${dim(`${place} stopped after ${time}`)}`, !shared);
-    } else {
-      const why = red(`failed with status ${status} after ${time}`);
-      const where = dim(`(${visible(placeOf(attempt.command.span))})`);
-      const line = `${red("✗")} ${bold(place)} ${why}: ${
-        truncate(commandOf(attempt), 100)
-      } ${where}`;
-      if (result === "retried") return this.#note(job, () => line, !shared);
-      this.#log(line, !shared);
+    const line = (): string => endingOf(event, paletteFor("stderr"));
+    if (result === "failed" || result === "tolerated") {
+      this.#log(line(), !shared);
       this.#failures.push(event);
-    }
+    } else this.#note(job, line, !shared);
     this.#failureInView = result === "failed";
   }
 
@@ -210,6 +249,7 @@ export class Reporter {
   }
 
   #log(text: string, urgent = false): void {
-    this.#screen.write("stderr", encoder.encode(`${this.folding?.inert(text) ?? text}\n`), urgent);
+    this.#failedOutput?.somethingElseShown();
+    this.#screen.write("stderr", encoder.encode(`${this.#masks ? inert(text) : text}\n`), urgent);
   }
 }

@@ -4,7 +4,7 @@ import type { Attempt, ServiceState } from "../../run/events.ts";
 import { isTerminal, paletteFor } from "../terminal.ts";
 import { oneLine, pad, truncate, widest, widthOf } from "../text.ts";
 import { type Labelled, labelOf } from "./describe.ts";
-import type { Folding } from "./folding.ts";
+import { inert, startsCommand } from "./github.ts";
 import type { OutputMode } from "./output_mode.ts";
 import { Relay } from "./relay.ts";
 import type { Screen } from "./screen.ts";
@@ -18,7 +18,7 @@ const TICK_MS = 100;
 export class SharedOutput {
   readonly #mode: OutputMode;
   readonly #screen: Screen;
-  readonly #folding?: Folding;
+  readonly #onGitHub: boolean;
   readonly #status?: StatusLine;
   readonly #terminals = (["stdout", "stderr"] as const).filter((it) => Deno[it].isTerminal());
   readonly #relays = new WeakMap<Attempt, Relay>();
@@ -27,11 +27,12 @@ export class SharedOutput {
   #timer?: ReturnType<typeof setInterval>;
   #width = 0;
 
-  constructor(mode: OutputMode, root: Job, screen: Screen, folding?: Folding) {
-    this.#folding = folding;
+  constructor(mode: OutputMode, root: Job, screen: Screen, onGitHub: boolean) {
+    this.#onGitHub = onGitHub;
     this.#mode = mode;
     this.#screen = screen;
-    if (isTerminal("stderr") && mode !== "raw") this.#status = screen.status = new StatusLine();
+    if (isTerminal("stderr") && mode !== "raw") this.#status = new StatusLine();
+    screen.status = this.#status;
     if (mode !== "prefix" && mode !== "group") return;
     // Labels line up from the first line on. Only a name that is longer than all these widens them.
     const jobs = [...reachable(root)].filter((job) =>
@@ -56,12 +57,12 @@ export class SharedOutput {
     if (!relay) {
       // A server has no end to wait for.
       const mode = attempt.server && this.#mode === "group" ? "prefix" : this.#mode;
-      this.#relays.set(
-        attempt,
-        relay = new Relay(this.#screen, mode, (to) => this.#label(attempt, to)),
-      );
+      const label = (to: Stream): Uint8Array => this.#label(attempt, to);
+      relay = new Relay(this.#screen, mode, label, this.#onGitHub ? startsCommand : undefined);
+      this.#relays.set(attempt, relay);
     }
-    relay.add(this.#folding && !attempt.server ? "stdout" : stream, bytes);
+    const folded = this.#onGitHub && this.#mode === "group" && !attempt.server;
+    relay.add(folded ? "stdout" : stream, bytes);
   }
 
   end(attempt: Attempt): void {
@@ -82,7 +83,8 @@ export class SharedOutput {
 
   #tick(): void {
     try {
-      for (const attempt of this.#running) {
+      // Half a workflow command would be obeyed as it stands.
+      for (const attempt of this.#onGitHub ? [] : this.#running) {
         this.#relays.get(attempt)?.showUnfinished(this.#terminals);
       }
     } catch {
@@ -93,7 +95,7 @@ export class SharedOutput {
 
   #name(attempt: Labelled): string {
     const label = labelOf(attempt);
-    return truncate(this.#folding?.inert(label) ?? label, 40);
+    return truncate(this.#onGitHub ? inert(label) : label, 40);
   }
 
   #label(attempt: Attempt, stream: Stream): Uint8Array {

@@ -33,8 +33,10 @@ export class Spool {
 
   /** Hands over all that was added, and empties the spool. */
   drain(take: (stream: Stream, bytes: Uint8Array) => void): void {
-    const [file, length] = [this.#file, this.#length];
-    [this.#file, this.#length] = [undefined, 0];
+    const file = this.#file;
+    const length = this.#length;
+    this.#file = undefined;
+    this.#length = 0;
     if (file) {
       drainFile(file.handle, take);
       file.handle.close();
@@ -44,7 +46,8 @@ export class Spool {
     for (let at = 0; at < length;) {
       const size = view.getInt32(at);
       at += HEADER;
-      take(size < 0 ? "stderr" : "stdout", this.#bytes.subarray(at, at += Math.abs(size)));
+      take(size < 0 ? "stderr" : "stdout", this.#bytes.subarray(at, at + Math.abs(size)));
+      at += Math.abs(size);
     }
   }
 
@@ -70,7 +73,9 @@ function drainFile(file: Deno.FsFile, take: (stream: Stream, bytes: Uint8Array) 
   const read = (length: number): Uint8Array => {
     if (buffer.length < length) buffer = new Uint8Array(length);
     let at = 0;
-    for (let count; at < length && (count = file.readSync(buffer.subarray(at, length)));) {
+    while (at < length) {
+      const count = file.readSync(buffer.subarray(at, length));
+      if (!count) break;
       at += count;
     }
     return buffer.subarray(0, at);

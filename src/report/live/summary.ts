@@ -61,11 +61,8 @@ export function renderSummary(
 }
 
 function noteOf(row: Row): string {
-  return row.kind === "restored"
-    ? restoredText([row]).replace("restored ", "")
-    : row.kind === "skipped"
-    ? row.reason
-    : "";
+  if (row.kind === "restored") return restoredText([row]).replace("restored ", "");
+  return row.kind === "skipped" ? row.reason : "";
 }
 
 function statusOf(row: Row, paint: Palette): string {
