@@ -56,6 +56,7 @@ export const RUN_FLAGS: readonly RunFlag[] = [
   { name: "no-events", short: "e", help: "Skip on_success, on_error and fallback" },
   toggle("quiet", "q"),
   toggle("summary", "s"),
+  toggle("panes"),
   toggle("clear", "c"),
   toggle("continue_on_err", "C"),
   toggle("fail_fast"),

@@ -20,6 +20,7 @@ export const OPTIONS = {
   continue_on_err: "Go on after a failure, and exit 0",
   allow_recursion: "Let the script call itself",
   summary: "Print each command's time and result at the end",
+  panes: "Show the run full screen, with a pane per script",
   allow_empty_vars: "Leave a placeholder that has no value as it is",
   parallel: "Run the commands at the same time",
   raw_args: "Splice outside values as shell code",

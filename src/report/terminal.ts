@@ -50,8 +50,36 @@ export function terminalWidth(): number | undefined {
 /** The reader of standard output has gone, as `head` does. */
 export class OutputClosed extends Error {}
 
+/** Takes the place of xeq's two streams while something else is drawn on the whole terminal. */
+export interface Diversion {
+  write(stream: Stream, bytes: Uint8Array): void;
+  /** Gives the terminal back, until the function that it returns is called. */
+  suspend(): () => void;
+}
+
+let diversion: Diversion | undefined;
+
+/** Sends all that xeq writes elsewhere, or back to its streams. */
+export function divertOutput(to: Diversion | undefined): void {
+  diversion = to;
+}
+
+/** Runs `action` with the terminal as it was found, so that it can ask a question. */
+export function withPlainTerminal<T>(action: () => T): T {
+  const before = diversion;
+  const resume = before?.suspend();
+  diversion = undefined;
+  try {
+    return action();
+  } finally {
+    diversion = before;
+    resume?.();
+  }
+}
+
 /** Writes bytes. A closed standard error loses only logs, so that alone stops nothing. */
 export function write(stream: Stream, bytes: Uint8Array): void {
+  if (diversion) return diversion.write(stream, bytes);
   try {
     writeAll(Deno[stream], bytes);
   } catch (thrown) {

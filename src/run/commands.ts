@@ -6,6 +6,7 @@ import type { Command, Pattern } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
 import type { Sink } from "../process/pipes.ts";
 import { signalsHandled } from "../process/signals.ts";
+import type { Terminal } from "../process/spawn.ts";
 import { stopOf, type Stops } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import { WINDOWS } from "../system/path.ts";
@@ -34,6 +35,8 @@ export interface OutputSettings {
   capture: boolean;
   /** Whether xeq's own two streams lead to one place. */
   oneStream(): boolean;
+  /** Opens a terminal for each command, whose output then all goes to `emit`. */
+  terminalFor?(attempt: Attempt): Terminal;
   /** Follows the files that commands use. */
   audit?: Audit;
   emit: Emit;
@@ -149,6 +152,7 @@ export class Commands {
       capture: { streams: BOTH, sink },
       oneStream: capture && oneStream(),
       detached: !WINDOWS,
+      terminal: this.#terminal(attempt, sink),
     }, started).then(({ status }) => status, (thrown) => this.report(thrown));
     return { status, release: started.pid && !WINDOWS ? lifeline(started.pid) : () => {} };
   }
@@ -176,6 +180,7 @@ export class Commands {
         stdin: captured ? "null" : "inherit",
         capture: piped ? { streams: BOTH, sink } : undefined,
         oneStream: piped && oneStream(),
+        terminal: this.#terminal(attempt, sink),
       }, supervisor.register(stops));
     } catch (thrown) {
       exit = { status: this.report(thrown) };
@@ -184,6 +189,11 @@ export class Commands {
     atTerminal ??= [Deno.stdin, Deno.stdout, Deno.stderr].some((it) => it.isTerminal());
     if (atTerminal || exit.status !== 0) await signalsHandled();
     return { ...exit, milliseconds };
+  }
+
+  #terminal(attempt: Attempt, sink: Sink): ShellLine["terminal"] {
+    const { terminalFor } = this.#context;
+    return terminalFor && { open: () => terminalFor(attempt), sink };
   }
 
   async #lineFor(command: Command, run: JobRun, cursor: Cursor): Promise<ShellLine> {

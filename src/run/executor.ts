@@ -62,6 +62,7 @@ export class Executor {
       capture,
       oneStream,
       audit,
+      terminalFor: settings.terminalFor,
     });
     const terminalLock = new TerminalLock(pool, emit);
     const callees = new Callees({
@@ -152,7 +153,7 @@ export class Executor {
         outcome = worse(outcome, await this.#serving.keepUp(run));
       }
       outcome = await this.#steps.finish(run, folder, outcome);
-      if (job.steps.length > 0) emit({ kind: "finish", job, passed: passed(outcome) });
+      if (job.steps.length > 0) emit({ kind: "finish", job, passed: passed(outcome), outcome });
       return outcome;
     };
     return await (job.script.interactive || outer.wantsTerminal

@@ -58,6 +58,14 @@ export class Running {
     }
   }
 
+  /** Waits until standard output is longer than `length`, and says false if it ends first. */
+  async printsMoreThan(length: number): Promise<boolean> {
+    while (this.out.length <= length && !this.#ended) {
+      await new Promise<void>((resolve) => this.#changed = resolve);
+    }
+    return this.out.length > length;
+  }
+
   /** Waits for the exit alone, though something that it started may keep its output open. */
   async exited(): Promise<number> {
     return (await this.#child.status).code;

@@ -1,7 +1,7 @@
 import { userError } from "../../model/diagnostic.ts";
 import { shownOf } from "../../plan/filled.ts";
 import type { Job } from "../../plan/job.ts";
-import { paletteFor, writeText } from "../../report/terminal.ts";
+import { paletteFor, withPlainTerminal, writeText } from "../../report/terminal.ts";
 import { visible } from "../../report/text.ts";
 
 /** A watch, or a recursive call, does not ask the same thing again. */
@@ -19,8 +19,11 @@ export function confirmAll(jobs: Iterable<Job>): void {
         `"${script.name}" asks "${question}", and there is no terminal to answer from`;
       throw userError(message, script.confirm?.span, "Pass --yes to go ahead.");
     }
-    writeText("stderr", `${paletteFor("stderr").bold(visible(question))} [y/N] `);
-    if (!/^y(?:es)?$/i.test(readLine().trim())) {
+    const answer = withPlainTerminal(() => {
+      writeText("stderr", `${paletteFor("stderr").bold(visible(question))} [y/N] `);
+      return readLine();
+    });
+    if (!/^y(?:es)?$/i.test(answer.trim())) {
       throw userError(`"${script.name}" was not confirmed`);
     }
     answered.add(key);

@@ -1,11 +1,13 @@
 import { preflight } from "../../check/preflight.ts";
 import { collecting, type Diagnostic, error, UserError } from "../../model/diagnostic.ts";
+import type { Script } from "../../model/task_file.ts";
 import { type Job, reachable } from "../../plan/job.ts";
 import { listenForSignals } from "../../process/signals.ts";
 import { Supervisor } from "../../process/supervisor.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { type OutputMode, streamsMeet } from "../../report/live/output_mode.ts";
 import { Reporter } from "../../report/live/reporter.ts";
+import type { Panes } from "../../report/panes/mod.ts";
 import type { Timeline } from "../../report/timeline/mod.ts";
 import { OutputClosed } from "../../report/terminal.ts";
 import type { Audit } from "../../run/audit/mod.ts";
@@ -32,6 +34,7 @@ export class Session {
   readonly #keepsServices: boolean;
   #services?: Promise<Services>;
   #timeline?: Timeline;
+  #panes?: Panes;
 
   /** If it `keepsServices`, a run ends without waiting for them, and {@link close} stops them. */
   constructor(output: OutputMode, keepsServices: boolean) {
@@ -51,6 +54,7 @@ export class Session {
   readonly emit = (event: RunEvent): void => {
     this.#timeline?.handle(event);
     try {
+      this.#panes?.handle(event);
       this.#reporter.handle(event);
     } catch (thrown) {
       if (this.exit !== undefined) return;
@@ -62,6 +66,30 @@ export class Session {
 
   /** Runs a prepared job, and returns its exit status. */
   async run(job: Job, prepared: Prepared, audit?: Audit): Promise<number> {
+    // The flag toggles the option.
+    if (!this.#panes && asksForPanes(prepared.whole.script) !== prepared.flags.has("panes")) {
+      const { openPanes } = await import("./panes.ts");
+      this.#panes = await openPanes((service) => this.#restart(service));
+      this.#reporter.logOnly = this.#panes !== undefined;
+    }
+    let goesOn = false;
+    try {
+      const status = await this.#run(job, prepared, audit);
+      goesOn = this.#keepsServices;
+      return status;
+    } finally {
+      if (this.#panes && !goesOn) await this.#panes.close();
+    }
+  }
+
+  /** Stops what has been kept running, and waits until all is gone. */
+  async close(): Promise<void> {
+    await (await this.#services)?.stopAll();
+    await this.supervisor.idle();
+    await this.#panes?.close();
+  }
+
+  async #run(job: Job, prepared: Prepared, audit?: Audit): Promise<number> {
     const { own, planner, project, flags, jobs, output, trace } = prepared;
     const folds = output === "group" && getEnv("GITHUB_ACTIONS") === "true";
     if (folds) this.#reporter.folding = (await import("../../report/live/folding.ts")).FOLDING;
@@ -69,6 +97,8 @@ export class Session {
       this.#timeline = new (await import("../../report/timeline/mod.ts")).Timeline();
     }
     this.#reporter.begin(job);
+    const panes = this.#panes;
+    panes?.begin(job);
     if (this.#services) await (await this.#services).begin(job);
     const status = await new Executor(job, own, {
       planner,
@@ -80,6 +110,7 @@ export class Session {
       audit,
       capture: output !== "raw",
       oneStream: () => folds || streamsMeet(),
+      terminalFor: panes && ((attempt) => panes.terminalFor(attempt)),
       admit: (late) => admit(late, flags.has("yes")),
       services: () =>
         this.#services ??= import("../../run/services/mod.ts")
@@ -90,10 +121,8 @@ export class Session {
     return trace === undefined || await this.#saveTrace(trace) ? status : status || 1;
   }
 
-  /** Stops what has been kept running, and waits until all is gone. */
-  async close(): Promise<void> {
-    await (await this.#services)?.stopAll();
-    await this.supervisor.idle();
+  async #restart(service: Job): Promise<void> {
+    (await this.#services)?.restart(service);
   }
 
   async #saveTrace(path: string): Promise<boolean> {
@@ -107,8 +136,14 @@ export class Session {
   #end(status: number, signal?: Deno.Signal): void {
     this.exit ??= status;
     this.supervisor.interrupt(status, signal);
+    this.#panes?.stopping();
     this.onExit?.();
   }
+}
+
+/** Whether a script has the option `panes`, or stands for one that has, as `a,b` or `*:dev` may. */
+function asksForPanes({ options, standsFor = [] }: Script): boolean {
+  return options.has("panes") || standsFor.some(asksForPanes);
 }
 
 /** Gives a job that was planned during the run the checks that the others had before it. */

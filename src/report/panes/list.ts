@@ -1,0 +1,149 @@
+import type { Job } from "../../plan/job.ts";
+import type { Attempt, RunEvent } from "../../run/events.ts";
+import { TIMED_OUT } from "../../run/outcome.ts";
+import { endingOf, headingOf, type Labelled, labelOf } from "../live/describe.ts";
+import { paletteFor } from "../terminal.ts";
+import { visible } from "../text.ts";
+import type { State } from "./frame.ts";
+import { type Host, Pane } from "./pane.ts";
+import { keyOf, placesOf, plannedPlaces } from "./rows.ts";
+
+/** The panes share this many lines of scrollback, within the limits for one pane. */
+const SCROLLBACK = { all: 50_000, most: 5000, least: 100 };
+
+const SERVICE_STATES = { starting: "running", restarting: "running", ready: "ready" } as const;
+
+/** The panes of the scripts, kept up to date from the events of a run. */
+export class PaneList {
+  readonly #host: Host;
+  #panes = new Map<string, Pane>();
+  /** Spares each piece of output the work of making a key. */
+  readonly #ofAttempt = new WeakMap<Attempt, Pane>();
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  get all(): Pane[] {
+    return [...this.#panes.values()];
+  }
+
+  get noneFailed(): boolean {
+    return this.all.every(({ state }) => state !== "failed");
+  }
+
+  /** Lists the scripts of a run. Under a watch, they keep their screens until they run again. */
+  begin(root: Job): void {
+    const old = this.#panes;
+    const labels = new Map<string, number>();
+    this.#panes = new Map();
+    for (const place of plannedPlaces(root)) {
+      const key = keyOf(place);
+      if (this.#panes.has(key)) continue;
+      const label = labelOf(place);
+      const count = (labels.get(label) ?? 0) + 1;
+      labels.set(label, count);
+      const pane = old.get(key) ?? new Pane(label, this.#host);
+      // One script may run with several sets of values.
+      pane.label = count > 1 ? `${label} (${count})` : label;
+      pane.job = place.job;
+      if (pane.running === 0) {
+        pane.state = "waiting";
+        pane.outdated = true;
+        pane.trouble = undefined;
+      }
+      this.#panes.set(key, pane);
+    }
+    const share = Math.floor(SCROLLBACK.all / this.#panes.size);
+    this.#host.scrollback = Math.max(SCROLLBACK.least, Math.min(SCROLLBACK.most, share));
+  }
+
+  /** The pane of a command. One that the plan did not foresee, such as a handler, is added. */
+  of(attempt: Attempt): Pane {
+    const known = this.#ofAttempt.get(attempt);
+    if (known) return known;
+    const pane = this.#find(attempt) ?? new Pane(labelOf(attempt), this.#host);
+    pane.job = attempt.job;
+    this.#panes.set(keyOf(attempt), pane);
+    this.#ofAttempt.set(attempt, pane);
+    return pane;
+  }
+
+  handle(event: RunEvent): void {
+    switch (event.kind) {
+      case "start":
+        return this.#start(event.attempt);
+      case "output":
+        return this.of(event.attempt).write(event.bytes);
+      case "end":
+        return this.#end(event);
+      case "begin":
+        // A service begins anew with each restart.
+        for (const pane of event.job.ready ? this.#panesOf(event.job) : []) {
+          pane.trouble = undefined;
+        }
+        return;
+      case "finish":
+        return this.#finish(event);
+      case "fresh":
+      case "restored":
+        return this.#set(event.job, "up to date");
+      case "skipped":
+        this.#set(event.job, "skipped");
+        return this.#note(event.job, `is skipped: ${event.reason}`);
+      case "service":
+        if (event.state !== "stopped") this.#set(event.job, SERVICE_STATES[event.state]);
+        return;
+    }
+  }
+
+  #find(place: Labelled): Pane | undefined {
+    return this.#panes.get(keyOf(place));
+  }
+
+  #panesOf(job: Job): Pane[] {
+    return placesOf(job).flatMap((place) => this.#find(place) ?? []);
+  }
+
+  #set(job: Job, state: State): void {
+    for (const pane of this.#panesOf(job)) pane.state = state;
+  }
+
+  #note(job: Job, text: string): void {
+    const line = paletteFor("stderr").dim(`• ${visible(`${job.script.name} ${text}`)}`);
+    for (const pane of job.options.has("quiet") ? [] : this.#panesOf(job)) pane.log(line);
+  }
+
+  #start(attempt: Attempt): void {
+    const pane = this.of(attempt);
+    const { options } = attempt.job;
+    if (pane.outdated || options.has("clear")) pane.clear();
+    pane.outdated = false;
+    pane.running++;
+    pane.state = "running";
+    if (!options.has("quiet")) pane.log(headingOf(attempt, paletteFor("stderr")));
+  }
+
+  #end(event: RunEvent & { kind: "end" }): void {
+    const { attempt, result } = event;
+    const { job } = attempt;
+    const pane = this.of(attempt);
+    pane.running--;
+    const failed = result === "failed" || result === "tolerated";
+    if (failed) pane.trouble = "failed";
+    if (result === "stopped") pane.trouble ??= "stopped";
+    if (failed || !job.options.has("quiet")) pane.log(endingOf(event, paletteFor("stderr")));
+    // Any other pane gets its state when the whole script has finished.
+    if (job.parallel || job.steps.length === 0) pane.state = pane.trouble ?? "passed";
+  }
+
+  #finish({ job, passed, outcome }: RunEvent & { kind: "finish" }): void {
+    const failed = outcome ? outcome.kind === "failed" : !passed;
+    for (const pane of this.#panesOf(job)) {
+      if (job.parallel) {
+        if (pane.trouble && outcome?.status === TIMED_OUT) pane.state = "failed";
+      } else if (failed) pane.state = "failed";
+      else pane.state = pane.trouble ?? (passed ? "passed" : "stopped");
+    }
+  }
+}
