@@ -116,6 +116,7 @@ function readDocument(root: Node, file: TaskFile, reading: Reading): Omit<Docume
   file.env = readEnv(fields.env, reading);
   file.snippets = readTemplates(fields.snippets, reading);
   file.searchPath = valuesOf(fields.path).map(({ text }) => text);
+  file.hasNeedsKey = fields.needs !== undefined;
   file.needs = valuesOf(fields.needs).map((it) => ({ value: it.text, span: it }));
   file.cache = isTrue(fields.cache);
 

@@ -1,5 +1,5 @@
-import { UserError } from "./diagnostic.ts";
-import type { Link, Member, Script, TaskFile } from "./task_file.ts";
+import { UserError, userError } from "./diagnostic.ts";
+import type { Link, Member, Script, TaskFile, Workspace } from "./task_file.ts";
 
 /** The file behind a link. Throws a UserError if it is missing or broken, since the caller needs it. */
 export function follow(link: Link): TaskFile {
@@ -25,13 +25,38 @@ export function findScript(file: TaskFile, name: string): Script | undefined {
   const root = name[0] === ":" && rootOf(file);
   if (root) return findScript(root, name.slice(1));
   // The name of an include or a member may itself hold a colon.
-  for (let at = -1; (at = name.indexOf(":", at + 1)) >= 0;) {
+  for (let at = name.indexOf(":"); at >= 0; at = name.indexOf(":", at + 1)) {
     const prefix = name.slice(0, at);
     const link = file.includes.get(prefix) ?? file.workspace?.members.get(prefix) ??
       file.member?.workspace.members.get(prefix);
     const script = link && findScript(follow(link), name.slice(at + 1));
     if (script) return script;
   }
+  return byPathOrPackage(file, name);
+}
+
+/** The script of a member that is named by its path or its package, as in `@shop/web:build`. */
+function byPathOrPackage(file: TaskFile, name: string): Script | undefined {
+  const colon = name.indexOf(":");
+  const prefix = name.slice(0, colon);
+  if (colon <= 0 || /[*,^]/.test(prefix)) return undefined;
+  for (const workspace of workspacesOf(file)) {
+    if (workspace.members.has(prefix) || workspace.shared.has(name)) continue;
+    const rest = name.slice(colon + 1);
+    const scripts = workspace.membersNamed(prefix).flatMap((member) =>
+      ownScript(workspace.root, `${member.name}:${rest}`) ?? findScript(follow(member), rest) ?? []
+    );
+    if (scripts.length === 1) return scripts[0];
+    if (scripts.length > 1) {
+      const hint = `Write "${scripts.map((it) => it.name).join('" or "')}".`;
+      throw userError(`Several members have a package named "${prefix}"`, undefined, hint);
+    }
+  }
+}
+
+/** The workspaces whose members a file can name: its own, then the one that it is a member of. */
+export function workspacesOf({ workspace, member }: TaskFile): Workspace[] {
+  return [workspace, member?.workspace].filter((it) => it !== undefined);
 }
 
 /** A file's includes, then its members. */

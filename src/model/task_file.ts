@@ -157,6 +157,8 @@ export interface TaskFile extends ShellKeys {
   /** Set if it belongs to a workspace. A member that has no task file gets an empty one. */
   member?: Member;
   needs: readonly Located<string>[];
+  /** `needs = []` says that it needs nothing, and a missing key does not. */
+  hasNeedsKey?: boolean;
   /** Its own `cache`, or the one that it inherits. */
   cache?: boolean;
   default?: Located<string>;
@@ -201,10 +203,21 @@ export interface Member extends Link {
   manifests: readonly string[];
   /** Whether its folder has no file of this name. */
   lacks(name: string): boolean;
-  /** The members that it needs. Throws a UserError if its task file or a manifest is broken. */
+  /**
+   * The members that it needs directly, but for those at which a cycle is broken. These order
+   * scripts. Throws a UserError if its task file or a manifest is broken.
+   */
   needs(): Member[];
-  /** The packages that one of its manifests lists, whether members or not. */
-  packages(manifest: "package.json" | "Cargo.toml"): string[];
+  /** All members that it needs directly, which may form a cycle. It throws likewise. */
+  allNeeds(): Member[];
+  /** False if no manifest lists all of its dependencies, and its task file has no `needs`. */
+  needsAreKnown(): boolean;
+  /** Where it is written that it needs one of {@link needs}. */
+  spanOfNeed(other: Member): Span | undefined;
+  /** The names that its manifests give its package. */
+  packageNames(): string[];
+  /** The packages that one of its manifests lists, whether members or not. A path is absolute. */
+  dependencies(manifest: string): readonly { name: string; path?: string }[];
 }
 
 /** What the key `workspace` makes of a file. */
@@ -216,6 +229,8 @@ export interface Workspace {
   members: ReadonlyMap<string, Member>;
   /** The `*:` scripts, by the names that members have them under. */
   shared: ReadonlyMap<string, Script>;
+  /** The members that a name, a path or a package means, or a pattern of those. */
+  membersNamed(name: string): Member[];
   memberAt(folder: string): Member | undefined;
   /** The paths of the members as they are on disk now. */
   listAgain(): string[];

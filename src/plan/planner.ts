@@ -6,6 +6,7 @@ import { code, type Filled, isKnown } from "./filled.ts";
 import type { Shared } from "./filler.ts";
 import { type Call, callsOf, type Job, runKey, type Services, type Step } from "./job.ts";
 import { type Context, makeJob, type Request } from "./make_job.ts";
+import { memberCycleHint } from "./names/member_cycle.ts";
 import { ruledOut } from "./names/mod.ts";
 import { narrowed } from "./names/stand_ins.ts";
 import { readCall } from "./read_call.ts";
@@ -210,7 +211,8 @@ export class Planner {
     if (names.some((name) => this.#cycles.has(name))) return;
     for (const name of names) this.#cycles.add(name);
     const hint = throughDep
-      ? "A dep cannot wait for a script that waits for it. Remove one link."
+      ? memberCycleHint(cycle.map(({ job }) => job.script)) ??
+        "A dep cannot wait for a script that waits for it. Remove one link."
       : 'Remove one call, or add options = ["allow_recursion"] if this is meant.';
     const chain = [...names, names[0]].join(" -> ");
     this.#diagnostics.push(error(`Scripts form a cycle: ${chain}`, closing.span, hint));

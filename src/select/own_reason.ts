@@ -1,19 +1,13 @@
 import { fileSet, sourceSets } from "../fresh/file_set.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
-import { MANIFESTS } from "../load/workspace/folders.ts";
-import {
-  LINKING_MANIFESTS,
-  type ManifestName,
-  parseManifest,
-  readManifest,
-} from "../load/workspace/manifest.ts";
+import { managerOf, MANIFESTS, readManifest } from "../load/managers/mod.ts";
 import { settingsOf } from "../model/lookup.ts";
 import type { Member, TaskFile } from "../model/task_file.ts";
 import { isKnown } from "../plan/filled.ts";
 import { callsOf, type Job } from "../plan/job.ts";
 import { upstreamMembers } from "../plan/names/patterns.ts";
 import { stat } from "../system/files.ts";
-import { basename, dirname, displayPath, resolve } from "../system/path.ts";
+import { basename, dirname, displayPath, isWithin, resolve } from "../system/path.ts";
 import type { ChangedFiles } from "./changed_files.ts";
 import type { Change } from "./changes.ts";
 
@@ -73,7 +67,7 @@ function depsReason({ script }: Job, changed: ChangedFiles): string | undefined 
       passed,
       (it) =>
         firstOf(
-          [...TASK_FILE_NAMES, ...LINKING_MANIFESTS],
+          [...TASK_FILE_NAMES, ...MANIFESTS],
           (file) => changed.at(resolve(it.folder, file)),
         ) ??
           firstOf(shaping, (change) => lostPackage(it, change)),
@@ -96,30 +90,32 @@ function shapingChanges(changed: ChangedFiles): Change[] {
 const formerNames = new WeakMap<Change, string[]>();
 
 /** The packages that a changed manifest gave, or had another name stand for, at the merge base. */
-function namesBefore(change: Change, kind: ManifestName): string[] {
+function namesBefore(change: Change, file: string): string[] {
   if (!formerNames.has(change)) {
     const text = change.before();
-    const { name, renames = [] } = text ? parseManifest({ name: kind, text }, kind) : {};
-    const now = text && kind === "Cargo.toml"
-      ? readManifest(dirname(change.path), kind).renames
-      : undefined;
-    const redirected = [...renames].filter(([key, it]) => now?.get(key) !== it).map(([key]) =>
-      now?.get(key) ?? key
-    );
-    formerNames.set(change, [...name ? [name] : [], ...redirected]);
+    const folder = dirname(change.path);
+    const before = text ? managerOf(file).parseManifest({ name: file, text }, folder) : undefined;
+    const now = before?.workspace && readManifest(folder, file).workspace?.dependencies;
+    const redirected = [...before?.workspace?.dependencies ?? []]
+      .filter(([key, it]) => now?.get(key)?.name !== it.name || now.get(key)?.path !== it.path)
+      .map(([key]) => now?.get(key)?.name ?? key);
+    formerNames.set(change, before?.name ? [before.name, ...redirected] : redirected);
   }
   return formerNames.get(change)!;
 }
 
 /** Says that a package which a member lists was at a manifest that it no longer needs. */
 function lostPackage(member: Member, change: Change): string | undefined {
-  const kind = LINKING_MANIFESTS.find((it) => it === basename(change.path));
-  if (!kind || !member.manifests.includes(kind)) return undefined;
-  const name = namesBefore(change, kind).find((it) => member.packages(kind).includes(it));
-  if (!name || member.needs().some((it) => resolve(it.folder, kind) === change.path)) {
-    return undefined;
-  }
-  return `${displayPath(change.path)} changed what ${name} means`;
+  const file = basename(change.path);
+  const folder = dirname(change.path);
+  if (!member.manifests.includes(file)) return undefined;
+  const names = namesBefore(change, file);
+  const removed = !stat(change.path);
+  const lost = member.dependencies(file).find(({ name, path }) =>
+    names.includes(name) || (removed && path !== undefined && isWithin(path, folder))
+  );
+  if (!lost || member.allNeeds().some((it) => it.folder === folder)) return undefined;
+  return `${displayPath(change.path)} changed what ${lost.name} means`;
 }
 
 function firstOf<T>(items: readonly T[], ask: (item: T) => string | undefined): string | undefined {

@@ -4,17 +4,8 @@ import { MAX_MEMBERS } from "../../model/limits.ts";
 import { isFolder, reasonOf, workingPath } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
 import { TASK_FILE_NAMES } from "../locate.ts";
+import { MANIFESTS } from "../managers/mod.ts";
 import type { Scalar } from "../node.ts";
-
-/** The files, besides a task file, that make a folder a member. */
-export const MANIFESTS = [
-  "package.json",
-  "deno.json",
-  "deno.jsonc",
-  "Cargo.toml",
-  "pyproject.toml",
-  "go.mod",
-];
 
 /** A folder that a glob of `workspace` matched. */
 export interface MemberFolder {
@@ -28,11 +19,15 @@ export interface MemberFolder {
   span: Span;
 }
 
-/** Finds the members' folders, in the order of their paths. `root` has no links in it. */
+/**
+ * Finds the members' folders, in the order of their paths. `root` has no links in it. With
+ * `dotPatterns`, a pattern such as `.*` matches hidden folders, as it does for package managers.
+ */
 export function findMemberFolders(
   root: string,
   globs: Scalar[],
   diagnostics: Diagnostic[],
+  { dotPatterns = false } = {},
 ): MemberFolder[] {
   const found = new Map<string, MemberFolder>();
   for (const span of globs) {
@@ -41,7 +36,7 @@ export function findMemberFolders(
       diagnostics.push(error(`"${span.text}" is not a valid glob: ${glob}`, span));
     } else if (glob.exclude) {
       for (const [key, { path }] of found) if (covers(glob, path.split("/"))) found.delete(key);
-    } else if (!addMatches(root, glob.alternatives, span, found, diagnostics)) {
+    } else if (!addMatches(root, glob.alternatives, span, found, diagnostics, dotPatterns)) {
       const hint = `A member's folder holds a task file, ${MANIFESTS.join(", ")}.`;
       diagnostics.push(warning(`"${span.text}" matches no member`, span, hint));
     }
@@ -59,18 +54,16 @@ function addMatches(
   span: Span,
   found: Map<string, MemberFolder>,
   diagnostics: Diagnostic[],
+  dotPatterns: boolean,
 ): boolean {
   let matched = false;
-  const cannotRead = (path: string, reason: string): void =>
-    void diagnostics.push(warning(`Cannot look for members in ${path || "."}: ${reason}`, span));
   const list = (folder: string, path: string): Deno.DirEntry[] => {
     try {
       return [...Deno.readDirSync(folder)];
     } catch (thrown) {
-      cannotRead(
-        path,
-        thrown instanceof Deno.errors.NotFound ? "its name is not UTF-8" : reasonOf(thrown),
-      );
+      const misnamed = thrown instanceof Deno.errors.NotFound;
+      const reason = misnamed ? "its name is not UTF-8" : reasonOf(thrown);
+      diagnostics.push(warning(`Cannot look for members in ${path || "."}: ${reason}`, span));
       return [];
     }
   };
@@ -91,14 +84,17 @@ function addMatches(
       if (isFolder(inner)) enter(segment.name, workingPath(inner), at + 1);
     } else {
       if (segment === "**") visit(folder, path, segments, at + 1);
+      const hiddenToo = dotPatterns && segment !== "**" && segment.sample[0] === ".";
       for (const { name, isDirectory, isSymlink } of list(folder, path)) {
-        if (name[0] === "." || name === "node_modules") continue;
+        if ((name[0] === "." && !hiddenToo) || name === "node_modules") continue;
         const inner = resolve(folder, name);
         // `**` follows no link, so it cannot go round a loop.
-        if (segment === "**") { if (isDirectory) enter(name, inner, at); }
-        else if (!segment.matches(name)) continue;
-        else if (isDirectory) enter(name, inner, at + 1);
-        else if (isSymlink && isFolder(inner)) enter(name, workingPath(inner), at + 1);
+        if (segment === "**") {
+          if (isDirectory) enter(name, inner, at);
+        } else if (segment.matches(name)) {
+          if (isDirectory) enter(name, inner, at + 1);
+          else if (isSymlink && isFolder(inner)) enter(name, workingPath(inner), at + 1);
+        }
       }
     }
   }

@@ -1,5 +1,6 @@
-import { type Diagnostic, error, warning } from "../../model/diagnostic.ts";
+import { type Diagnostic, error, type Span, warning } from "../../model/diagnostic.ts";
 import { covers, parseGlob } from "../../model/glob.ts";
+import { follow } from "../../model/lookup.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import type { Linked, Member, Script, TaskFile, Workspace } from "../../model/task_file.ts";
 import { workingPath } from "../../system/files.ts";
@@ -7,9 +8,11 @@ import { dirname, relative, resolve, slashed } from "../../system/path.ts";
 import type { Document } from "../document.ts";
 import { membersOf, valuesOf } from "../fields.ts";
 import { TASK_FILE_NAMES } from "../locate.ts";
+import { type Manifest, MANIFESTS } from "../managers/mod.ts";
 import type { Scalar } from "../node.ts";
-import { findMemberFolders, MANIFESTS, type MemberFolder } from "./folders.ts";
-import { Needs } from "./needs.ts";
+import { findMemberFolders, type MemberFolder } from "./folders.ts";
+import { memberGraph } from "./graph.ts";
+import { memberFinder, memberNames } from "./names.ts";
 
 interface Loading {
   problems: Diagnostic[];
@@ -27,31 +30,33 @@ export function openWorkspace(
   const folders = findMemberFolders(folder, globs, diagnostics);
   const members = new Map<string, Member>();
   const byFolder = new Map<string, Member>();
-  const needs = new Needs(members, problems);
   const workspace: Workspace = {
     root,
     folder,
     members,
     shared,
+    membersNamed: memberFinder(members),
     memberAt: (path) => byFolder.get(path),
     listAgain: () => findMemberFolders(folder, globs, []).map(({ path }) => path),
   };
   root.rootFolder = folder;
 
+  const foundAt = new Map(folders.map((it) => [it.folder, it]));
+  const memberFor = (found: MemberFolder): Member => byFolder.get(found.folder)!;
+  const graph = memberGraph(
+    folder,
+    folders,
+    problems,
+    (found) => listedNeeds(memberFor(found)).map(([it, span]) => [foundAt.get(it.folder)!, span]),
+  );
+
   const included = new Map(
     membersOf(fields.include).map(([name, { text }]) => [name, workingPath(resolve(folder, text))]),
   );
-  const namesakes = Map.groupBy(folders, lastName);
-  for (const found of folders) {
-    const taskFile = TASK_FILE_NAMES.find((it) => found.files.includes(it));
-    const free = (name: string): boolean =>
-      [undefined, found.folder, resolve(found.folder, taskFile ?? ".")].includes(
-        included.get(name),
-      );
-    const short = lastName(found);
-    const alone = namesakes.get(short)!.length === 1 && (included.size === 0 || free(short));
-    const name = alone ? short : found.path;
-    if (!alone && !free(name)) {
+  const namesAnInclude = (name: string, found: MemberFolder): boolean =>
+    included.has(name) && ![found.folder, taskFileOf(found)].includes(included.get(name));
+  for (const [found, name] of memberNames(folders, namesAnInclude)) {
+    if (namesAnInclude(name, found)) {
       const message = `The member "${name}" has the name of an include`;
       diagnostics.push(error(message, found.span, "Rename the include."));
     }
@@ -62,17 +67,54 @@ export function openWorkspace(
       folder: found.folder,
       path: found.path,
       span: found.span,
-      taskFile: taskFile && resolve(found.folder, taskFile),
+      taskFile: taskFileOf(found),
       manifests: MANIFESTS.filter((it) => found.files.includes(it)),
       lacks: (file) => !found.files.includes(file),
-      open: () => linked ??= loadMember(member),
-      needs: () => needs.of(member),
-      packages: (manifest) => needs.packagesOf(member, manifest),
+      open(): Linked {
+        linked ??= loadMember(member);
+        return linked;
+      },
+      needs(): Member[] {
+        follow(member);
+        return graph.needs(found).map(memberFor);
+      },
+      allNeeds(): Member[] {
+        follow(member);
+        return graph.allNeeds(found).map(memberFor);
+      },
+      needsAreKnown: () => needsAreKnown(member, graph.manifestsOf(found)),
+      spanOfNeed: (other) => graph.spanOfNeed(found, foundAt.get(other.folder)!),
+      packageNames: () => packageNames(graph.manifestsOf(found)),
+      dependencies: (file) => graph.manifestsOf(found).get(file)?.dependencies ?? [],
     };
     members.set(name, member);
     byFolder.set(found.folder, member);
   }
   return workspace;
+}
+
+function taskFileOf({ folder, files }: MemberFolder): string | undefined {
+  const name = TASK_FILE_NAMES.find((it) => files.includes(it));
+  return name && resolve(folder, name);
+}
+
+/** The members that a member's task file lists. An error in that file is left for those who use it. */
+function listedNeeds(member: Member): [Member, Span][] {
+  const needs = member.taskFile ? member.open().file?.needs : undefined;
+  return (needs ?? []).flatMap(({ value, span }) =>
+    member.workspace.membersNamed(value).map((it): [Member, Span] => [it, span])
+  );
+}
+
+function needsAreKnown(member: Member, manifests: Map<string, Manifest>): boolean {
+  if (member.taskFile && member.open().file?.hasNeedsKey) return true;
+  const answers = [...manifests.values()].flatMap(({ complete }) => complete ?? []);
+  return answers.length > 0 && !answers.includes(false);
+}
+
+function packageNames(manifests: Map<string, Manifest>): string[] {
+  const names = [...manifests.values()].flatMap((it) => [it.writtenName ?? [], it.name ?? []]);
+  return [...new Set(names.flat())];
 }
 
 /** Whether one of a workspace's globs matches a folder, or a folder above it. */
@@ -86,13 +128,9 @@ export function mayHold(globs: Scalar[], root: string, folder: string): boolean 
   });
 }
 
-function lastName({ path }: MemberFolder): string {
-  return path.slice(path.lastIndexOf("/") + 1);
-}
-
 /** Makes a file a member: gives it the shared scripts, and checks its `needs`. */
 export function addToWorkspace(file: TaskFile, member: Member, diagnostics: Diagnostic[]): void {
-  const { root, folder, shared, members } = member.workspace;
+  const { root, folder, shared } = member.workspace;
   file.member = member;
   if (!file.workspace) file.rootFolder = folder;
   const fromRoot = (name: string): Script | undefined => root.scripts.get(`${member.name}:${name}`);
@@ -112,11 +150,20 @@ export function addToWorkspace(file: TaskFile, member: Member, diagnostics: Diag
     }
   }
   for (const { value, span } of file.needs) {
-    if (members.has(value)) continue;
-    const paths = [...members.keys()].filter((it) => it.endsWith(`/${value}`));
-    const hint = paths.length > 0
-      ? `Several members have that name. Write "${paths.join('" or "')}".`
-      : didYouMean(value, members.keys()) ?? "A member is named after its folder.";
-    diagnostics.push(error(`There is no member named "${value}"`, span, hint));
+    const problem = checkNeed(value, span, member.workspace);
+    if (problem) diagnostics.push(problem);
   }
+}
+
+function checkNeed(name: string, span: Span, workspace: Workspace): Diagnostic | undefined {
+  if (workspace.membersNamed(name).length > 0) return undefined;
+  const naming = "A member is named by its folder, its package, or its path from the root.";
+  if (name.includes("*")) return error(`No member matches "${name}"`, span, naming);
+  const members = [...workspace.members.values()];
+  const namesakes = members.map((it) => it.name).filter((it) => it.endsWith(`/${name}`));
+  const names = members.flatMap((it) => [it.name, it.path, ...it.packageNames()]);
+  const hint = namesakes.length > 0
+    ? `Several members have that name. Write "${namesakes.join('" or "')}".`
+    : didYouMean(name, names) ?? naming;
+  return error(`There is no member named "${name}"`, span, hint);
 }

@@ -1,5 +1,5 @@
 import { error, narrow, type Span, UserError, userError } from "../../model/diagnostic.ts";
-import { findScript, follow } from "../../model/lookup.ts";
+import { findScript, follow, memberOf } from "../../model/lookup.ts";
 import type { Platform, Script, TaskFile } from "../../model/task_file.ts";
 import { matchScripts, upstreamScripts } from "./patterns.ts";
 import { standIn } from "./stand_ins.ts";
@@ -32,7 +32,8 @@ export function exactly(name: string, { file, holder }: NameUse): Script | undef
 function several(name: string, { file, holder, span }: NameUse): Script[] {
   const here = span && narrow(span, name);
   if (name[0] === "^") {
-    if (file.member) return upstreamScripts(file.member, name.slice(1));
+    const member = holder ? memberOf(holder) : file.member;
+    if (member) return upstreamScripts(member, name.slice(1));
     const hint = `It belongs in a member's script, or in a shared one such as ["*:build"].`;
     throw userError(`"${name}" is outside any member of a workspace`, here, hint);
   }

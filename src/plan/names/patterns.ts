@@ -1,24 +1,13 @@
-import { follow, linksOf, ownScript, rootOf } from "../../model/lookup.ts";
-import type { Link, Member, Script, TaskFile } from "../../model/task_file.ts";
-
-/** Whether text matches a pattern in which `*` is any run of characters. */
-function matches(pattern: string, text: string): boolean {
-  const runs = pattern.split("*");
-  if (runs.length === 1) return pattern === text;
-  const [first, last] = [runs[0], runs[runs.length - 1]];
-  let at = first.length;
-  for (const run of runs.slice(1, -1)) {
-    at = text.indexOf(run, at);
-    if (at < 0) return false;
-    at += run.length;
-  }
-  return text.startsWith(first) && text.endsWith(last) && at <= text.length - last.length;
-}
+import { follow, linksOf, ownScript, rootOf, workspacesOf } from "../../model/lookup.ts";
+import type { Link, Member, Script, TaskFile, Workspace } from "../../model/task_file.ts";
+import { matchesWildcard } from "../../model/wildcard.ts";
 
 /** How many parts of a pattern, from `from` on, a name takes up. Nothing if it does not match. */
 function taken(parts: string[], from: number, name: string): number | undefined {
   const own = name.split(":");
-  const fits = own.every((it, at) => from + at < parts.length && matches(parts[from + at], it));
+  const fits = own.every((it, at) =>
+    from + at < parts.length && matchesWildcard(parts[from + at], it)
+  );
   return fits ? own.length : undefined;
 }
 
@@ -46,14 +35,19 @@ export function matchScripts(file: TaskFile, pattern: string, holder?: Script): 
       if (whole && !script.private && !isSame(script, holder)) found.add(script);
     }
     through(linksOf(inner), from);
+    if (inner.workspace && /[/@]/.test(parts[from])) throughMembers(inner.workspace, from);
+  }
+  function throughMembers(workspace: Workspace, from: number): void {
+    if (from + 1 === parts.length) return;
+    for (const member of workspace.membersNamed(parts[from])) visit(follow(member), from + 1);
   }
   visit(file, 0);
   // As with a name, a member's own scripts come before those of the other members.
-  if (found.size === 0 && file.member) {
-    const { members } = file.member.workspace;
-    // Each of thousands of members may ask, so a plain name is looked up instead of searched for.
-    const named = members.get(parts[0]);
-    through(parts[0].includes("*") ? members.values() : named ? [named] : [], 0);
+  if (found.size === 0 && file.member && parts[0].includes("*")) {
+    through(file.member.workspace.members.values(), 0);
+  }
+  if (found.size === 0) {
+    for (const workspace of workspacesOf(file)) throughMembers(workspace, 0);
   }
   return [...found];
 }
@@ -72,7 +66,8 @@ export function upstreamScripts(start: Member, name: string): Script[] {
 export function upstreamMembers(start: Member, name: string): Member[] {
   const members = new Set(start.needs());
   for (const member of members) {
-    if (!ownScript(follow(member), name)) { for (const next of member.needs()) members.add(next); }
+    if (ownScript(follow(member), name)) continue;
+    for (const next of member.needs()) members.add(next);
   }
   return [...members];
 }

@@ -1,0 +1,38 @@
+import { collecting, type Source } from "../../model/diagnostic.ts";
+import { parseJson } from "../json.ts";
+import type { Declaration, Manager, Manifest } from "./manager.ts";
+import { jsonPatterns, stringOf } from "./values.ts";
+
+const MANIFESTS = ["deno.json", "deno.jsonc"];
+
+export const deno: Manager = {
+  manifests: MANIFESTS,
+  parseManifest,
+  allowsCycles: true,
+  workspaceFiles: { "deno.json": workspace, "deno.jsonc": workspace },
+  lockReaders: {},
+  toolchain: {
+    name: "deno",
+    program: "deno",
+    args: ["--version"],
+    significant: (output) => /^deno (\S+)/m.exec(output)?.[1] ?? output.trim(),
+  },
+  variables: ["NODE_ENV", "DENO_COMPAT", "DENO_CONDITIONS", "DENO_V8_FLAGS"],
+};
+
+/**
+ * Members import each other without listing it, so the manifest gives only a name. No order
+ * depends on it, and so a broken one is left for Deno to report.
+ */
+function parseManifest(source: Source): Manifest {
+  const json = collecting([], () => parseJson(source, { comments: true }));
+  return { name: stringOf(json?.name), dependencies: [], errors: [] };
+}
+
+function workspace(source: Source): Declaration | undefined {
+  const json = parseJson(source, { comments: true });
+  const patterns = jsonPatterns(source, json, "workspace", "members");
+  if (!patterns) return undefined;
+  const manifests = [...MANIFESTS, "package.json"];
+  return { tool: "deno", source, patterns, manifests, excludes: "before" };
+}

@@ -1,0 +1,20 @@
+/** The names of all lock files, also of those that xeq has no reader for. */
+export const LOCK_FILES: readonly string[] = [
+  "package-lock.json",
+  "npm-shrinkwrap.json",
+  "pnpm-lock.yaml",
+  "yarn.lock",
+  "bun.lock",
+  "bun.lockb",
+  "deno.lock",
+  "Cargo.lock",
+  "uv.lock",
+  "poetry.lock",
+  "pdm.lock",
+  "Pipfile.lock",
+  "pylock.toml",
+  "go.sum",
+  "go.work.sum",
+  "composer.lock",
+  "Gemfile.lock",
+];

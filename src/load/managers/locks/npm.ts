@@ -1,0 +1,82 @@
+// package-lock.json, versions 2 and 3. A package's id is the path at which it is installed.
+import { resolve } from "../../../system/path.ts";
+import type { JsonObject } from "../../json.ts";
+import {
+  canonical,
+  type DirectDependency,
+  entryOf,
+  type LockedPackage,
+  type LockFile,
+  lockFile,
+  tableOf,
+  UnexpectedLock,
+  without,
+} from "./lock_file.ts";
+
+const TABLES = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
+
+/** These say how the whole tree uses a package, so another member's dependencies change them. */
+const USE_FLAGS = ["dev", "optional", "devOptional", "peer"];
+
+export function readNpmLock(text: string, root: string): LockFile | undefined {
+  const lock = tableOf(JSON.parse(text));
+  if (lock.lockfileVersion !== 2 && lock.lockfileVersion !== 3) return undefined;
+  const packages = entryOf(lock, "packages");
+
+  /** Looks in the node_modules of each folder upwards, as Node does. */
+  function locate(name: string, from: string): string | undefined {
+    for (let folder = from;; folder = folder.slice(0, Math.max(0, folder.lastIndexOf("/")))) {
+      const path = folder ? `${folder}/node_modules/${name}` : `node_modules/${name}`;
+      if (Object.hasOwn(packages, path)) return path;
+      if (folder === "") return undefined;
+    }
+  }
+
+  function dependenciesAt(path: string): DirectDependency[] {
+    return installedDependencies(entryOf(packages, path), (name) => locate(name, path));
+  }
+
+  function packageAt(path: string): LockedPackage {
+    const entry = entryOf(packages, path);
+    const label = labelOf(path);
+    if (entry.link) {
+      if (typeof entry.resolved !== "string") throw new UnexpectedLock();
+      return { label, text: entry.resolved, link: resolve(root, entry.resolved), edges: [] };
+    }
+    const edges = dependenciesAt(path).flatMap((it) => it.ids);
+    return { label, text: canonical([without(entry, USE_FLAGS), edges]), edges };
+  }
+
+  // In version 2, `dependencies` repeats `packages` for older releases of npm.
+  const shared = without(lock, ["name", "version", "packages", "dependencies"]);
+  return lockFile(root, { shared, directDependencies: dependenciesAt, packageAt });
+}
+
+/** The dependencies of an entry that has the tables of a package.json, each with its id. */
+export function installedDependencies(
+  entry: JsonObject,
+  locate: (name: string) => string | undefined,
+): DirectDependency[] {
+  const names = new Set(TABLES.flatMap((table) => Object.keys(tableOf(entry[table]))));
+  return [...names].sort().map((name) => {
+    const id = locate(name);
+    if (id === undefined && !mayBeMissing(name, entry)) throw new UnexpectedLock();
+    return { name, ids: id === undefined ? [] : [id] };
+  });
+}
+
+function mayBeMissing(name: string, entry: JsonObject): boolean {
+  const listedIn = (table: string): boolean => Object.hasOwn(tableOf(entry[table]), name);
+  if (listedIn("optionalDependencies")) return true;
+  if (Array.isArray(entry.bundleDependencies) && entry.bundleDependencies.includes(name)) {
+    return true;
+  }
+  return !listedIn("dependencies") && !listedIn("devDependencies");
+}
+
+/** `node_modules/a/node_modules/b` is "b (under a)". */
+function labelOf(path: string): string {
+  const holders = path.split(/(?:^|\/)node_modules\//).filter((it) => it !== "");
+  const name = holders.pop()!;
+  return holders.length === 0 ? name : `${name} (under ${holders.join(" > ")})`;
+}

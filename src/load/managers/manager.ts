@@ -1,0 +1,106 @@
+import type { Diagnostic, Source, Span } from "../../model/diagnostic.ts";
+import type { Scalar } from "../node.ts";
+import type { LockFile } from "./locks/lock_file.ts";
+
+/** What xeq knows of the package managers of one language. Packages of two managers do not mix. */
+export interface Manager {
+  /** The names of its manifest. */
+  manifests: readonly string[];
+  /** Reads the manifest of a folder. It does not throw: a broken one gives what could be read. */
+  parseManifest(source: Source, folder: string): Manifest;
+  /** Fills in what a manifest takes from the manifest of its workspace. */
+  inherit?(manifest: Manifest, folder: string, manifestIn: ManifestReader): Manifest;
+  /** Whether a dependency's range admits a version. In doubt, it does. */
+  admits?(range: string, version: string | undefined): boolean;
+  /** The tool itself lets packages depend on each other in a cycle. */
+  allowsCycles: boolean;
+  /** The files that may declare a workspace, each with its reader. A reader may throw a UserError. */
+  workspaceFiles: Record<string, (source: Source, root: string) => Declaration | undefined>;
+  /** The lock files that xeq can split by member, each with its reader. */
+  lockReaders: Record<string, LockReader>;
+  toolchain: Toolchain;
+  /** The variables that its tools read, as names or `PREFIX_*`. */
+  variables: readonly string[];
+  /** More variables, by the package that reads them. */
+  packageVariables?: ReadonlyMap<string, readonly string[]>;
+}
+
+/** Gives one kind of manifest in a folder, if it has one. `exists` spares a look at the disk. */
+export type ManifestReader = (folder: string, exists?: boolean) => Manifest | undefined;
+
+/** It may throw for a file that is broken. */
+export type LockReader = (
+  text: string,
+  folder: string,
+  manifestIn: ManifestReader,
+) => Promise<LockFile | undefined>;
+
+/** What xeq takes from a manifest. */
+export interface Manifest {
+  /** The package's name, in the form that its manager compares. */
+  name?: string;
+  /** The name as it is written, if that may differ. */
+  writtenName?: string;
+  version?: string;
+  dependencies: Dependency[];
+  /** Whether it lists all of them. Absent if it is not the kind of file that lists any. */
+  complete?: boolean;
+  /** For the root of a Cargo workspace, what its members may inherit. */
+  workspace?: { version?: string; dependencies: ReadonlyMap<string, Dependency> };
+  /** For Cargo, the packages that `[patch]` and `[replace]` put in the place of others. */
+  patches?: Dependency[];
+  /** For Cargo, that the version comes from the workspace. */
+  inheritsVersion?: boolean;
+  /** For Cargo, the folder that `package.workspace` names. */
+  workspaceFolder?: string;
+  errors: Diagnostic[];
+}
+
+/** One line of a dependency table. */
+export interface Dependency {
+  /** The package's own name, whatever alias it is listed under. */
+  name: string;
+  /** `dev` stands for optional ones too. `unused` is a line of go.mod that has no effect by itself. */
+  kind: "normal" | "dev" | "peer" | "unused";
+  /** Absolute, if it is given by path. */
+  path?: string;
+  /** The versions that it admits, in the manager's own syntax. */
+  range?: string;
+  /** For Cargo, that the rest comes from `[workspace.dependencies]`. */
+  inherited?: boolean;
+  /** Its place in the manifest. In JSON that takes a second parse, so only a message asks. */
+  span(): Span;
+}
+
+export type Tool = "npm" | "yarn" | "bun" | "pnpm" | "deno" | "cargo" | "uv" | "go";
+
+/** A workspace as a tool's own file declares it. */
+export interface Declaration {
+  tool: Tool;
+  source: Source;
+  /** In the tool's own syntax. Those that start with `!` exclude. */
+  patterns: Scalar[];
+  /** The files that make a matched folder a member. */
+  manifests: readonly string[];
+  /**
+   * What an exclude takes out: the matches of the patterns `before` it, those of `all` patterns, or
+   * all `beneath` a folder but the members that are listed by their path.
+   */
+  excludes: "before" | "all" | "beneath";
+  /** A package at the root is a member without being listed. */
+  includesRoot?: boolean;
+  /** A member's own workspaces are members too. */
+  nests?: boolean;
+  /** A package beneath the root that a member depends on by path is a member too. */
+  followsPaths?: boolean;
+}
+
+/** A compiler or runtime whose version can change a script's result. */
+export interface Toolchain {
+  name: string;
+  /** With `args`, the command that prints its version. */
+  program: string;
+  args: string[];
+  /** The part of that command's output that counts. */
+  significant(output: string): string;
+}

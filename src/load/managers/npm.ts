@@ -1,0 +1,170 @@
+// npm, pnpm, Yarn and Bun.
+import { collecting, type Diagnostic, type Source } from "../../model/diagnostic.ts";
+import { covers, parseGlob } from "../../model/glob.ts";
+import { stat } from "../../system/files.ts";
+import { resolve } from "../../system/path.ts";
+import { jsonSpan, objectOf, parseJson } from "../json.ts";
+import { childOf, type Scalar } from "../node.ts";
+import { parseYaml } from "../yaml/mod.ts";
+import type { Declaration, Dependency, LockReader, Manager, Manifest, Tool } from "./manager.ts";
+import { jsonPatterns, parseWhole, patternsOf, stringOf } from "./values.ts";
+import { semverAdmits } from "./versions.ts";
+
+const MANIFESTS = ["package.json"];
+
+/** The variables that a framework or bundler puts into what it builds, by its package. */
+const FRAMEWORK_VARIABLES = new Map<string, string[]>([
+  ["@angular/cli", ["NG_*"]],
+  ["@babel/core", ["BABEL_ENV"]],
+  ["@ngx-env/builder", ["NG_APP_*"]],
+  ["@react-router/dev", ["VITE_*"]],
+  ["@redwoodjs/core", ["REDWOOD_ENV_*"]],
+  ["@remix-run/dev", ["VITE_*", "REMIX_*"]],
+  ["@rsbuild/core", ["PUBLIC_*"]],
+  ["@sanity/cli", ["SANITY_STUDIO_*"]],
+  ["@solidjs/start", ["VITE_*"]],
+  ["@sveltejs/kit", ["VITE_*", "PUBLIC_*"]],
+  ["@vue/cli-service", ["VUE_APP_*"]],
+  ["astro", ["PUBLIC_*"]],
+  ["blitz", ["NEXT_PUBLIC_*", "BLITZ_PUBLIC_*"]],
+  ["electron-vite", ["VITE_*", "MAIN_VITE_*", "PRELOAD_VITE_*", "RENDERER_VITE_*"]],
+  ["expo", ["EXPO_PUBLIC_*"]],
+  ["gatsby", ["GATSBY_*"]],
+  ["next", ["NEXT_PUBLIC_*", "NEXT_DEPLOYMENT_ID"]],
+  ["nitro", ["NITRO_*", "SERVER_PRESET"]],
+  ["nitropack", ["NITRO_*", "SERVER_PRESET"]],
+  ["nuxt", ["NUXT_*", "NITRO_*", "SERVER_PRESET", "VITE_*"]],
+  ["plasmo", ["PLASMO_PUBLIC_*"]],
+  ["react-dev-utils", ["REACT_APP_*"]],
+  ["react-scripts", ["REACT_APP_*", "PUBLIC_URL", "BUILD_PATH", "GENERATE_SOURCEMAP"]],
+  ["rolldown-vite", ["VITE_*"]],
+  ["sanity", ["SANITY_STUDIO_*"]],
+  ["solid-start", ["VITE_*"]],
+  ["storybook", ["STORYBOOK_*"]],
+  ["vite", ["VITE_*"]],
+  ["vite-plus", ["VITE_*"]],
+  ["vitepress", ["VITE_*"]],
+  ["vitest", ["VITE_*"]],
+  ["wxt", ["WXT_*", "VITE_*"]],
+]);
+
+const readNpmLock: LockReader = async (text, folder) =>
+  (await import("./locks/npm.ts")).readNpmLock(text, folder);
+
+export const npm: Manager = {
+  manifests: MANIFESTS,
+  parseManifest,
+  admits,
+  allowsCycles: false,
+  // pnpm ignores the `workspaces` of package.json, so its own file comes first.
+  workspaceFiles: { "pnpm-workspace.yaml": pnpmWorkspace, "package.json": packageWorkspace },
+  // yarn.lock has no reader. It lacks the edges that `resolutions` and `packageExtensions` make.
+  lockReaders: {
+    "bun.lock": async (text, folder) => (await import("./locks/bun.ts")).readBunLock(text, folder),
+    "package-lock.json": readNpmLock,
+    "npm-shrinkwrap.json": readNpmLock,
+    "pnpm-lock.yaml": async (text, folder) =>
+      (await import("./locks/pnpm.ts")).readPnpmLock(text, folder),
+  },
+  toolchain: {
+    name: "node",
+    program: "node",
+    args: ["--version"],
+    significant: (output) => /^v?(\d+)\./m.exec(output)?.[1] ?? output.trim(),
+  },
+  variables: ["NODE_ENV", "NODE_OPTIONS", "BROWSERSLIST", "BROWSERSLIST_ENV"],
+  packageVariables: FRAMEWORK_VARIABLES,
+};
+
+const TABLES: [string, Dependency["kind"]][] = [
+  ["dependencies", "normal"],
+  ["devDependencies", "dev"],
+  ["peerDependencies", "peer"],
+  ["optionalDependencies", "dev"],
+];
+
+function parseManifest(source: Source, folder: string): Manifest {
+  const errors: Diagnostic[] = [];
+  const json = collecting(errors, () => parseJson(source));
+  if (!json) {
+    // Those who need a broken package must still find it, and so learn that it is broken.
+    const name = /"name"\s*:\s*"([^"\\]*)"/.exec(source.text)?.[1];
+    return { name, dependencies: [], complete: false, errors };
+  }
+  const dependencies: Dependency[] = [];
+  for (const [table, kind] of TABLES) {
+    for (const [key, value] of Object.entries(objectOf(json[table]))) {
+      const { name, path, range } = readSpecifier(key, String(value), folder);
+      dependencies.push({ name, kind, path, range, span: () => jsonSpan(source, [table, key]) });
+    }
+  }
+  const name = stringOf(json.name);
+  return { name, version: stringOf(json.version), dependencies, complete: true, errors };
+}
+
+const BY_PATH = /^(?:file:|link:|portal:|(?:workspace:)?(?=\.\.?(?:[/\\]|$)|\/))(.*)/s;
+
+/** `"ui": "workspace:@shop/ui@*"` and `"ui": "npm:@shop/ui"` name the package in the value. */
+const ALIAS = /^(?:npm:(?![\d^~<>=*])(@?[^@]+)@?(.*)|workspace:(@?[^@]+)@)/s;
+
+function readSpecifier(
+  key: string,
+  value: string,
+  folder: string,
+): Pick<Dependency, "name" | "path" | "range"> {
+  const path = BY_PATH.exec(value)?.[1];
+  if (path !== undefined) return { name: key, path: resolve(folder, path) };
+  const alias = ALIAS.exec(value);
+  if (alias) return { name: alias[1] ?? alias[3], range: alias[2] };
+  if (value.startsWith("workspace:")) return { name: key };
+  return { name: key, range: value.replace(/^npm:/, "") };
+}
+
+/** A URL or a git repository is another copy of the package, whatever the member's version. */
+const REMOTE = /^(?:https?|git(?:\+\w+)?|github|gitlab|bitbucket):|^[\w.-]+\/[\w.-]+(?:#|$)/;
+
+function admits(range: string, version: string | undefined): boolean {
+  return !REMOTE.test(range) && semverAdmits(range, version);
+}
+
+function pnpmWorkspace(source: Source): Declaration | undefined {
+  const packages = childOf(parseWhole(parseYaml, source), "packages");
+  if (!packages) return undefined;
+  const patterns = patternsOf(packages);
+  return { tool: "pnpm", source, patterns, manifests: MANIFESTS, excludes: "all" };
+}
+
+function packageWorkspace(source: Source, root: string): Declaration | undefined {
+  const json = parseJson(source);
+  const patterns = jsonPatterns(source, json, "workspaces", "packages");
+  if (!patterns) return undefined;
+  const tool = toolOf(root, String(json.packageManager));
+  const declared = { tool, source, manifests: MANIFESTS };
+  if (tool === "npm") return { ...declared, patterns: dropUndone(patterns), excludes: "all" };
+  return { ...declared, patterns, excludes: "before", nests: tool === "yarn" };
+}
+
+function toolOf(root: string, packageManager: string): Tool {
+  const tools = ["npm", "yarn", "bun", "pnpm"] as const;
+  const named = tools.find((it) => packageManager.startsWith(`${it}@`));
+  if (named) return named;
+  const has = (name: string): boolean => stat(resolve(root, name)) !== undefined;
+  if (has("bun.lock") || has("bun.lockb")) return "bun";
+  return has("yarn.lock") ? "yarn" : "npm";
+}
+
+/** npm forgets a whole exclude when the text of a later pattern matches it. */
+function dropUndone(patterns: Scalar[]): Scalar[] {
+  return patterns.filter(({ text }, at) => {
+    const glob = text[0] === "!" && parseGlob(text, true);
+    if (!glob || typeof glob === "string") return true;
+    return !patterns.slice(at + 1).some((later) => {
+      const path = later.text.split("/").filter((it) => it !== "" && it !== ".");
+      const matchesItself = glob.alternatives.some((segments) =>
+        (segments.includes("**") || segments.length === path.length) &&
+        covers({ alternatives: [segments] }, path)
+      );
+      return later.text[0] !== "!" && matchesItself;
+    });
+  });
+}
