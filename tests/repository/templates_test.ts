@@ -3,7 +3,7 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { RUN_FLAGS } from "../../src/cli/flags.ts";
 import { TEMPLATES } from "../../templates/mod.ts";
 import { type Project, ROOT, test } from "../support/project.ts";
-import { assertHas, assertLacks } from "../support/text.ts";
+import { assertHas, assertLacks, lines } from "../support/text.ts";
 
 const NAMES = `starter android ansible astro aws bun deno django docker dotnet elixir expo fastapi
 flutter git go hugo java-gradle java-maven kubernetes laravel monorepo nestjs nextjs node python
@@ -204,8 +204,30 @@ test(
 test("flags for go test leave every package among those tested", {}, async (p) => {
   p.program("go", 'echo "$*"');
   await p.out("xeq init go");
+  assertEquals(await p.out("xeq test -v"), "test ./... -v\n");
   assertEquals(await p.out("xeq test -- -v"), "test ./... -v\n");
   assertEquals(await p.out("xeq test --pkg ./api"), "test ./api\n");
+});
+
+test("flags that xeq has too reach the tool, and no script before it", {}, async (p) => {
+  p.program("uv", 'shift 3; echo "$*"');
+  await p.out("xeq init django");
+  assertEquals(await p.out("xeq test -k login -d a=b"), "test -k login -d a=b\n");
+  assertEquals(await p.out("xeq dev --noreload"), "migrate\nrunserver 8000 --noreload\n");
+});
+
+test("a stray word does not narrow the tests of any template's check", {}, async (p) => {
+  const names = NAMES.filter((name) => /^\[check\]/m.test(template(name)) && name !== "monorepo");
+  for (const name of names) p.write({ [`${name}/xeq.toml`]: template(name) });
+  p.write({
+    "xeq.toml": lines(
+      ...names.map((name) => `include.${name} = "${name}"`),
+      `all.deps = ${JSON.stringify(names.map((name) => `${name}:check`))}`,
+    ),
+  });
+  const commands = await p.out("xeq --dry-run all stray");
+  assertHas(commands, "cargo test --workspace", "uv run pytest");
+  assertLacks(commands, "stray");
 });
 
 test("the astro template's check fails when the checker is not installed", {}, async (p) => {
@@ -218,7 +240,7 @@ test("the astro template's check fails when the checker is not installed", {}, a
 });
 
 Deno.test("no template lets the words that are passed take the place of a default", () => {
-  for (const [name, text] of TEMPLATES) assert(!/\{\{(\*|@args) *\|/.test(text), name);
+  for (const [name, text] of TEMPLATES) assert(!/\{\{(\*|@rest) *\|/.test(text), name);
 });
 
 test("the kubernetes template names the cluster before it deletes", {}, async (p) => {
