@@ -9,14 +9,14 @@ import { counted, visible } from "./text.ts";
 /** The line to add covers the rest too. */
 const MAX_FILES = 30;
 
-/** The report of `--audit`. A run that was not `whole` cannot vouch for anything. */
+/** The report of `--audit`. A run that was not `whole` proves nothing. */
 export function renderAudit(
   { audited, gaps, untraced }: Findings,
   whole: boolean,
   paint: Palette,
 ): string {
   const scripts = counted(audited, "script");
-  const faulty = new Set(gaps.flatMap((it) => it.scripts)).size;
+  const faulty = new Set(gaps.map((it) => it.script)).size;
   const verdict = [
     faulty > 0 && `${paint.red("✗")} The audit found gaps in ${faulty} of ${scripts}`,
     untraced.length > 0 && `${paint.red("✗")} strace could not follow ${namesOf(untraced)}`,
@@ -26,29 +26,67 @@ export function renderAudit(
     ? `${paint.green("✓")} The audit of ${scripts} found no file that sources and outputs lack`
     : `${paint.yellow("■")} No script with sources ran, so there was nothing to audit`;
   return [
-    ...gaps.map((it) => `\n${renderGap(it, paint)}`),
+    ...[...Map.groupBy(gaps, (it) => it.script.span).values()]
+      .map((some) => `\n${renderDefinition(some, paint)}`),
     ...gaps.length > 0 ? [""] : [],
     ...verdict.length > 0 ? verdict : [clean],
   ].join("\n");
 }
 
-function renderGap({ key, scripts, files, globs }: Gap, paint: Palette): string {
-  const [script] = scripts;
+/** The gaps of the scripts that are written in one place, and then the lines to write there. */
+function renderDefinition(gaps: Gap[], paint: Palette): string {
+  const [{ script }] = gaps;
+  const areSeveral = gaps.some((it) => it.script !== script);
+  const lines = (["sources", "outputs"] as const).flatMap((key) => {
+    const globs = new Set(gaps.filter((it) => it.key === key).flatMap((it) => it.globs));
+    return globs.size > 0 ? `    ${paint.green(visible(lineFor(script, key, [...globs])))}` : [];
+  });
+  const place = shown(placeOf(script.span));
+  const heading = areSeveral
+    ? `These share the script at ${place}. In it, write:`
+    : `  In the script at ${place}, write:`;
+  return [
+    ...gaps.flatMap((gap) => renderGap(gap, areSeveral, paint)),
+    ...lines.length > 0 ? [heading, ...lines] : [],
+  ].join("\n");
+}
+
+function renderGap(gap: Gap, withGlobs: boolean, paint: Palette): string[] {
+  const { key, script, files, globs, missingDeps, overlapping } = gap;
   const what = key === "sources"
     ? `read ${counted(files.length, "file")} that no sources or outputs cover:`
     : `left ${counted(files.length, "file")} written outside its outputs:`;
-  const all = [...script[key]?.map(({ text }) => text) ?? [], ...globs];
-  const list = `[${all.map((it) => JSON.stringify(it)).join(", ")}]`;
-  const line = `${key}${authorOf(script).format === "rxe" ? ":" : " ="} ${list}`;
-  const place = shown(placeOf(script.span));
-  return [
-    `${paint.bold(namesOf(scripts))} ${what}`,
+  const lines = [
+    `${paint.bold(namesOf([script]))} ${what}`,
     ...files.slice(0, MAX_FILES).map((it) => `  - ${shown(it)}`),
-    ...files.length > MAX_FILES ? [`  and ${files.length - MAX_FILES} more`] : [],
-    ...globs.length > 0
-      ? [`  In the script at ${place}, write:`, `    ${paint.green(visible(line))}`]
-      : ["  It changes what it reads here, so that belongs among its outputs."],
-  ].join("\n");
+  ];
+  if (files.length > MAX_FILES) lines.push(`  and ${files.length - MAX_FILES} more`);
+  if (globs.length === 0) {
+    lines.push("  It or one of its deps writes these, so they belong among that script's outputs.");
+  } else if (withGlobs) lines.push(`  It needs ${visible(quoted(globs))} in its ${key}.`);
+  if (missingDeps.length > 0) {
+    lines.push(`  It reads the work of ${namesOf(missingDeps)}, which should be among its deps.`);
+  }
+  if (overlapping.length > 0) {
+    lines.push(
+      `  Scripts that share an output are not cached. Give each its own path for ${
+        visible(quoted(overlapping))
+      }, or put a ! before what need not be restored.`,
+    );
+  }
+  return lines;
+}
+
+/** The new globs go before the first `!`, so that what is excluded stays so. */
+function lineFor(script: Script, key: Gap["key"], globs: string[]): string {
+  const written = script[key]?.map(({ text }) => text) ?? [];
+  const firstExclusion = written.findIndex((it) => it.startsWith("!"));
+  const all = written.toSpliced(firstExclusion < 0 ? written.length : firstExclusion, 0, ...globs);
+  return `${key}${authorOf(script).format === "rxe" ? ":" : " ="} [${quoted(all)}]`;
+}
+
+function quoted(globs: string[]): string {
+  return globs.map((it) => JSON.stringify(it)).join(", ");
 }
 
 function namesOf(scripts: Script[]): string {

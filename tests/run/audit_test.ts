@@ -1,11 +1,34 @@
 import { assertEquals } from "@std/assert";
-import { type Needs, test } from "../support/project.ts";
+import { type Needs, type Project, test } from "../support/project.ts";
 import { assertHas, assertLacks } from "../support/text.ts";
 
 const STRACE: Needs = { programs: ["strace", "python3"], on: ["linux"] };
 
 const listed = (report: string) => [...report.matchAll(/^ {2}- (.*)/gm)].map(([, name]) => name);
 const advised = (report: string) => [...report.matchAll(/^ {4}(\w+ = .*)/gm)].map(([, it]) => it);
+
+/** The files that are listed under one script's name. */
+const listedFor = (report: string, name: string) =>
+  report.split(/^(?=")/m).filter((it) => it.startsWith(`"${name}"`)).flatMap(listed);
+
+/**
+ * Audits a script, and pastes the advice into the last script of xeq.toml. The file must then pass
+ * the audit, and a run must be followed by one that skips everything. Gives the report.
+ */
+async function followAdvice(p: Project, name: string): Promise<string> {
+  const { code, err: report } = await p.run(`xeq ${name} --audit -q`);
+  assertEquals(code, 1, report);
+  for (const line of advised(report)) {
+    const file = p.read("xeq.toml");
+    const start = file.lastIndexOf("\n[");
+    const others = file.slice(start).split("\n").filter((it) => !it.startsWith(line.slice(0, 9)));
+    p.write({ "xeq.toml": `${file.slice(0, start)}${others.join("\n")}\n${line}` });
+  }
+  await p.out(`xeq ${name} --audit`);
+  assertLacks((await p.run(`xeq ${name}`)).err, "not cached");
+  assertLacks((await p.run(`xeq ${name}`)).err, "runs because", "restored", "warning");
+  return report;
+}
 
 const BUILD = `
 cache = true
@@ -103,12 +126,85 @@ run = ["cat package.json src/a ../../made", "xeq://:helper", "test ! -f own || c
   "p/b/own": "",
 }, async (p) => {
   const { code, err } = await p.run("xeq build --audit", { env: { KEY: "hunter2" } });
-  assertEquals([code, listed(err)], [1, ["key-{{$KEY}}", "p/b/own", "shared.json"]]);
+  assertEquals([code, listed(err).length], [1, 5]);
+  assertEquals(listedFor(err, "a:build"), ["key-{{$KEY}}", "shared.json"]);
+  assertEquals(listedFor(err, "b:build"), ["key-{{$KEY}}", "p/b/own", "shared.json"]);
   assertEquals(advised(err).map((it) => JSON.parse(it.slice(10)).sort()), [
     [":/key-{{$KEY}}", ":/shared.json", "own", "src"],
   ]);
   assertHas(err, "gaps in 2 of 3 scripts");
   assertLacks(err, "hunter2");
+}, STRACE);
+
+test("in a workspace, the advice names no whole member, and pasting it settles the matter", {
+  "xeq.toml": `cache = true
+workspace = ["p/*"]
+["*:build"]
+deps = ["^build"]
+sources = ["src", "!src/*.test", "!notes"]
+outputs = ["dist", "!cache"]
+run = "sh src/build; mkdir -p dist cache ../../out; echo $$ | tee dist/a cache/a info > ../../out/{{@member}}.js"`,
+  ...Object.fromEntries(["a", "b", "c"].flatMap((name) => [
+    [`p/${name}/package.json`, `{"name": "${name}"}`],
+    [`p/${name}/node_modules/m/index.js`, ""],
+    [`p/${name}/tsconfig.json`, ""],
+    [`p/${name}/src/build`, "cat tsconfig.json"],
+  ])),
+  "p/a/package.json": '{"name": "a", "dependencies": {"b": "*"}}',
+  "p/a/src/build":
+    "cat ../*/*.json ../b/info src/a.test notes conf/* data/?.csv ../../tools/*/*.json",
+  "p/a/src/a.test": "",
+  "p/a/notes": "",
+  ...Object.fromEntries(
+    ["conf/x", "conf/y", "data/1.csv", "data/2.csv", "data/3.csv", "data/4.csv", "data/readme"]
+      .map((name) => [`p/a/${name}`, ""]),
+  ),
+  // The folder that `a` only reads is one that `c` writes to.
+  "p/c/src/build": "mkdir -p conf; echo $$ > conf/made",
+  "tools/t/package.json": "",
+  "tools/t/rules.json": "",
+}, async (p) => {
+  const report = await followAdvice(p, "build");
+  const [sources, outputs] = advised(report).map((it) => JSON.parse(it.slice(10)));
+  assertEquals(sources.slice(-2), ["!src/*.test", "!notes"]);
+  assertEquals(sources.slice(0, -2).sort(), [
+    ...[":/p/b/tsconfig.json", ":/p/c/package.json", ":/p/c/tsconfig.json"],
+    ...[":/tools/t/package.json", ":/tools/t/rules.json"],
+    ...["conf/x", "conf/y", "data/*.csv", "src", "tsconfig.json"],
+  ]);
+  assertEquals(outputs.sort(), ["!cache", ":/out/{{@member}}.js", "conf/made", "dist", "info"]);
+  assertEquals(listedFor(report, "b:build"), ["p/b/tsconfig.json", "out/b.js", "p/b/info"]);
+  assertLacks(report, "a.test\n", "notes\n", "cache/a");
+}, STRACE);
+
+test("the advice holds for each run of a matrix, and for names that change from run to run", {
+  "xeq.toml": `cache = true
+[b]
+matrix.os = ["mac", "linux"]
+sources = ["src"]
+run = "cat :auto; touch app-{{@os}} logs/{{@os}}-2026-01-02-$(( $$ + 1000 )).log"`,
+  ":auto": "",
+  src: "",
+  "logs/mac-2025-12-31-1234.log": "",
+}, async (p) => {
+  assertEquals(advised(await followAdvice(p, "b")), [
+    'sources = ["src", "./:auto"]',
+    'outputs = ["app-{{@os}}", "logs/{{@os}}-*.log"]',
+  ]);
+}, STRACE);
+
+test("what a dep excludes is still reported, and so is a dep that is missing", {
+  "xeq.toml": `
+all.run = ["xeq://gen", "xeq://test"]
+gen = { sources = ["src/a"], outputs = ["made"], run = "touch made" }
+build = { sources = ["src", "!src/a.test"], run = "true" }
+test = { deps = ["build"], sources = ["xeq.toml"], run = "cat src/* made" }`,
+  "src/a": "",
+  "src/a.test": "",
+}, async (p) => {
+  const report = await p.refused("xeq all --audit");
+  assertEquals(listed(report), ["made", "src/a.test"]);
+  assertHas(report, 'It reads the work of "gen", which should be among its deps');
 }, STRACE);
 
 test("neither a service nor a job that is left running holds an audit", {

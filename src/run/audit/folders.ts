@@ -21,7 +21,12 @@ export function followFolders(
   const follow = (call: SystemCall): void => {
     const { pid, name, descriptor, paths } = call;
     const place = places.get(pid);
-    if (!place) return void (early.get(pid) ?? early.set(pid, []).get(pid)!).push(call);
+    if (!place) {
+      const waiting = early.get(pid) ?? [];
+      waiting.push(call);
+      early.set(pid, waiting);
+      return;
+    }
     if (descriptor?.current || (descriptor && name === "fchdir")) place.folder = descriptor.path;
     if (name === "chdir") place.folder = realPath(resolve(place.folder, paths[0].path));
     else if (name === "exit") places.delete(pid);

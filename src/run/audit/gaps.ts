@@ -5,38 +5,108 @@ import { relative } from "../../system/path.ts";
 import type { Observed } from "./observation.ts";
 import { literal, suggestGlobs } from "./suggest.ts";
 
-/** What one key of a script lacks. No text in it holds the value of a `{{$NAME}}`. */
+/** What one key of one script lacks. No text in it holds the value of a `{{$NAME}}`. */
 export interface Gap {
   key: "sources" | "outputs";
-  /** The members' copies of a shared script, or the runs of a matrix, are mended in one place. */
-  scripts: Script[];
+  script: Script;
   /** From the root. */
   files: string[];
   /** The globs to add. */
   globs: string[];
+  /** The scripts that wrote some of the files that it read, and are not among its deps. */
+  missingDeps: Script[];
+  /** Those of the globs that every member, or every run of a matrix, would have as its output. */
+  overlapping: string[];
 }
 
-/** Sorts what was observed by the line of a task file that has to change. */
+/** What each script lacks, in the order in which the scripts ended. */
 export function gapsOf(all: readonly Observed[]): Gap[] {
-  return [...Map.groupBy(all, ({ job }) => job.script.span).values()].flatMap((runs) =>
-    (["sources", "outputs"] as const).flatMap((key) => {
-      const scripts = new Set<Script>();
-      const [files, globs] = [new Set<string>(), new Set<string>()];
-      for (const run of runs) {
-        const paths = key === "sources" ? run.read : run.written;
-        if (paths.length === 0) continue;
-        scripts.add(run.job.script);
-        const secrets = secretsOf(run.job);
-        for (const path of paths) files.add(hide(relative(run.root, path), secrets, (it) => it));
-        // As a source, a file that the script changes would make it run every time.
-        const wanted = key === "sources" ? paths.filter((it) => !run.made.has(it)) : paths;
-        for (const glob of suggestGlobs(key, wanted, run)) globs.add(hide(glob, secrets, literal));
-      }
-      return files.size > 0
-        ? [{ key, scripts: [...scripts], files: [...files].sort(), globs: [...globs] }]
-        : [];
-    })
+  const writers = new Map(all.flatMap((run) => [...run.made].map((path) => [path, run])));
+  // The members' copies of a shared script, and the runs of a matrix, are written in one place.
+  const byDefinition = Map.groupBy(all, ({ job }) => job.script.span);
+  return [...Map.groupBy(all, ({ job }) => job.script)].flatMap(([script, runs]) => {
+    const peers = byDefinition.get(script.span)!.filter(({ job }) => job.script !== script);
+    return [sourcesGap(runs, peers, writers), outputsGap(runs, peers)]
+      .filter(({ files }) => files.length > 0);
+  });
+}
+
+function sourcesGap(runs: Observed[], peers: Observed[], writers: Map<string, Observed>): Gap {
+  const missingDeps = new Set<Script>();
+  const globs = runs.flatMap((run) => {
+    const reached = new Set(reachable(run.job));
+    const wanted = run.read.filter((path) => {
+      // As a source, a file that the script changes would make it run every time.
+      if (run.made.has(path)) return false;
+      const writer = writers.get(path);
+      if (!writer) return true;
+      // The advice for a dep's outputs covers it for this script too.
+      if (reached.has(writer.job)) return !writer.written.includes(path);
+      missingDeps.add(writer.job.script);
+      return true;
+    });
+    return withoutSecrets(suggestGlobs("sources", wanted, run, peers), run);
+  });
+  return {
+    key: "sources",
+    script: runs[0].job.script,
+    files: namesOf(runs, (run) => run.read),
+    globs: [...new Set(globs)],
+    missingDeps: [...missingDeps],
+    overlapping: [],
+  };
+}
+
+function outputsGap(runs: Observed[], peers: Observed[]): Gap {
+  const { script } = runs[0].job;
+  const globs = new Set(
+    runs.flatMap((run) => withoutSecrets(suggestGlobs("outputs", run.written, run, peers), run)),
   );
+  const own = new Set<string>();
+  const overlapping: string[] = [];
+  for (const glob of globs) {
+    const variables = distinguishing(script, glob);
+    const general = withPlaceholders(glob, variables);
+    if (variables.size > 0 && general === glob) overlapping.push(glob);
+    own.add(general);
+  }
+  const files = namesOf(runs, (run) => run.written);
+  return { key: "outputs", script, files, globs: [...own], missingDeps: [], overlapping };
+}
+
+/** The variables that set a script apart from those for which a glob would name the same files. */
+function distinguishing(
+  { combination, sharedBy, file }: Script,
+  glob: string,
+): Map<string, string> {
+  const variables = new Map(combination);
+  const hasPeers = sharedBy && file.member!.workspace.members.size > 1;
+  if (hasPeers && glob.startsWith(":/")) variables.set("member", file.member!.name);
+  return variables;
+}
+
+/** Writes `{{@name}}` where a variable's value stands as a whole word. */
+function withPlaceholders(glob: string, variables: Map<string, string>): string {
+  const names = new Map([...variables].filter(([, it]) => it).map(([name, it]) => [it, name]));
+  if (names.size === 0) return glob;
+  const word = new RegExp(
+    `(?<![a-z\\d]|\\{\\{[$@]\\w*)(?:${anyOf(names.keys())})(?![a-z\\d])`,
+    "gi",
+  );
+  return glob.replace(word, (value) => names.has(value) ? `{{@${names.get(value)}}}` : value);
+}
+
+function namesOf(runs: Observed[], pathsOf: (run: Observed) => string[]): string[] {
+  const names = runs.flatMap((run) => {
+    const secrets = secretsOf(run.job);
+    return pathsOf(run).map((path) => hide(relative(run.root, path), secrets, (it) => it));
+  });
+  return [...new Set(names)].sort();
+}
+
+function withoutSecrets(globs: string[], { job }: Observed): string[] {
+  const secrets = secretsOf(job);
+  return globs.map((glob) => hide(glob, secrets, literal));
 }
 
 function secretsOf(job: Job): Piece[] {
@@ -52,7 +122,11 @@ function secretsOf(job: Job): Piece[] {
 function hide(name: string, secrets: Piece[], spell: (text: string) => string): string {
   if (secrets.length === 0) return name;
   const shown = new Map(secrets.map((it) => [spell(it.text), it.shown!]));
-  const values = [...shown.keys()].sort((a, b) => b.length - a.length);
-  const pattern = values.map((it) => it.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")).join("|");
-  return name.replace(new RegExp(pattern, "g"), (it) => shown.get(it)!);
+  return name.replace(new RegExp(anyOf(shown.keys()), "g"), (it) => shown.get(it)!);
+}
+
+/** A regular expression for any of some texts, the longest first. */
+function anyOf(texts: Iterable<string>): string {
+  return [...texts].sort((a, b) => b.length - a.length)
+    .map((it) => it.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")).join("|");
 }

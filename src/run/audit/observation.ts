@@ -6,6 +6,7 @@ import type { Job } from "../../plan/job.ts";
 import { Scratch } from "../../process/scratch.ts";
 import { realPath, stat } from "../../system/files.ts";
 import { dirname, isWithin, resolve } from "../../system/path.ts";
+import { excludedBy } from "./excluded.ts";
 import { followFolders } from "./folders.ts";
 import { readLog } from "./log.ts";
 import { type Paths, Uses } from "./uses.ts";
@@ -20,6 +21,10 @@ export interface Observed {
   written: string[];
   /** All that it left written, covered or not. */
   made: ReadonlySet<string>;
+  /** When it began, by the clock that stamps files. */
+  since: number;
+  /** Whether a file counts among its sources already, or its own `sources` exclude it. */
+  isListed(path: string): boolean;
 }
 
 const NOT_COUNTED = /\/(?:\.git|\.xeq|node_modules)(?:\/|$)/;
@@ -35,7 +40,9 @@ export class Observation {
   #since?: number;
 
   constructor(job: Job, folder: string, inputs: Inputs) {
-    [this.job, this.#folder, this.#inputs] = [job, realPath(folder), inputs];
+    this.job = job;
+    this.#folder = realPath(folder);
+    this.#inputs = inputs;
   }
 
   /** Makes the log for a command that starts in `folder`. */
@@ -66,6 +73,7 @@ export class Observation {
 
   #compare(uses: Uses): Observed {
     const { job } = this;
+    const since = this.#since ?? 0;
     const { sources, outputs } = this.#inputs;
     const root = realPath(job.script.file.rootFolder);
     // The temporary folder, with the files that xeq hands to a shell, may lie beneath the root.
@@ -73,7 +81,7 @@ export class Observation {
     const counts = (path: string): boolean =>
       isWithin(path, root) && !NOT_COUNTED.test(path.slice(root.length)) &&
       !(path.startsWith(own) && !path.includes("/", own.length));
-    const { read, written } = uses.settle(this.#since ?? 0, counts);
+    const { read, written } = uses.conclude(since, counts);
 
     // The values of its env files are a part of its fingerprint already.
     for (const { base, envFiles } of settingsOf(job.script)) {
@@ -84,14 +92,21 @@ export class Observation {
         .filter(counts).sort();
     // A service is never restored, and what it writes is its state, not its result.
     const stray = job.ready ? [] : lacking(written, outputs);
-    const unlisted = lacking(read, [...sources, ...outputs]);
+    // The first set is the script's own. What a dep excludes says nothing of what this script needs.
+    const isNoSource = excludedBy(sources.slice(0, 1));
+    const isNoOutput = excludedBy(outputs);
+    const unlisted = lacking(read, [...sources, ...outputs])
+      .filter((it) => !isNoSource(it) && !isNoOutput(it));
+    const sourceMatcher = new GlobMatcher(sources);
     return {
       job,
       folder: this.#folder,
       root,
       read: job.ready ? unlisted.filter((it) => !written.has(it)) : unlisted,
-      written: stray,
+      written: stray.filter((it) => !isNoOutput(it)),
       made: new Set(written.keys()),
+      since,
+      isListed: (path) => sourceMatcher.includes(partsOf(path)) || isNoSource(path),
     };
   }
 }

@@ -22,7 +22,7 @@ interface Use {
 const EVERYTHING = [{ exclude: false, rooted: false, alternatives: [[]] }];
 
 /** Deno cuts ctime to whole seconds, and a program may set mtime back, so neither is enough. */
-function changedSince({ mtime, ctime, birthtime }: Deno.FileInfo, since: number): boolean {
+export function changedSince({ mtime, ctime, birthtime }: Deno.FileInfo, since: number): boolean {
   return [mtime, ctime, birthtime].some((time) => time !== null && time.getTime() >= since);
 }
 
@@ -61,11 +61,12 @@ export class Uses {
   }
 
   /** Looks at the files that are `wanted` as they are now. `since` is when the script began. */
-  settle(
+  conclude(
     since: number,
     wanted: (path: string) => boolean,
   ): { read: Paths; written: Paths } {
-    const [read, written]: Paths[] = [new Map(), new Map()];
+    const read: Paths = new Map();
+    const written: Paths = new Map();
     for (const [path, use] of this.#uses) {
       if (!wanted(path) && !wanted(use.named)) continue;
       const info = linkStat(path);
