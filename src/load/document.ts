@@ -93,7 +93,8 @@ function splitXeq(root: Table, reading: Reading): [settings: Table, scripts: Map
     } else if (name === "run" && value.kind !== "table") {
       const hint = "Put a [name] line above it.";
       reading.diagnostics.push(warning(`"run" is outside any script`, key, hint));
-    } else (isScript(name, value) ? scripts : members).set(name, member);
+    } else if (isScript(name, value)) scripts.set(name, member);
+    else members.set(name, member);
   }
   return [{ ...root, members }, scripts];
 }
@@ -140,11 +141,10 @@ function aliasesOf(scripts: Map<string, Script>, diagnostics: Diagnostic[]): Map
   for (const script of scripts.values()) {
     for (const { value, span } of script.aliases) {
       const other = aliases.get(value);
-      const problem = scripts.has(value)
-        ? "is the name of a script"
-        : other
-        ? `already stands for "${other.localName}"`
-        : value.trim() === "" && "is empty";
+      let problem: string | undefined;
+      if (scripts.has(value)) problem = "is the name of a script";
+      else if (other) problem = `already stands for "${other.localName}"`;
+      else if (value.trim() === "") problem = "is empty";
       if (!problem) aliases.set(value, script);
       else diagnostics.push(error(`The alias "${value}" ${problem}`, span, "Choose another."));
     }

@@ -34,8 +34,11 @@ export function paletteFor(stream: Stream): Palette {
     : !getEnv("NO_COLOR") && isTerminal(stream);
   setColorEnabled(true);
   const palette: Palette = { ...STYLES };
-  if (!on) { for (const name in STYLES) palette[name as keyof Palette] = (text) => text; }
-  return palettes[stream] = palette;
+  if (!on) {
+    for (const name in STYLES) palette[name as keyof Palette] = (text) => text;
+  }
+  palettes[stream] = palette;
+  return palette;
 }
 
 /** The terminal's width, if there is one. */

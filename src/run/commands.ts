@@ -26,7 +26,7 @@ export interface Cursor {
   folder: string;
   previous?: string;
   /** A `cd` failed, so later commands would run in the wrong folder. */
-  lost?: boolean;
+  cdFailed?: boolean;
 }
 
 /** What the command line says about output. */
@@ -94,17 +94,20 @@ export class Commands {
 
       const stop = stopOf(run);
       const moved = folder !== undefined && folder !== cursor.folder;
-      const lost = status !== 0 && command.cd !== undefined && !job.parallel && !moved;
+      const cdFailed = status !== 0 && command.cd !== undefined && !job.parallel && !moved;
       let result: Result = "failed";
       if (stop?.ended) result = "stopped";
       else if (status === 0) result = "succeeded";
       else if (number <= job.script.retries && !stop) result = "retried";
-      else if (job.options.has("continue_on_err") && !lost) result = "tolerated";
+      else if (job.options.has("continue_on_err") && !cdFailed) result = "tolerated";
       this.#context.emit({ kind: "end", attempt, result, status, milliseconds });
       if (stop?.ended) return await stop.ended.then(() => cancelled(stop.status));
       if (result === "retried") continue;
-      if (moved) [cursor.previous, cursor.folder] = [cursor.folder, folder];
-      cursor.lost = lost;
+      if (moved) {
+        cursor.previous = cursor.folder;
+        cursor.folder = folder;
+      }
+      cursor.cdFailed = cdFailed;
       return status === 0 ? OK : this.#context.failures.stopOthers(run, failed(status));
     }
   }

@@ -64,8 +64,8 @@ export class Steps {
     const cursor: Cursor = { folder };
     for (let at = 0; at < steps.length - 1; at++) {
       const outcome = await this.#step(run, cursor, "run", steps, at);
-      if (!passed(outcome) || cursor.lost) {
-        return cursor.lost ? { ...outcome, kind: "failed" } : outcome;
+      if (!passed(outcome) || cursor.cdFailed) {
+        return cursor.cdFailed ? { ...outcome, kind: "failed" } : outcome;
       }
     }
     const entry: Entry = {
@@ -92,7 +92,7 @@ export class Steps {
       outcome = worse(outcome, await this.#sequence(run, folder, "on_success", job.onSuccess));
     }
     const cursor: Cursor = { folder };
-    for (let at = 0; at < job.finally.length && !cursor.lost; at++) {
+    for (let at = 0; at < job.finally.length && !cursor.cdFailed; at++) {
       const onSignal = run.onSignal.stopped ? supervisor.root : run.onSignal;
       const inner = { ...run, onSignal, onFailure: new StopSwitch() };
       const next = await this.#step(inner, cursor, "finally", job.finally, at);
@@ -107,7 +107,9 @@ export class Steps {
     let outcome = OK;
     for (let at = 0; at < steps.length; at++) {
       const next = await this.#step(run, cursor, phase, steps, at);
-      if (cursor.lost) return failures.stopOthers(run, worse(outcome, { ...next, kind: "failed" }));
+      if (cursor.cdFailed) {
+        return failures.stopOthers(run, worse(outcome, { ...next, kind: "failed" }));
+      }
       outcome = worse(outcome, next);
       if (next.kind === "cancelled" || (next.kind === "failed" && !failures.keepGoing)) break;
     }
