@@ -11,7 +11,8 @@ import {
   userError,
   warning,
 } from "../model/diagnostic.ts";
-import type { Argument, Entry, Ready, Script } from "../model/task_file.ts";
+import { writtenShell } from "../model/shell_flags.ts";
+import type { Argument, Entry, Ready, Script, ShellKeys } from "../model/task_file.ts";
 import { isVariableName, type Part, type Template } from "../model/template.ts";
 import type { Converted } from "./converted.ts";
 import { escapeBraces, fileText, keyText, pairs, type Value } from "./toml_text.ts";
@@ -24,7 +25,7 @@ export function fromRxe(source: Source, path: string): Converted {
   if (!document || hasErrors(diagnostics)) throw new UserError(diagnostics);
   const { file, fields, shared } = document;
   const settings = {
-    shell: file.shell,
+    ...shellKeysOf(file),
     default: file.default?.value,
     path: listed(file.searchPath),
     // Without this key, xeq.toml reads .env and rxe.yaml reads nothing.
@@ -38,7 +39,7 @@ export function fromRxe(source: Source, path: string): Converted {
   };
   const blocks = [[
     `# The commands of ${source.name}.`,
-    ...file.shell
+    ...file.shell || file.shellWindows
       ? []
       : ['# On Windows, rxe ran them in PowerShell. For that, add shell = "powershell".'],
     ...pairs(settings),
@@ -64,6 +65,13 @@ function listed<T extends Value>(items: readonly T[] | undefined): T[] | undefin
   return items?.length ? [...items] : undefined;
 }
 
+function shellKeysOf(keys: ShellKeys): Record<string, Value> {
+  return {
+    shell: keys.shell && writtenShell(keys.shell, keys.shellFlags),
+    shell_windows: keys.shellWindows && writtenShell(keys.shellWindows, keys.shellWindowsFlags),
+  };
+}
+
 function tableOf(table: ReadonlyMap<string, Template>): Value {
   return table.size === 0
     ? undefined
@@ -87,7 +95,7 @@ function scriptLines(script: Script, taken: string[]): string[] {
     ...pairs(Object.fromEntries(script.args.map((it) => [it.name, argumentOf(it)])), "args."),
     ...pairs({
       dir: script.dir && textOf(script.dir),
-      shell: script.shell,
+      ...shellKeysOf(script),
       options: listed([...script.options]),
       parallel_threads: script.parallelThreads?.value,
       env: tableOf(script.env),
@@ -126,13 +134,14 @@ function keepOneShell(text: string, { run }: Script): string {
 }
 
 function argumentOf(
-  { name, type, choices, short, help, multi, default: values, span }: Argument,
+  { name, type, choices, short, help, multi, positional, default: values, span }: Argument,
 ): Value {
   if (!isVariableName(name)) throw userError(`"${name}" cannot be an argument's name there`, span);
   const rest = {
     // In rxe.yaml, a one-letter name is its own short flag.
-    short: short ?? (name.length === 1 ? name : undefined),
+    short: short ?? (name.length === 1 && !positional ? name : undefined),
     help,
+    positional: positional || undefined,
     multi: multi || undefined,
     default: multi ? values : values?.[0],
   };

@@ -64,6 +64,24 @@ cmd:
   assertEquals(await run("xeq"), await run("rxe"));
 });
 
+test("a converted rxe.yaml keeps positional arguments, serial deps and shells", {
+  "rxe.yaml": `
+shell: [sh, -eu, -c]
+shell_windows: pwsh
+cmd:
+  go:
+    options: [serial_deps]
+    args:
+      a: {text: , positional: true}
+      rest: {text: , positional: true, multi: true}
+    run: show {a} {rest}
+`,
+}, async (p) => {
+  await p.out("xeq init --from rxe.yaml");
+  assertHas(p.read("xeq.toml"), '["sh", "-eu", "-c"]', 'shell_windows = "pwsh"', "serial_deps");
+  assertEquals(await p.out("xeq go x -k y"), "<x><-k><y>\n");
+});
+
 test("a file that cannot be converted is named, and nothing is written", {
   "bad.json": '{\n  "scripts": {,}\n}',
   "empty.json": "{}",
