@@ -141,6 +141,22 @@ report $name=PORT $other="":
     runs: [["report"], ["report", "given", "o"]],
   },
 
+  "the env file of a justfile that sets its working directory": {
+    files: {
+      ".env": "FROM=top\n",
+      "sub/.env": "FROM=sub\n",
+      justfile: raw`
+set dotenv-load
+set working-directory := "sub"
+first $given="1": && second
+    show $FROM $PWD {{${TICK}pwd${TICK}}}
+second:
+    printenv given || show $PWD
+`,
+    },
+    runs: [[]],
+  },
+
   "conditions and functions": {
     files: {
       "notes.txt": "noted",

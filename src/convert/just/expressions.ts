@@ -62,13 +62,13 @@ export class Scope {
       case "call":
         return this.#call(first as string, operands.slice(1));
       case "if":
-        return this.#conditional(operands);
+        return this.conditional(operands);
       case "assert":
-        return this.#conditional([first, "", ["call", "error", second ?? "assertion failed"]]);
+        return this.conditional([first, "", ["call", "error", second ?? "assertion failed"]]);
       case "or":
-        return this.#conditional([["==", first, ""], second, first]);
+        return this.conditional([["==", first, ""], second, first]);
       case "and":
-        return this.#conditional([["==", first, ""], "", second]);
+        return this.conditional([["==", first, ""], "", second]);
       default:
         throw new Unsupported("it has an expression that xeq cannot read");
     }
@@ -102,7 +102,7 @@ export class Scope {
     const values = BY_SYSTEM.get(name);
     if (!values) return undefined;
     const cases = new Map([["windows", values.windows]]);
-    const variable = this.output.builtInName(name.toLowerCase());
+    const variable = this.output.sharedName(name.toLowerCase());
     return this.#match(this.output.vars, variable, this.#builtIn("XEQ_OS"), cases, values.unix);
   }
 
@@ -121,11 +121,17 @@ export class Scope {
     let fallback = given;
     // xeq trims a fallback, and ends it at a brace.
     if (fallback !== undefined && /^\s|\s$|[{}]|^(?:true|false)=/.test(fallback)) {
-      const variable = this.output.newVariableName(`${name.replaceAll(".", "_")}_default`);
+      const variable = this.#newName(`${name}_default`);
       this.#ownVars()[variable] = this.#placeholders.asValue(fallback);
       fallback = this.#placeholders.add({ name: `@${variable}`, values: [fallback] });
     }
     return this.#placeholders.add({ name: `$${name}`, fallback, raw: true, readsProcess: true });
+  }
+
+  #newName(given: string): string {
+    const wanted = given.replaceAll(".", "_");
+    if (this.#place.recipe) return this.output.sharedName(wanted, this.vars);
+    return this.output.newVariableName(wanted);
   }
 
   #ownVars(): Variables {
@@ -236,7 +242,7 @@ export class Scope {
       ["windows", this.#builtIn(folder.windows)],
     ]);
     const linux = this.#environment(folder.xdg, `${home}/${folder.linux}`);
-    const variable = this.output.builtInName(name);
+    const variable = this.output.sharedName(name);
     return this.#match(this.output.vars, variable, this.#builtIn("XEQ_OS"), cases, linux);
   }
 
@@ -267,7 +273,7 @@ export class Scope {
   }
 
   #withExports(code: Text): Text {
-    const assignments = [...this.exported]
+    const assignments = [...this.exported].filter(([name]) => /^\w+$/.test(name))
       .map(([name, value]) => `${name}=${this.#placeholders.word(value)}`);
     return assignments.length === 0 ? code : `export ${assignments.join(" ")}; ${code}`;
   }
@@ -289,7 +295,8 @@ export class Scope {
     return this.output.addSnippet(name, placed, looksOutside, `In the justfile, this was ${what}.`);
   }
 
-  #conditional(operands: Operands): Text {
+  /** Converts the operands of an `if`. A variable that it needs is named `wanted`, if possible. */
+  conditional(operands: Operands, wanted?: string): Text {
     let branch = branchOf(operands);
     const { subject: compared } = branch;
     const subject = branch.value === undefined ? undefined : this.textOf(compared);
@@ -309,7 +316,7 @@ export class Scope {
     const otherwise = this.textOf(branch.otherwise);
     if (isLiteral(subject)) return cases.get(subject) ?? otherwise;
     const about = this.#placeholders.in(subject)[0].name.replace(/^\$XEQ_|^[@$]/, "");
-    const name = this.output.newVariableName(`by_${about.toLowerCase().replaceAll(".", "_")}`);
+    const name = this.#newName(wanted ?? `by_${about.toLowerCase()}`);
     return this.#match(this.#ownVars(), name, subject, cases, otherwise);
   }
 

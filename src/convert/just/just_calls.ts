@@ -132,7 +132,10 @@ function needsNoOwnRun(recipe: Recipe): boolean {
   const exportsBackticks = [...recipe.module.variables.values()].some((it) =>
     (it.export || recipe.module.settings.export) && JSON.stringify(it.value).includes('"evaluate"')
   );
-  return recipe.dependencies.length === 0 && recipe.parameters.length === 0 && !usesValues &&
+  // xeq would refuse a cycle of calls, even one that a failing command ends.
+  const startsJust = recipe.body.some(([start]) => /^[@-]*just\b/.test(String(start)));
+  return !startsJust && recipe.dependencies.length === 0 && recipe.parameters.length === 0 &&
+    !usesValues &&
     !exportsBackticks && !hasAttribute(recipe, "confirm") && !hasAttribute(recipe, "no-cd");
 }
 

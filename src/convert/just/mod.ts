@@ -17,7 +17,7 @@ import {
 import { Output, unusedName } from "./output.ts";
 import type { Text } from "./placeholders.ts";
 import { convertRecipe, type Surroundings } from "./recipe.ts";
-import { lineShellOf, shellKey } from "./shells.ts";
+import { shellKeysOf } from "./shells.ts";
 import { attempt, Unsupported } from "./unsupported.ts";
 
 export { isJustfile } from "./justfile.ts";
@@ -69,8 +69,7 @@ function describe(output: Output): FileDescription {
     comment: `The recipes of ${output.relativePath(root.file)}.`,
     comments,
     ...arrangeScripts(output, scripts),
-    shell: shellKey(output.shell),
-    shell_windows: root.windowsShell && shellKey(lineShellOf(root.windowsShell)),
+    ...shellKeysOf(root),
     env_file: envFiles[0] === ".env" ? undefined : envFiles,
     env,
   };
@@ -86,7 +85,9 @@ function convertVariables(output: Output, module: Module): void {
 }
 
 /** The env file that a module reads. just also looks in the folders above. */
-function envFileOf({ settings, folder, parent }: Module): string | undefined {
+function envFileOf({ settings, file, parent }: Module): string | undefined {
+  // `set working-directory` does not move it.
+  const folder = dirname(file);
   const { dotenv_load, dotenv_required, dotenv_filename, dotenv_path } = settings;
   if (dotenv_path) return resolve(folder, dotenv_path);
   if (!dotenv_load && !dotenv_required && !dotenv_filename) return parent && envFileOf(parent);
@@ -95,7 +96,7 @@ function envFileOf({ settings, folder, parent }: Module): string | undefined {
     if (stat(resolve(current, name))?.isFile) return resolve(current, name);
   }
   // An env file that is yet to be made will most likely be the project's.
-  const isInside = parent !== undefined && isWithin(folder, parent.folder);
+  const isInside = parent !== undefined && isWithin(folder, dirname(parent.file));
   return (isInside ? envFileOf(parent) : undefined) ?? resolve(folder, name);
 }
 

@@ -61,9 +61,9 @@ export class Output {
     return name;
   }
 
-  /** The name of the one variable that stands for a function or constant of just. */
-  builtInName(wanted: string): string {
-    return unusedName(wanted, (it) => this.#names.has(it));
+  /** As {@link newVariableName}, for a name that may be given again, as each script's own are. */
+  sharedName(wanted: string, taken: Variables = {}): string {
+    return unusedName(wanted, (it) => this.#names.has(it) || Object.hasOwn(taken, it));
   }
 
   /** Defines a snippet, and returns its placeholder. */

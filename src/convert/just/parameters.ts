@@ -69,7 +69,7 @@ function convertParameter(
   const given = placeholders.add(placeholder);
   const choose = (text: string, then: Expression, otherwise: Expression): Text => {
     scope.parameters.set(GIVEN, given);
-    return scope.textOf(["if", ["==", ["variable", GIVEN], text], then, otherwise]);
+    return scope.conditional([["==", ["variable", GIVEN], text], then, otherwise], `${name}_value`);
   };
 
   if (parameter.value !== undefined && parameter.value !== null) {

@@ -3,13 +3,13 @@ import { resolve } from "../../system/path.ts";
 import type { ScriptDescription } from "../description.ts";
 import { type Context, fitCommands, isScript, readCommands, scriptCommand } from "./commands.ts";
 import { convertPriors, convertSubsequents } from "./dependencies.ts";
-import type { Expression } from "./dump.ts";
+import type { Expression, Interpreter } from "./dump.ts";
 import { checkEnvironmentReads, Scope } from "./expressions.ts";
 import { attributeValues, hasAttribute, type Recipe, scriptName } from "./justfile.ts";
 import type { Output } from "./output.ts";
 import { convertParameters } from "./parameters.ts";
 import { isLiteral, type Text } from "./placeholders.ts";
-import { lineShellOf, shellKey } from "./shells.ts";
+import { lineShellOf, shellKeysOf } from "./shells.ts";
 import { attempt, Unsupported } from "./unsupported.ts";
 
 /** What a module gives to each of its recipes. */
@@ -170,11 +170,14 @@ function bodyOf(context: Context, subsequents: Text[]): Body {
   const isForWindows = recipe.platforms?.includes("windows") ?? true;
   const isOnlyForWindows = isForWindows && recipe.platforms?.length === 1;
   const main = isOnlyForWindows ? windowsShell ?? shell : shell;
-  const shells = [main, isForWindows ? windowsShell ?? main : main];
-  const [texts, windowsTexts] = shells
-    .map((it) => fitCommands(commands, lineShellOf(it), context, after.length > 0));
-  const [run, runWindows] = [texts, windowsTexts]
-    .map((it) => [...it.map((text) => placeholders.asCommand(text, true)), ...after]);
+  const textsFor = (it: Interpreter): Text[] =>
+    fitCommands(commands, lineShellOf(it), context, after.length > 0);
+  const entriesOf = (
+    texts: Text[],
+  ): string[] => [...texts.map((text) => placeholders.asCommand(text, true)), ...after];
+  const texts = textsFor(main);
+  const run = entriesOf(texts);
+  const runWindows = isForWindows && windowsShell ? entriesOf(textsFor(windowsShell)) : run;
   return {
     run,
     runWindows: String(run) === String(runWindows) ? undefined : runWindows,
@@ -187,11 +190,8 @@ function bodyOf(context: Context, subsequents: Text[]): Body {
 /** A module has its own settings, so its scripts may need another shell than the file's. */
 function shellKeys(output: Output, recipe: Recipe): Partial<ScriptDescription> {
   if (isScript(recipe) || recipe.body.length === 0) return {};
-  const [own, root] = [recipe.module, output.root].map(({ shell, windowsShell }) => ({
-    shell: shellKey(lineShellOf(shell)),
-    shell_windows: windowsShell && shellKey(lineShellOf(windowsShell)),
-  }));
-  return JSON.stringify(own) === JSON.stringify(root) ? {} : own;
+  const own = shellKeysOf(recipe.module);
+  return JSON.stringify(own) === JSON.stringify(shellKeysOf(output.root)) ? {} : own;
 }
 
 function confirmOf(recipe: Recipe, scope: Scope): string | undefined {

@@ -1,7 +1,9 @@
 import { SHELLS } from "../../model/task_file.ts";
 import { HOLE } from "../../shell/holes.ts";
 import { type Quoting, scanPosix } from "../../shell/posix_scan.ts";
+import type { FileDescription } from "../description.ts";
 import type { Interpreter } from "./dump.ts";
+import type { Module } from "./justfile.ts";
 import type { Text } from "./placeholders.ts";
 
 export type Syntax = "posix" | "fish" | "powershell" | "cmd";
@@ -48,9 +50,18 @@ export function lineShellOf({ command, arguments: args }: Interpreter): LineShel
 }
 
 /** The value of a `shell` key, which is a lone name if there are no flags. */
-export function shellKey({ words }: LineShell): string | string[] {
+function shellKey({ words }: LineShell): string | string[] {
   const isBare = words.length === 1 || (words.length === 2 && /^[-/]c$/i.test(words[1]));
   return isBare ? words[0] : words;
+}
+
+/** The keys `shell` and `shell_windows` for a module's settings. */
+export function shellKeysOf(
+  module: Module,
+): Pick<FileDescription, "shell" | "shell_windows"> {
+  const shell = shellKey(lineShellOf(module.shell));
+  const windows = shellKey(lineShellOf(module.windowsShell ?? module.shell));
+  return { shell, shell_windows: String(windows) === String(shell) ? undefined : windows };
 }
 
 /** How a POSIX shell would read what stands at an offset. */
