@@ -9,10 +9,12 @@ import type { MemberFolder } from "./folders.ts";
 export const STRENGTH = {
   /** It has the member's name, but means another copy of the package. */
   otherCopy: 0,
-  peer: 1,
-  dev: 2,
+  /** It leads through a package that is no member, and not by plain dependencies alone. */
+  indirect: 1,
+  peer: 2,
+  dev: 3,
   /** A plain dependency in a language that allows cycles, or one by way of a non-member. */
-  tolerant: 3,
+  tolerant: 4,
   firm: Infinity,
 } as const;
 
@@ -78,10 +80,7 @@ export class ManifestLinks {
     return member && !named.includes(member) ? [member, ...named] : named;
   }
 
-  /**
-   * The members that a local package needs which is no member itself, such as the root's. Each
-   * comes with the strength of the weakest dependency on the way to it.
-   */
+  /** The members that a local package needs which is no member itself, with each link's strength. */
   #targetsBeyond(first: Dependency, file: string): [MemberFolder, number][] {
     if (this.#nonMemberFolder(first, file) === undefined) return [];
     const found: [MemberFolder, number][] = [];
@@ -93,7 +92,8 @@ export class ManifestLinks {
       visited.add(folder);
       // What is wrong with a manifest that is no member's is for its own tool to report.
       for (const next of this.#reader(file)(folder)?.dependencies ?? []) {
-        const strength = Math.min(before, kindStrength(dependency), kindStrength(next));
+        const plain = dependency.kind === "normal" && next.kind === "normal";
+        const strength = plain ? before : STRENGTH.indirect;
         for (const member of this.#targets(next, file)) found.push([member, strength]);
         pending.push([next, strength]);
       }

@@ -2,8 +2,10 @@ import { type Diagnostic, error, narrow, type Span } from "../../model/diagnosti
 import { allScripts } from "../../model/lookup.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import type { TaskFile } from "../../model/task_file.ts";
+import { longNames } from "./long_names.ts";
 
 const known = new WeakMap<TaskFile, string[]>();
+const knownLong = new WeakMap<TaskFile, string[]>();
 
 /** The names that mean a script in a file, the nearest first. */
 export function* namesIn(file: TaskFile): Generator<string> {
@@ -30,7 +32,8 @@ function ownNames(file: TaskFile): string[] {
 
 /** The error for a name that no script has. */
 export function unknownScript(name: string, file: TaskFile, span?: Span): Diagnostic {
-  const hint = nearMiss(name, file) ?? didYouMean(name, namesIn(file)) ?? relatives(name, file) ??
+  const hint = nearMiss(name, file) ?? longNameHint(name, file) ??
+    didYouMean(name, namesIn(file)) ?? relatives(name, file) ??
     "`xeq list` shows the scripts.";
   const where = file.member ? `the member ${file.member.name}` : file.source.name;
   const message = `There is no script named "${name}"${span && !file.member ? "" : ` in ${where}`}`;
@@ -45,6 +48,14 @@ function nearMiss(name: string, file: TaskFile): string | undefined {
   }
   const [, script, values] = /^([^[]+)\[(.*=.*)\]$/.exec(name) ?? [];
   return script && `For one combination, write ${script} ${values.replaceAll(",", " ")}`;
+}
+
+/** A name with `/` or `@` was meant to be a member's path or package. */
+function longNameHint(name: string, file: TaskFile): string | undefined {
+  if (!/[/@]/.test(name)) return undefined;
+  const names = knownLong.get(file) ?? longNames(file).map(([it]) => it);
+  knownLong.set(file, names);
+  return didYouMean(name, names);
 }
 
 /** Names the scripts that have `name` before or after a colon, as those of an include do. */
