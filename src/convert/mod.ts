@@ -35,7 +35,7 @@ export function convert(given: string): Converted {
   const runner = RUNNERS.find((it) => it.findsFile(name)) ??
     RUNNERS.find((it) => it.acceptsFile?.(name));
   if (runner) return written(runner.convert(path));
-  if (isYaml(path)) return fromRxe(readSource(path), path);
+  if (isYaml(path)) return written(fromRxe(readSource(path), path));
   if (/\.json$/i.test(path)) return fromPackageJson(readSource(path), path);
   const hint = "--from takes turbo.json, a justfile, a Taskfile, package.json or rxe.yaml.";
   throw userError(`Cannot convert ${given}`, undefined, hint);

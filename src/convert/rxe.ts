@@ -14,112 +14,106 @@ import {
 import { writtenShell } from "../model/shell_flags.ts";
 import type { Argument, Entry, Ready, Script, ShellKeys } from "../model/task_file.ts";
 import { isVariableName, type Part, type Template } from "../model/template.ts";
-import type { Converted } from "./converted.ts";
-import { escapeBraces, fileText, keyText, pairs, type Value } from "./toml_text.ts";
+import type {
+  ArgumentDescription,
+  Conversion,
+  ReadyDescription,
+  ScriptDescription,
+} from "./description.ts";
+import { escapeBraces } from "./toml_text.ts";
 
-/** Converts rxe.yaml. A command that xeq.toml cannot express is left out and named. */
-export function fromRxe(source: Source, path: string): Converted {
-  const diagnostics: Diagnostic[] = [];
+/** Converts rxe.yaml. */
+export function fromRxe(source: Source, path: string): Conversion {
+  const warnings: Diagnostic[] = [];
   const location = { path, base: Deno.cwd() };
-  const document = parseTaskFile(source, location, { yaml: parseYaml }, diagnostics);
-  if (!document || hasErrors(diagnostics)) throw new UserError(diagnostics);
+  const document = parseTaskFile(source, location, { yaml: parseYaml }, warnings);
+  if (!document || hasErrors(warnings)) throw new UserError(warnings);
   const { file, fields, shared } = document;
-  const settings = {
+  const comment = [`The commands of ${source.name}.`];
+  if (!file.shell && !file.shellWindows) {
+    comment.push(
+      'On Windows, rxe ran them in PowerShell. For that, add shell_windows = "powershell".',
+    );
+  }
+  const includes = membersOf(fields.include).map(([name, { text }]) => [name, text]);
+  const description = {
+    comment: comment.join("\n"),
     ...shellKeysOf(file),
     default: file.default?.value,
-    path: listed(file.searchPath),
+    path: [...file.searchPath],
     // Without this key, xeq.toml reads .env and rxe.yaml reads nothing.
     env_file: valuesOf(fields.env_file).map(({ text }) => text),
-    workspace: listed(valuesOf(fields.workspace).map(({ text }) => text)),
-    needs: listed(file.needs.map(({ value }) => value)),
+    workspace: valuesOf(fields.workspace).map(({ text }) => text),
+    needs: file.needs.map(({ value }) => value),
     cache: file.cache,
     env: tableOf(file.env),
-    include: fields.include &&
-      Object.fromEntries(membersOf(fields.include).map(([name, { text }]) => [name, text])),
+    include: Object.fromEntries(includes),
+    scripts: [...file.scripts.values(), ...shared.values()].map((it) => scriptOf(it, warnings)),
   };
-  const blocks = [[
-    `# The commands of ${source.name}.`,
-    ...file.shell || file.shellWindows
-      ? []
-      : ['# On Windows, rxe ran them in PowerShell. For that, add shell = "powershell".'],
-    ...pairs(settings),
-  ]];
-  const taken = [
-    "vars",
-    ...Object.entries(settings).filter(([, it]) => it !== undefined).map(([name]) => name),
-  ];
-  for (const script of [...file.scripts.values(), ...shared.values()]) {
-    const reasons: typeof diagnostics = [];
-    const lines = collecting(reasons, () => scriptLines(script, taken));
-    if (lines) blocks.push(lines);
-    for (const { message, span } of reasons) {
-      diagnostics.push(
-        warning(`"${script.name}" is left out: ${message}`, span, "Add it by hand."),
-      );
-    }
-  }
-  return { text: fileText(blocks), names: [...file.scripts.keys()], warnings: diagnostics };
+  return { description, warnings };
 }
 
-function listed<T extends Value>(items: readonly T[] | undefined): T[] | undefined {
-  return items?.length ? [...items] : undefined;
-}
-
-function shellKeysOf(keys: ShellKeys): Record<string, Value> {
+function shellKeysOf(keys: ShellKeys): Pick<ScriptDescription, "shell" | "shell_windows"> {
+  const { shell, shellFlags, shellWindows, shellWindowsFlags } = keys;
   return {
-    shell: keys.shell && writtenShell(keys.shell, keys.shellFlags),
-    shell_windows: keys.shellWindows && writtenShell(keys.shellWindows, keys.shellWindowsFlags),
+    shell: shell && writtenShell(shell, shellFlags),
+    shell_windows: shellWindows && writtenShell(shellWindows, shellWindowsFlags),
   };
 }
 
-function tableOf(table: ReadonlyMap<string, Template>): Value {
-  return table.size === 0
-    ? undefined
-    : Object.fromEntries([...table].map(([name, it]) => [name, textOf(it)]));
+function tableOf(table: ReadonlyMap<string, Template>): Record<string, string> {
+  return Object.fromEntries([...table].map(([name, it]) => [name, textOf(it)]));
 }
 
-function scriptLines(script: Script, taken: string[]): string[] {
-  if (taken.includes(script.name)) throw userError("xeq.toml uses that name", script.span);
+function scriptOf(script: Script, warnings: Diagnostic[]): ScriptDescription {
+  const heading = {
+    name: script.name,
+    description: script.description,
+    aliases: script.aliases.map(({ value }) => value),
+    group: script.group,
+    private: script.private,
+    platforms: script.platforms && [...script.platforms],
+  };
+  const problems: Diagnostic[] = [];
+  const keys = collecting(problems, () => actingKeysOf(script));
+  if (keys) return { ...heading, ...keys };
+  const [{ message, span }] = problems;
+  warnings.push(warning(`"${script.name}" cannot be converted`, span));
+  const original = script.run?.map(({ text }) => text).join("\n");
+  return { ...heading, notConverted: message, original };
+}
+
+function actingKeysOf(script: Script): Partial<ScriptDescription> {
   const entry = (it: Entry): string => (it.named ? "xeq://" : "") + textOf(it);
-  return [
-    `[${keyText(script.name)}]`,
-    ...pairs({
-      description: script.description,
-      aliases: listed(script.aliases.map(({ value }) => value)),
-      group: script.group,
-      private: script.private,
-      platforms: listed(script.platforms),
-      matrix: script.matrix &&
-        Object.fromEntries([...script.matrix].map(([name, it]) => [name, [...it]])),
-    }),
-    ...pairs(Object.fromEntries(script.args.map((it) => [it.name, argumentOf(it)])), "args."),
-    ...pairs({
-      dir: script.dir && textOf(script.dir),
-      ...shellKeysOf(script),
-      options: listed([...script.options]),
-      parallel_threads: script.parallelThreads?.value,
-      env: tableOf(script.env),
-      confirm: script.confirm && textOf(script.confirm),
-      requires: listed(script.requires.map(textOf)),
-      if: script.condition && textOf(script.condition),
-      interactive: script.interactive,
-      cache: script.cache,
-      ready: script.ready && readyOf(script.ready),
-      deps: listed(script.deps.map(textOf)),
-      sources: script.sources?.map(textOf),
-      outputs: script.outputs?.map(textOf),
-      timeout: script.timeout?.written,
-      retries: script.retries || undefined,
-      run: script.run?.map((it) => keepOneShell(textOf(it), script)) ?? [],
-      run_windows: script.runWindows?.map(textOf),
-      on_success: listed(script.onSuccess.map(entry)),
-      on_error: listed(script.onError.map(entry)),
-      finally: listed(script.finally.map(entry)),
-    }),
-  ];
+  return {
+    matrix: script.matrix &&
+      Object.fromEntries([...script.matrix].map(([name, it]) => [name, [...it]])),
+    args: Object.fromEntries(script.args.map((it) => [it.name, argumentOf(it)])),
+    dir: script.dir && textOf(script.dir),
+    ...shellKeysOf(script),
+    options: [...script.options],
+    parallel_threads: script.parallelThreads?.value,
+    env: tableOf(script.env),
+    confirm: script.confirm && textOf(script.confirm),
+    requires: script.requires.map(textOf),
+    if: script.condition && textOf(script.condition),
+    interactive: script.interactive,
+    cache: script.cache,
+    ready: script.ready && readyOf(script.ready),
+    deps: script.deps.map(textOf),
+    sources: script.sources?.map(textOf),
+    outputs: script.outputs?.map(textOf),
+    timeout: script.timeout?.written,
+    retries: script.retries || undefined,
+    run: script.run?.map((it) => keepOneShell(textOf(it), script)),
+    run_windows: script.runWindows?.map(textOf),
+    on_success: script.onSuccess.map(entry),
+    on_error: script.onError.map(entry),
+    finally: script.finally.map(entry),
+  };
 }
 
-function readyOf({ port, http, log, run, timeout }: Ready<Template>): Value {
+function readyOf({ port, http, log, run, timeout }: Ready<Template>): true | ReadyDescription {
   const checks = Object.entries({ port, http, log, run }).flatMap(([key, it]) =>
     it ? [[key, textOf(it)]] : []
   );
@@ -133,20 +127,20 @@ function keepOneShell(text: string, { run }: Script): string {
     : text;
 }
 
-function argumentOf(
-  { name, type, choices, short, help, multi, positional, default: values, span }: Argument,
-): Value {
+function argumentOf(argument: Argument): ArgumentDescription {
+  const { name, type, choices, short, help, multi, positional, span } = argument;
   if (!isVariableName(name)) throw userError(`"${name}" cannot be an argument's name there`, span);
-  const rest = {
-    // In rxe.yaml, a one-letter name is its own short flag.
-    short: short ?? (name.length === 1 && !positional ? name : undefined),
+  // In rxe.yaml, a one-letter name is its own short flag.
+  const isOwnFlag = name.length === 1 && !positional;
+  return {
+    type,
+    positional,
+    multi,
+    choices: type === "choice" ? choices : undefined,
+    short: short ?? (isOwnFlag ? name : undefined),
+    default: multi ? argument.default : argument.default?.[0],
     help,
-    positional: positional || undefined,
-    multi: multi || undefined,
-    default: multi ? values : values?.[0],
   };
-  if (type === "choice") return { choices, ...rest };
-  return pairs(rest).length === 0 ? type : { type, ...rest };
 }
 
 /** Writes a template with the placeholders of xeq.toml, and checks that it reads back the same. */

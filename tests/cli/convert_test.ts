@@ -59,7 +59,11 @@ cmd:
   const calls = [["go on", "-k", "3"], ["go on", "--kind=b", "--loud", "-t", "x y"]];
   const run = async (program: string) =>
     await Promise.all(calls.map((words) => p.out([program, ...words])));
-  assertHas((await p.run("xeq init --from rxe.yaml")).err, '"spaced" is left out', "rxe.yaml:20");
+  assertHas(
+    (await p.run("xeq init --from rxe.yaml")).err,
+    "not converted: spaced: a placeholder",
+    "rxe.yaml:20",
+  );
   assertHas(p.read("xeq.toml"), "{{@loud|true=-l|false=quiet}}");
   assertEquals(await run("xeq"), await run("rxe"));
 });

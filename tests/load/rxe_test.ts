@@ -97,5 +97,5 @@ cmd:
   assertHas(await p.refused("rxe good y"), "--NAME VALUE");
   assertHas(await p.refused("rxe good -q", 2), "before the command's name");
   assertHas(await p.refused("xeq validate"), "needs a text to fill in");
-  assertHas((await p.run("xeq init --from rxe.yaml")).err, '"bad" is left out');
+  assertHas((await p.run("xeq init --from rxe.yaml")).err, "not converted: bad: ");
 });
