@@ -7,6 +7,7 @@ import type { Conversion } from "./description.ts";
 import { fromJustfile, isJustfile, looksLikeJustfile } from "./just/mod.ts";
 import { fromPackageJson } from "./package_json.ts";
 import { fromRxe } from "./rxe.ts";
+import { fromTaskfile, isTaskfile, looksLikeTaskfile } from "./taskfile/mod.ts";
 
 /** Another task runner, whose file can be converted. */
 interface Runner {
@@ -21,6 +22,7 @@ interface Runner {
 /** Where a folder has the files of several runners, the first one here is converted. */
 const RUNNERS: Runner[] = [
   { findsFile: isJustfile, acceptsFile: looksLikeJustfile, convert: fromJustfile },
+  { findsFile: isTaskfile, acceptsFile: looksLikeTaskfile, convert: fromTaskfile },
 ];
 
 /** The names of the other runners' files in a folder, the one to convert first. */

@@ -7,7 +7,7 @@ import { Graph } from "./graph.ts";
 import { type FlatTask, type FlatTaskfile, flatten, TASKFILE_NAMES } from "./includes.ts";
 import { FileTables, freeName, Placeholders, referredTo } from "./placeholders.ts";
 import { allTextOf, environmentOf, type Plan, planAll } from "./plan.ts";
-import { type Names, ScriptWriter } from "./script.ts";
+import { type Names, ScriptWriter, shortName } from "./script.ts";
 import { shellFor, systemsOf } from "./shell.ts";
 import { fill } from "./template/evaluate.ts";
 import { attempt } from "./template/not_converted.ts";
@@ -113,7 +113,7 @@ function namesFor(file: FlatTaskfile, tables: FileTables, graph: Graph): Names {
   const value = (task: FlatTask, name: string): string => {
     if (!graph.isRenamed(task, name)) return name;
     const key = `${task.name}\0${name}`;
-    const prefix = task.name.replace(/\W+/g, "_").replace(/^(?=\d)/, "_");
+    const prefix = shortName(task).replace(/\W+/g, "_").replace(/^(?=\d)/, "_");
     if (!values.has(key)) values.set(key, tables.reserve(`${prefix}_${name}`));
     return values.get(key)!;
   };

@@ -33,6 +33,7 @@ import {
   placeholdersOf,
   ROOT,
   type Snippet,
+  solePiece,
   type Text,
   trimmed,
 } from "./template/text.ts";
@@ -126,15 +127,19 @@ export function planAll(file: FlatTaskfile): Plans {
         if (it.kind === "env" && plan.env.has(it.name)) globals.shadowed.add(it.name);
       }
       for (const { targets, values } of callsOf(plan)) {
-        for (const target of targets) notePassed(passed.get(target)!, values);
+        for (const target of targets) notePassed(passed.get(target)!, target, values);
       }
     }
     if (state() === before) return { globals, plans, problems };
   }
 }
 
-function notePassed(passed: Map<string, Passed>, values: Call["values"]): void {
+function notePassed(passed: Map<string, Passed>, task: FlatTask, values: Call["values"]): void {
   for (const [name, { text, zero }] of values) {
+    // `X: "{{.X}}"` often gives the callee no more than it would have had anyway.
+    const piece = solePiece(text);
+    const isInput = piece?.kind === "variable" && piece.origin === "input" && piece.name === name;
+    if (isInput && !task.includeVars.some((it) => it.name === name)) continue;
     const known = passed.get(name);
     passed.set(name, { late: known?.late || isLate(text), zero: known?.zero ?? zero });
   }

@@ -29,6 +29,11 @@ export interface Names {
   value(task: FlatTask, name: string): string;
 }
 
+/** The end of a task's name, without its namespaces. */
+export function shortName({ name }: FlatTask): string {
+  return name.replaceAll("*", "").split(":").findLast(Boolean) ?? "task";
+}
+
 /** A list of entries, and the folder that its end is in. */
 interface Cursor {
   entries: string[];
@@ -203,7 +208,7 @@ export class ScriptWriter {
       for (const [given, { text }] of values) {
         const own = this.#graph.uses(target, given) && this.#names.value(target, given);
         const isInherited = own === given && isHandedOn(given, text) &&
-          this.#write.data(text) === `{{@${given}}}`;
+          this.#write.data(text) === `{{@${given}}}` && !this.#write.vars.has(given);
         if (own && !isInherited) words.set(own, text);
       }
     }
@@ -228,7 +233,7 @@ export class ScriptWriter {
     const called = mayCall ? deps : this.#calledDeps();
     const listed = deps.filter((it) => !called.includes(it)).map((call) => {
       if (!this.#graph.isRepeatedDep(call)) return this.#callText(call);
-      const wrapper = this.#helper(call.isDynamic ? "dep" : this.#names.script(call.targets[0]), {
+      const wrapper = this.#helper(call.isDynamic ? "dep" : shortName(call.targets[0]), {
         comment: "A dep runs once in a run, but Task ran this one for each task that needs it.",
         run: [`xeq://${this.#callText(call)}`],
       });

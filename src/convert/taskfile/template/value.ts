@@ -177,8 +177,14 @@ export function shellTest(condition: Condition): Text {
   switch (condition.kind) {
     case "shell":
       return condition.test;
-    case "not":
-      return code`! ${grouped(condition.condition)}`;
+    case "not": {
+      const inner = condition.condition;
+      if (typeof inner === "boolean" || inner.kind !== "equals" || inner.values.length > 1) {
+        return code`! ${grouped(inner)}`;
+      }
+      if (inner.values[0] === "") return code`[ -n ${word(inner.subject)} ]`;
+      return code`[ ${word(inner.subject)} != ${word(inner.values)} ]`;
+    }
     case "equals": {
       const { subject, values } = condition;
       if (values.length === 1) return code`[ ${word(subject)} = ${word(concat(values[0]))} ]`;
