@@ -91,3 +91,11 @@ test("an unknown shell is an error", {}, async (p) => {
   assertHas(await p.refused("xeq completions zhs"), "zsh");
   assertHas(await p.out("xeq completions powershell"), "Register-ArgumentCompleter");
 });
+
+test("a member completes by its path or its package", {
+  "xeq.toml": 'workspace = ["apps/*"]\n"*:build".run = "true"',
+  "apps/web/package.json": '{"name": "@shop/web"}',
+}, async (p) => {
+  assertEquals(await p.out("xeq __complete xeq :@shop/"), "@shop/web:build\t\n");
+  assertEquals(await p.out("xeq __complete xeq :build,ap"), "build,apps/web:build\t\n");
+});

@@ -1,6 +1,7 @@
 import { UserError } from "../../model/diagnostic.ts";
 import { rootOf } from "../../model/lookup.ts";
 import type { Argument, TaskFile } from "../../model/task_file.ts";
+import { longNames } from "../../plan/names/long_names.ts";
 import type { Flag } from "../../plan/read_words.ts";
 import { isRest, takesRest, type Values } from "../../plan/values.ts";
 import { listedScripts } from "../../report/listed.ts";
@@ -128,6 +129,13 @@ function scriptNames(file: TaskFile | undefined, word: string): Candidate[] {
       return [name, ...others].map((it) => [lead + it, description]);
     },
   );
+  // A member's path or package is a longer way to say the same, so it is offered only on demand.
+  const unmatched = typed !== "" && !names.some(([name]) => name.startsWith(word));
+  if (unmatched || /[/@]/.test(typed)) {
+    for (const [name, { description }] of longNames(file, typed)) {
+      names.push([lead + name, description]);
+    }
+  }
   return [...new Map(names.map((it) => [it[0], it])).values()];
 }
 
