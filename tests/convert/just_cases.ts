@@ -127,18 +127,18 @@ set dotenv-required
 export PORT := env("PORT", "80")
 export PATH := justfile_directory() / "bin:" + env_var("PATH")
 export STAMP := ${TICK}echo stamp${TICK}
-export PLAIN := "a b"
+export PLAIN := "a"
 level := env_var_or_default("LEVEL", " {x} ")
 home := x"~/${"${OUTER:-at conversion}"}"
 [env("OWN", "own")]
 report $name=PORT $other="":
-    show $PORT {{PORT}} "$PLAIN" $STAMP $FROM_FILE $OUTER "{{level}}" "{{env("NONE", "")}}"
+    show $PORT {{PORT}} "$PLAIN" {{PLAIN}} $STAMP $FROM_FILE $OUTER "{{level}}" "{{env("NONE", "")}}"
     show $name "$other" $OWN {{${TICK}echo $name $STAMP${TICK}}} {{home}}
     echo $PATH | cut -d: -f1
 `,
     },
     env: { OUTER: "outer" },
-    runs: [["report"], ["report", "given", "o"]],
+    runs: [["report"], ["PLAIN=c d", "report", "given", "o"]],
   },
 
   "the env file of a justfile that sets its working directory": {
@@ -237,6 +237,8 @@ needy: base
 init: base
     #!/bin/sh
     (cd / && true)
+    case x in x) if ! just simple; then exit 1; fi ;; esac
+    echo do just that
     A=1 just --justfile {{justfile()}} _say "a b" 2>&1 | grep '^<'
 _say *words:
     @show {{who}} {{words}}

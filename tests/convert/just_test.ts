@@ -56,6 +56,7 @@ _prepare:
   assertEquals(
     writeTaskFile(description),
     `# The recipes of justfile.
+# With \`raw\`, a value is split into words as in just. Without it, it stays one word.
 
 shell = ["sh", "-cu"]
 shell_windows = "pwsh"
@@ -65,9 +66,10 @@ env_file = []
 [vars]
 # The version to ship
 version = "1.2"
+MODE = "ci"
 
 [env]
-MODE = "ci"
+MODE = "{{@MODE}}"
 
 # Slow on a cold cache.
 [test]
@@ -79,11 +81,11 @@ options = ["serial_deps"]
 deps = ["zip", "_prepare"]
 # from the top
 run = [
-  "(cd web && tester {{@version}} {{raw @flags}})",
+  "(cd web && tester {{raw @version}} {{raw @flags}})",
   "xeq://zip",
 ]
 run_windows = [
-  "Set-Location web && tester {{@version}} {{raw @flags}}",
+  "Set-Location web && tester {{raw @version}} {{raw @flags}}",
   "xeq://zip",
 ]
 

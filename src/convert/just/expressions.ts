@@ -11,7 +11,7 @@ import {
 } from "./functions.ts";
 import { EXPANDED, type Module, type Recipe, type Variable } from "./justfile.ts";
 import type { Converted, Output } from "./output.ts";
-import { isLiteral, isPlainWord, type Placeholders, type Text } from "./placeholders.ts";
+import { isLiteral, type Placeholders, type Text } from "./placeholders.ts";
 import { lineShellOf } from "./shells.ts";
 import { attempt, Unsupported } from "./unsupported.ts";
 
@@ -466,16 +466,10 @@ function defineVariable(output: Output, module: Module, name: string): Converted
   const isMatch = typeof match === "object";
   vars[key] = isMatch ? match : placeholders.asValue(value);
   output.comments[`vars.${key}`] = variable.comments.join("\n").trim();
-  // A value that is one word stays one if the command line replaces it.
-  const raw = isLiteral(value) ? !isPlainWord(value) : hasWords(placeholders, value);
   const reference = isMatch
-    ? placeholders.add({ ...only!, name: `@${key}` })
-    : placeholders.add({ name: `@${key}`, raw, values: [value], isPlainVariable: true });
+    ? placeholders.add({ ...only!, name: `@${key}`, raw: true })
+    : placeholders.add({ name: `@${key}`, raw: true, values: [value], isPlainVariable: true });
   return { value: isMatch ? reference : value, reference };
-}
-
-function hasWords(placeholders: Placeholders, text: Text): boolean {
-  return /\s/.test(text) || placeholders.in(text).some(({ raw }) => raw);
 }
 
 /**

@@ -21,10 +21,14 @@ const JUST = /(?<![^\s;&|(`{])just(?![^\s;&|)`])/g;
 const GAP = /(?:[ \t]|\\\n)+/y;
 const WORD = /(?:\$\([^()]*\)|[^\s;&|()<>'"\\`]|\\.|'[^']*'|"(?:[^"\\]|\\[^])*")+/y;
 
-/** What precedes the first word of a command. */
+const SEPARATOR = /^|[;&|(`]|(?<!\\)\n|(?:^|\sin\s|;;|\n)\s*[^\s()]+\)/.source;
+const KEYWORD = /[{!]|if|then|elif|else|do|while|until|time|exec|env/.source;
+const ASSIGNMENT = /\w+=(?:[^\s"']|"[^"]*"|'[^']*')*/.source;
+const SPACE = /(?:[ \t]|\\\n)/.source;
+
+/** What precedes the first word of a command. The last kind of separator is a pattern of `case`. */
 const COMMAND_START = new RegExp(
-  String.raw`(?:^|[;&|(\`{!]|(?<!\\)\n|\b(?:if|then|elif|else|do|while|until|time|exec|env)\s)` +
-    String.raw`(?:\s|\\\n)*(?:\w+=(?:[^\s"']|"[^"]*"|'[^']*')*(?:\s|\\\n)+)*$`,
+  `(?:${SEPARATOR})${SPACE}*(?:(?:${KEYWORD}|${ASSIGNMENT})${SPACE}+)*$`,
 );
 
 /** The flags that have a counterpart, or that only arrange a list. */
@@ -78,7 +82,7 @@ export function replaceJust(code: Text, caller: Caller, isPosix: boolean): Text 
     if (index < done || quotingAt(code, index) !== "bare") continue;
     const before = code.slice(0, index);
     const { words, end } = wordsAfter(code, index + "just".length);
-    const isCommand = COMMAND_START.test(before.slice(-500));
+    const isCommand = COMMAND_START.test(before);
     const place = hasMoved(before) ? { ...caller, folder: undefined } : caller;
     const invocation = isCommand ? invocationOf(words, place) : undefined;
     const isAlone = /(?:^|\n)\s*$/.test(before) && /^[ \t]*(?:$|\n|#)/.test(code.slice(end));

@@ -66,14 +66,19 @@ function describe(output: Output): FileDescription {
   if (!envFile) comments.env_file = "just read no env file. Remove this line to have .env read.";
   const envFiles = envFile ? [output.relativePath(envFile)] : [];
   const file: FileDescription = {
-    comment: `The recipes of ${output.relativePath(root.file)}.`,
     comments,
     ...arrangeScripts(output, scripts),
     ...shellKeysOf(root),
     env_file: envFiles[0] === ".env" ? undefined : envFiles,
     env,
   };
-  return { ...file, ...usedDefinitions(output, file) };
+  const comment = [`The recipes of ${output.relativePath(root.file)}.`];
+  if (JSON.stringify(file.scripts).includes("{{raw ")) {
+    comment.push(
+      "With `raw`, a value is split into words as in just. Without it, it stays one word.",
+    );
+  }
+  return { ...file, ...usedDefinitions(output, file), comment: comment.join("\n") };
 }
 
 function convertVariables(output: Output, module: Module): void {
@@ -133,7 +138,7 @@ function surroundingsOf(
     }
     if (converted instanceof Unsupported) throw converted;
     const { value, reference } = converted;
-    const isInVars = placeholders.only(reference)?.name.startsWith("@") && isUsed(module, name);
+    const isInVars = placeholders.only(reference)?.name.startsWith("@");
     exported.set(name, value);
     env[name] = placeholders.asValue(isInVars ? reference : value);
     if (!isInVars && !outer) comments[`env.${name}`] = variable.comments.join("\n").trim();
@@ -164,16 +169,6 @@ function envFileCheck(output: Output, module: Module): Text {
   return output.addSnippet("env_file_check", code, true);
 }
 
-/** Whether an expression in a module, or in one beneath it, names a variable. */
-function isUsed(module: Module, name: string): boolean {
-  const variables = allModules(module).flatMap((it) => [...it.variables.values()]);
-  const expressions = [
-    variables.map(({ value }) => value),
-    allRecipes(module).map((it) => [it.attributes, it.parameters, it.dependencies, it.body]),
-  ];
-  return JSON.stringify(expressions).includes(JSON.stringify(["variable", name]));
-}
-
 /** Adds what depends on other recipes, and makes one script of the recipes that share a name. */
 function arrangeScripts(
   output: Output,
@@ -189,7 +184,7 @@ function arrangeScripts(
       const variants = recipes.map((it) => placed(output, it, scripts.get(it)!));
       const [script, ...helpers] = combined(variants, taken);
       script.aliases = aliases.get(script.name) ?? [];
-      let isStarted = recipes.some((it) => output.startedByName.has(it));
+      const isStarted = recipes.some((it) => output.startedByName.has(it));
       if (name === module.first && !module.settings.default_list) {
         const onlyLists = String(script.run) === "xeq list" && script.deps?.length === 0;
         const isNeeded = isStarted || script.aliases.length > 0 || isReferredTo(script, scripts);
@@ -197,7 +192,6 @@ function arrangeScripts(
         if (onlyLists && /^_?default$/.test(name) && !isNeeded && scripts.size > 1) continue;
         if (!onlyLists && !module.parent) defaultName = script.name;
         if (!onlyLists && module.parent) script.aliases.push(module.path.join(":"));
-        isStarted ||= !onlyLists;
       }
       if (script.private && (isStarted || script.aliases.length > 0)) script.private = false;
       arranged.push(script, ...helpers);
