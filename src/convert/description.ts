@@ -26,7 +26,7 @@ export type ShellDescription = string | string[];
 /** Comments to write above keys. An entry of a table is named with a dot: `vars.version`. */
 export type KeyComments = Record<string, string | undefined>;
 
-/** A task file. An empty table or list is left out, but for `env_file`. */
+/** A task file. An empty table or list is left out, but for `needs` and `env_file`. */
 export interface FileDescription {
   /** The comment at the top. Like every comment here, it has no `#` and may have several lines. */
   comment?: string;

@@ -44,7 +44,7 @@ export function fromRxe(source: Source, path: string): Conversion {
     // Without this key, xeq.toml reads .env and rxe.yaml reads nothing.
     env_file: valuesOf(fields.env_file).map(({ text }) => text),
     workspace: valuesOf(fields.workspace).map(({ text }) => text),
-    needs: file.needs.map(({ value }) => value),
+    needs: file.hasNeedsKey ? file.needs.map(({ value }) => value) : undefined,
     cache: file.cache,
     env: tableOf(file.env),
     include: Object.fromEntries(includes),

@@ -57,7 +57,7 @@ const SCRIPT_KEYS = [
 ] as const;
 
 /** Keys for which an empty list says something. */
-const KEPT_WHEN_EMPTY = ["env_file", "sources", "outputs", "run_windows"];
+const KEPT_WHEN_EMPTY = ["needs", "env_file", "sources", "outputs", "run_windows"];
 
 /** Keys whose `false` says no more than leaving them out. */
 const OFF_BY_DEFAULT = ["private", "interactive"];
