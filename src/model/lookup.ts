@@ -46,12 +46,24 @@ function byPathOrPackage(file: TaskFile, name: string): Script | undefined {
     const scripts = workspace.membersNamed(prefix).flatMap((member) =>
       ownScript(workspace.root, `${member.name}:${rest}`) ?? findScript(follow(member), rest) ?? []
     );
+    if (scripts.length === 0) continue;
+    // `docs:build` is a common name for a script, and `docs` for a package. The script wins.
+    if (hasScriptNamed(workspace, name, prefix)) return undefined;
     if (scripts.length === 1) return scripts[0];
-    if (scripts.length > 1) {
-      const hint = `Write "${scripts.map((it) => it.name).join('" or "')}".`;
-      throw userError(`Several members have a package named "${prefix}"`, undefined, hint);
-    }
+    const hint = `Write "${scripts.map((it) => it.name).join('" or "')}".`;
+    throw userError(`Several members have a package named "${prefix}"`, undefined, hint);
   }
+}
+
+/** Whether a name that starts with `prefix:` means a script of the root, an include or a member. */
+function hasScriptNamed({ root, members }: Workspace, name: string, prefix: string): boolean {
+  if (ownScript(root, name) || root.includes.has(prefix)) return true;
+  // Nobody names a script like a path or a scoped package, so those spare reading every member.
+  if (/[/@]/.test(prefix)) return false;
+  return [...members.values()].some((member) => {
+    const file = member.taskFile && member.open().file;
+    return file && ownScript(file, name);
+  });
 }
 
 /** The workspaces whose members a file can name: its own, then the one that it is a member of. */

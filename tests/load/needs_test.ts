@@ -110,6 +110,7 @@ const GRAPHS: [title: string, expected: string, ...files: Files[]][] = [
       "require(\n\tx.test/c v1.0.0 // indirect\n)",
       "replace (\n\tother.test/lib v1.0.0 => ../d\n\tother.test/fork=>x.test/e v1.0.0\n)",
       "exclude x.test/f v1.0.0",
+      "replace x.test/f => ./FORBIDDEN",
       "retract [v1.0.0, v1.1.0]",
     ),
     ...["b", "c", "d", "e", "f"].map((it) => go(it)),
@@ -345,6 +346,20 @@ test("a member is named by its path and its package, also in patterns", {
   assertEquals(hint("@shop/wbe:b"), 'Did you mean "@shop/web:b"?');
   assertThrows(() => named("Shop*:b"), UserError, "No script matches");
   assertEquals(longNames(root, "@shop/w").map(([it]) => it), ["@shop/web:b", "@shop/web:test:b"]);
+});
+
+test("a script's own name wins over the name of a package", {
+  "xeq.toml": `workspace = ["m/*"]\n"*:b".run = "true"\n"docs:b".run = "true"`,
+  ...js("site", { name: "docs" }),
+  ...js("checks", { name: "lint" }),
+  "m/a/xeq.toml": '"lint:b".run = "true"',
+}, async (p) => {
+  const { root, members } = await open(p);
+  const named = (name: string, file) => scriptsNamed(name, { file }).map((it) => it.name);
+  const inMember = members.get("a")!.open().file;
+  assertEquals(named("docs:b", inMember), ["docs:b"]);
+  assertEquals(named("docs:*", inMember), ["docs:b"]);
+  assertEquals(named("lint:b", root), ["a:lint:b"]);
 });
 
 test("a cycle that cannot be broken is refused with the lines that make it", {

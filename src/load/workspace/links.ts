@@ -73,9 +73,11 @@ export class ManifestLinks {
   }
 
   /** The member at a dependency's path, or else those whose package has its name. */
-  #targets({ name, path }: Dependency, file: string): MemberFolder[] {
+  #targets({ name, path, kind }: Dependency, file: string): MemberFolder[] {
     const member = path === undefined ? undefined : this.#memberAround(path);
     if (member && member.folder === path) return [member];
+    // go.mod may replace a module with a folder that does not exist, so that nobody requires it.
+    if (kind === "unused" && path !== undefined) return member ? [member] : [];
     const named = this.#packagesOf(file).get(name) ?? [];
     return member && !named.includes(member) ? [member, ...named] : named;
   }

@@ -1,7 +1,7 @@
 import { error, narrow, type Span, UserError, userError } from "../../model/diagnostic.ts";
 import { findScript, follow, memberOf } from "../../model/lookup.ts";
 import type { Platform, Script, TaskFile } from "../../model/task_file.ts";
-import { matchScripts, upstreamScripts } from "./patterns.ts";
+import { matchInPackage, matchScripts, upstreamScripts } from "./patterns.ts";
 import { standIn } from "./stand_ins.ts";
 import { unknownScript } from "./unknown.ts";
 
@@ -42,6 +42,8 @@ function several(name: string, { file, holder, span }: NameUse): Script[] {
     const own = matchScripts(file, name, holder);
     const found = own.length === 0 && root ? matchScripts(root, name) : own;
     if (found.length > 0) return found;
+    const inPackage = matchInPackage(file, name, holder);
+    if (inPackage.length > 0) return inPackage;
     const hint = "A * matches any characters but a colon. `xeq list` shows the scripts.";
     throw new UserError([{ ...error(`No script matches "${name}"`, here, hint), absence: true }]);
   }

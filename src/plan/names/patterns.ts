@@ -43,13 +43,22 @@ export function matchScripts(file: TaskFile, pattern: string, holder?: Script): 
   }
   visit(file, 0);
   // As with a name, a member's own scripts come before those of the other members.
-  if (found.size === 0 && file.member && parts[0].includes("*")) {
-    through(file.member.workspace.members.values(), 0);
-  }
-  if (found.size === 0) {
-    for (const workspace of workspacesOf(file)) throughMembers(workspace, 0);
+  if (found.size === 0 && file.member) {
+    const { workspace } = file.member;
+    // Each of thousands of members may ask, so a plain name is looked up instead of searched for.
+    if (parts[0].includes("*")) through(workspace.members.values(), 0);
+    if (workspace.members.has(parts[0]) || /[/@]/.test(parts[0])) throughMembers(workspace, 0);
   }
   return [...found];
+}
+
+/** The scripts that a pattern matches if its first part is taken for the name of a package. */
+export function matchInPackage(file: TaskFile, pattern: string, holder?: Script): Script[] {
+  const [name, ...rest] = pattern.split(":");
+  if (name.includes("*") || rest.length === 0) return [];
+  return workspacesOf(file)
+    .flatMap((workspace) => workspace.members.has(name) ? [] : workspace.membersNamed(name))
+    .flatMap((member) => matchScripts(follow(member), rest.join(":"), holder));
 }
 
 /** A combination of a matrix is a copy of the script that holds the pattern. */
