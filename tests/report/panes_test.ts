@@ -202,6 +202,29 @@ run = ["printenv odd.name TERM", "cat go"]`,
   TERMINAL,
 );
 
+const MANY = Array.from({ length: 30 }, (_, at) => `s${at}`);
+
+test(
+  "among many scripts, a finished one keeps its screen, and a flood keeps only its end",
+  `all.deps = ${JSON.stringify([...MANY, "flood", "wait"])}
+${MANY.map((name) => `${name}.run = "printf '\\\\033[32m%s!\\\\n' ${name}"`).join("\n")}
+flood.run = "seq -f 'n%g.' 100000; exit 1"
+wait.run = "cat go"`,
+  async (p) => {
+    await p.pipes("go");
+    const window = new Window(p, "xeq all --panes -k");
+    await window.shows("│ s0!");
+    await window.type(KEYS.up.repeat(4));
+    await window.shows("30 of 32", "│ s29!", /flood +failed/);
+    assertHas(window.running.out, "\x1b[0;32ms29!");
+    await p.release("go");
+    const text = await assertEnds(window, 1);
+    assertHas(text, "\nn99100.\n", "\nn100000.\n");
+    assertLacks(text, "n98000.");
+  },
+  TERMINAL,
+);
+
 test(
   "a background job outlives its command and the panes, and can still write",
   `a.run = ["(cat go; echo late && echo wrote > done) &", "true"]`,

@@ -8,8 +8,9 @@ import type { State } from "./frame.ts";
 import { type Host, Pane } from "./pane.ts";
 import { keyOf, placesOf, plannedPlaces } from "./rows.ts";
 
-/** The panes share this many lines of scrollback, within the limits for one pane. */
-const SCROLLBACK = { all: 50_000, most: 5000, least: 100 };
+/** With more panes than this, each keeps fewer lines, and those that have finished are packed. */
+const MANY_PANES = 20;
+const SCROLLBACK = { few: 5000, many: 1000 };
 
 const SERVICE_STATES = { starting: "running", restarting: "running", ready: "ready" } as const;
 
@@ -54,8 +55,12 @@ export class PaneList {
       }
       this.#panes.set(key, pane);
     }
-    const share = Math.floor(SCROLLBACK.all / this.#panes.size);
-    this.#host.scrollback = Math.max(SCROLLBACK.least, Math.min(SCROLLBACK.most, share));
+    this.#host.scrollback = this.#panes.size > MANY_PANES ? SCROLLBACK.many : SCROLLBACK.few;
+  }
+
+  /** Frees the memory of a pane that is not in use, if there are many. */
+  rest(pane: Pane): void {
+    if (this.#panes.size > MANY_PANES && pane.job && pane.running === 0) pane.pack();
   }
 
   /** The pane of a command. One that the plan did not foresee, such as a handler, is added. */
@@ -111,7 +116,10 @@ export class PaneList {
 
   #note(job: Job, text: string): void {
     const line = paletteFor("stderr").dim(`• ${visible(`${job.script.name} ${text}`)}`);
-    for (const pane of job.options.has("quiet") ? [] : this.#panesOf(job)) pane.log(line);
+    for (const pane of job.options.has("quiet") ? [] : this.#panesOf(job)) {
+      pane.log(line);
+      this.rest(pane);
+    }
   }
 
   #start(attempt: Attempt): void {
@@ -144,6 +152,7 @@ export class PaneList {
         if (pane.trouble && outcome?.status === TIMED_OUT) pane.state = "failed";
       } else if (failed) pane.state = "failed";
       else pane.state = pane.trouble ?? (passed ? "passed" : "stopped");
+      this.rest(pane);
     }
   }
 }

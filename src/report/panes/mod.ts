@@ -113,11 +113,11 @@ export class Panes {
   async close(): Promise<void> {
     if (!this.#open) return;
     const panes = this.#list.all;
-    await Promise.all(panes.map((pane) => pane.caughtUp()));
     this.#leave();
     const { red, bold } = paletteFor("stderr");
     for (const pane of panes.filter(({ state, trouble }) => state === "failed" && trouble)) {
-      const text = pane.text(red("") !== "");
+      const text = await pane.text(red("") !== "");
+      this.#list.rest(pane);
       writeText("stderr", `\n${bold(red(`Output of ${pane.label}:`))}\n${text}\n`);
     }
     for (const pane of panes) pane.handOver();
@@ -157,6 +157,7 @@ export class Panes {
   }
 
   #choose(pane: Pane): void {
+    if (pane !== this.#chosen) this.#list.rest(this.#chosen);
     this.#chosen = pane;
     this.#typing = false;
   }

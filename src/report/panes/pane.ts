@@ -35,6 +35,9 @@ export class Pane {
   readonly #terminals: PseudoTerminal[] = [];
   /** Made on first use, since most of a thousand scripts may print nothing. */
   #screen?: Terminal;
+  /** What the screen held when it was packed. */
+  #packed?: Uint8Array;
+  #writes = 0;
 
   constructor(label: string, host: Host) {
     this.label = label;
@@ -48,7 +51,19 @@ export class Pane {
     this.#screen.onWriteParsed(() => this.#host.changed(this));
     // A program may ask its terminal where the cursor is, and wait for the answer.
     this.#screen.onData((answer) => this.type(encoder.encode(answer)));
+    if (this.#packed) this.#screen.write(this.#packed);
+    this.#packed = undefined;
     return this.#screen;
+  }
+
+  /** Keeps a screen that is at rest as text, in a fraction of the memory. It returns when needed. */
+  async pack(): Promise<void> {
+    const writes = this.#writes;
+    await this.caughtUp();
+    if (!this.#screen || this.#writes !== writes || this.#terminals.length > 0) return;
+    this.#packed = encoder.encode(`${allText(this.#screen, true)}\n`.replaceAll("\n", "\r\n"));
+    this.#screen.dispose();
+    this.#screen = undefined;
   }
 
   openTerminal(): PseudoTerminal {
@@ -61,12 +76,13 @@ export class Pane {
 
   /** Shows what a command has printed. */
   write(bytes: Uint8Array): void {
+    this.#writes++;
     this.#shown.write(bytes.slice());
   }
 
   /** Shows text whose lines end as they do in a file. */
   writeLines(text: string): void {
-    this.#shown.write(text.replaceAll("\n", "\r\n"));
+    this.write(encoder.encode(text.replaceAll("\n", "\r\n")));
   }
 
   /** Shows a line of xeq's own between two commands, on a row of its own. */
@@ -76,7 +92,8 @@ export class Pane {
   }
 
   clear(): void {
-    this.#screen?.write("\x1bc");
+    this.#packed = undefined;
+    if (this.#screen) this.writeLines("\x1bc");
   }
 
   /** Waits until all that was written is on the screen. */
@@ -116,8 +133,8 @@ export class Pane {
 
   /** The rows in view. */
   view(): string[] {
-    const screen = this.#screen;
-    if (!screen) return [];
+    if (!this.#screen && !this.#packed) return [];
+    const screen = this.#shown;
     const lines = screen.buffer.active;
     return Array.from(
       { length: screen.rows },
@@ -126,8 +143,10 @@ export class Pane {
   }
 
   /** All that it still holds. */
-  text(styled: boolean): string {
-    return this.#screen ? allText(this.#screen, styled) : "";
+  async text(styled: boolean): Promise<string> {
+    const screen = this.#shown;
+    await this.caughtUp();
+    return allText(screen, styled);
   }
 
   /** Lets the background jobs that its commands have left go on without xeq. */
