@@ -1,4 +1,4 @@
-import { assertEquals, assertThrows } from "@std/assert";
+import { assert, assertEquals, assertThrows } from "@std/assert";
 import { load } from "../../src/load/mod.ts";
 import { cargo } from "../../src/load/managers/cargo.ts";
 import { npm } from "../../src/load/managers/npm.ts";
@@ -162,6 +162,20 @@ const GRAPHS: [title: string, expected: string, ...files: Files[]][] = [
     js("c", { optionalDependencies: { b: "*" } }),
   ],
   [
+    "a dev dependency gives way before an optional one",
+    "lib>macros macros~lib",
+    crate("lib", 'dependencies.macros = { path = "../macros", optional = true }'),
+    crate("macros", 'dev-dependencies.lib.path = "../lib"'),
+  ],
+  [
+    "a cycle that is broken already costs no second link",
+    "core>tool core>util helper>core tool>util util~helper",
+    js("core", { dependencies: { util: "*" }, devDependencies: { tool: "*" } }),
+    js("helper", { dependencies: { core: "*" } }),
+    js("tool", { dependencies: { util: "*" } }),
+    js("util", { devDependencies: { helper: "*" } }),
+  ],
+  [
     "links that tie are all broken",
     "a~b b~a",
     js("a", { devDependencies: { b: "*" } }),
@@ -238,22 +252,32 @@ Deno.test("which versions a range admits", () => {
   }
 });
 
-Deno.test("in random graphs, exactly the weakest links of the cycles are broken", () => {
+Deno.test("in random graphs, each cycle is broken, and only at a weakest link", () => {
   const random = new Random(20);
-  for (let round = 0; round < 300; round++) {
+  for (let round = 0; round < 500; round++) {
     const edges = Array.from({ length: random.below(16) }, () => ({
       from: random.below(7),
       to: random.below(7),
       strength: random.pick([0, 1, 2, Infinity]),
     }));
-    const expected = edges.filter(({ from, to, strength }) => {
+    const closesCycle = ({ from, to }, others: typeof edges) => {
       const reached = new Set([to]);
       for (const node of reached) {
-        for (const it of edges) if (it.from === node && it.strength >= strength) reached.add(it.to);
+        for (const it of others) if (it.from === node) reached.add(it.to);
       }
-      return strength !== Infinity && reached.has(from);
-    });
-    assertEquals(new Set(weakestEdges(edges, (it) => it.strength)), new Set(expected));
+      return reached.has(from);
+    };
+    const broken = new Set(weakestEdges(edges, (it) => it.strength));
+    const kept = edges.filter((it) => !broken.has(it));
+    for (const edge of kept) assert(edge.strength === Infinity || !closesCycle(edge, kept));
+    for (const edge of broken) {
+      const stronger = kept.filter((it) => it.strength > edge.strength);
+      const tied = edges.filter((it) =>
+        it.strength === edge.strength && !closesCycle(it, stronger)
+      );
+      assert(edge.strength !== Infinity && closesCycle(edge, [...stronger, ...tied]));
+    }
+    assertEquals(new Set(weakestEdges(edges.toReversed(), (it) => it.strength)), broken);
   }
 });
 

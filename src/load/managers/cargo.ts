@@ -81,7 +81,7 @@ function readDependency(
   const path = textAt(value, "path");
   return {
     name: textAt(value, "package") ?? key,
-    kind: textAt(value, "optional") === "true" ? "dev" : kind,
+    kind: textAt(value, "optional") === "true" ? "optional" : kind,
     path: path === undefined ? undefined : resolve(folder, path),
     range: isValue(value) ? value.text : textAt(value, "version"),
     inherited: textAt(value, "workspace") === "true",

@@ -104,7 +104,7 @@ function parseManifest(source: Source, folder: string): Manifest {
       name = words[0];
       if (words.length !== 1) errors.push(error("`module` takes one path", span));
     } else if (verb === "require") {
-      const kind = /^\/\/\s*indirect\b/.test(comment) ? "dev" : "normal";
+      const kind = /^\/\/\s*indirect\b/.test(comment) ? "optional" : "normal";
       if (words.length === 2) required.push({ name: words[0], kind, span: () => span });
       else errors.push(error("`require` takes a module and its version", span));
     } else if (verb === "replace") {

@@ -60,8 +60,8 @@ export interface Manifest {
 export interface Dependency {
   /** The package's own name, whatever alias it is listed under. */
   name: string;
-  /** `dev` stands for optional ones too. `unused` is a line of go.mod that has no effect by itself. */
-  kind: "normal" | "dev" | "peer" | "unused";
+  /** `unused` is a line of go.mod that has no effect by itself. */
+  kind: "normal" | "optional" | "dev" | "peer" | "unused";
   /** Absolute, if it is given by path. */
   path?: string;
   /** The versions that it admits, in the manager's own syntax. */

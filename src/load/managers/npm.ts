@@ -80,7 +80,7 @@ const TABLES: [string, Dependency["kind"]][] = [
   ["dependencies", "normal"],
   ["devDependencies", "dev"],
   ["peerDependencies", "peer"],
-  ["optionalDependencies", "dev"],
+  ["optionalDependencies", "optional"],
 ];
 
 function parseManifest(source: Source, folder: string): Manifest {

@@ -57,15 +57,18 @@ function parseManifest(source: Source, folder: string): Manifest {
     ...[project, ...hooks].map((it) => childOf(it, "dependencies")),
     nodeAt(root, "build-system", "requires"),
   ];
-  const optional = [
-    ...[project, ...hooks].flatMap((it) => valuesOf(childOf(it, "optional-dependencies"))),
+  const extras = [project, ...hooks].flatMap((it) =>
+    valuesOf(childOf(it, "optional-dependencies"))
+  );
+  const groups = [
     ...valuesOf(childOf(root, "dependency-groups")),
     ...valuesOf(nodeAt(root, "tool", "pdm", "dev-dependencies")),
     nodeAt(root, "tool", "uv", "dev-dependencies"),
   ];
   const listed = [
     ...required.flatMap((list) => requirements(list, "normal", folder)),
-    ...optional.flatMap((list) => requirements(list, "dev", folder)),
+    ...extras.flatMap((list) => requirements(list, "optional", folder)),
+    ...groups.flatMap((list) => requirements(list, "dev", folder)),
     ...poetryDependencies(poetry, folder),
   ];
 
@@ -114,7 +117,7 @@ function poetryDependencies(poetry: Node | undefined, folder: string): Dependenc
     entriesOf(table).filter(([key]) => key !== "python").flatMap(([key, choices]) =>
       itemsOf(choices).map((value) => ({
         name: normalizeName(key),
-        kind: textAt(value, "optional") === "true" ? "dev" : kind,
+        kind: kind === "normal" && textAt(value, "optional") === "true" ? "optional" : kind,
         path: pathOf(value, folder),
         range: isValue(value) ? value.text : textAt(value, "version"),
         span: () => value,

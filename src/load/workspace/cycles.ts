@@ -1,7 +1,8 @@
 /**
  * Finds the groups of nodes that can all reach each other (strongly connected components), among
  * those that the starts lead to. This is Tarjan's algorithm with a stack of its own, since a chain
- * of members may be of any length. A node that is in no cycle is a group of one.
+ * of members may be of any length. A node that is in no cycle is a group of one. A group comes after
+ * all the groups that it leads to.
  */
 export function connectedGroups<T>(starts: Iterable<T>, next: (node: T) => T[]): T[][] {
   interface Visit {
@@ -55,25 +56,52 @@ export interface Edge<T> {
 }
 
 /**
- * The edges to break among some nodes: each one that is the weakest of a cycle, or ties for that.
- * An edge of infinite strength is never broken. It takes one pass for each distinct strength.
+ * The edges at which to break the cycles. Edges are kept from the strongest to the weakest, but for
+ * those that would close a cycle. Where edges of one strength close it only together, none has a
+ * better claim, and all are broken. An edge of infinite strength is never broken.
  */
 export function weakestEdges<T, E extends Edge<T>>(
   edges: E[],
   strengthOf: (edge: E) => number,
 ): E[] {
-  const strengths = new Map(edges.map((edge) => [edge, strengthOf(edge)]));
-  const levels = [...new Set(strengths.values())].filter(Number.isFinite);
-  return levels.flatMap((level) => {
-    const kept = edges.filter((edge) => strengths.get(edge)! >= level);
-    const outgoing = Map.groupBy(kept, (edge) => edge.from);
-    const next = (node: T): T[] => (outgoing.get(node) ?? []).map((edge) => edge.to);
+  const byStrength = Map.groupBy(edges, strengthOf);
+  let kept = byStrength.get(Infinity) ?? [];
+  for (const strength of [...byStrength.keys()].filter(Number.isFinite).sort((a, b) => b - a)) {
+    const leadsTo = reachability(kept);
+    // A cycle that loses one of these edges anyway must not cost any other edge.
+    const candidates = byStrength.get(strength)!.filter(({ from, to }) => !leadsTo(to, from));
     const groupOf = new Map<T, T[]>();
-    for (const group of connectedGroups(outgoing.keys(), next)) {
+    for (const group of groupsOf([...kept, ...candidates])) {
       for (const node of group) groupOf.set(node, group);
     }
-    return kept.filter((edge) =>
-      strengths.get(edge) === level && groupOf.get(edge.from) === groupOf.get(edge.to)
-    );
+    kept = kept.concat(candidates.filter(({ from, to }) => groupOf.get(from) !== groupOf.get(to)));
+  }
+  const keptSet = new Set(kept);
+  return edges.filter((edge) => !keptSet.has(edge));
+}
+
+function targetsBy<T>(edges: Edge<T>[]): (node: T) => T[] {
+  const outgoing = Map.groupBy(edges, ({ from }) => from);
+  return (node) => (outgoing.get(node) ?? []).map(({ to }) => to);
+}
+
+function groupsOf<T>(edges: Edge<T>[]): T[][] {
+  return connectedGroups(edges.map(({ from }) => from), targetsBy(edges));
+}
+
+/** Tells whether one node leads to another. One pass gives each group a bit for each that it reaches. */
+function reachability<T>(edges: Edge<T>[]): (from: T, to: T) => boolean {
+  const targetsOf = targetsBy(edges);
+  const places = new Map<T, { index: bigint; reached: bigint }>();
+  groupsOf(edges).forEach((group, at) => {
+    const index = BigInt(at);
+    let reached = 1n << index;
+    for (const target of group.flatMap(targetsOf)) reached |= places.get(target)?.reached ?? 0n;
+    for (const node of group) places.set(node, { index, reached });
   });
+  return (from, to) => {
+    const start = places.get(from);
+    const end = places.get(to);
+    return start !== undefined && end !== undefined && ((start.reached >> end.index) & 1n) === 1n;
+  };
 }

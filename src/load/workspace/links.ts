@@ -13,8 +13,10 @@ export const STRENGTH = {
   indirect: 1,
   peer: 2,
   dev: 3,
+  /** Where it is installed, the package is built with it, which is not so of a dev dependency. */
+  optional: 4,
   /** A plain dependency in a language that allows cycles, or one by way of a non-member. */
-  tolerant: 4,
+  tolerant: 5,
   firm: Infinity,
 } as const;
 
