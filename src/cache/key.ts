@@ -18,7 +18,7 @@ export function cacheRootOf(file: TaskFile): string {
 /** All that a key is made of, one thing a line. `reworked` has the outputs that are input too. */
 export function keyLines(
   { localName, file }: Script,
-  { parts, sources }: Fingerprint,
+  { parts, sources, inferred = [] }: Fingerprint,
   reworked: Snapshot,
 ): string[] {
   const folder = slashed(
@@ -32,6 +32,7 @@ export function keyLines(
     `script ${quoted(localName)}`,
     `folder ${quoted(folder)}`,
     ...Object.entries(parts).map(([name, it]) => `${name} ${it}`),
+    ...inferred.map(({ kind, name, hash }) => `${kind} ${quoted(name)} ${quoted(hash)}`),
     ...sources.names.map((name, at) => `source ${quoted(name)} ${sources.hashes[at]}`),
     ...reworked.names.map((name, at) => `reworked ${quoted(name)} ${reworked.hashes[at]}`),
   ];

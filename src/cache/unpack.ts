@@ -112,7 +112,7 @@ async function write(
   }
   const executable = !WINDOWS && (mode & 0o100) !== 0;
   const whole = Array.isArray(body) && body.length === 1 ? body[0] : undefined;
-  if (await contentOf({ path, executable }, whole) !== item.hash) {
+  if (await contentOf({ path, executable }, undefined, whole) !== item.hash) {
     throw new BadEntry(`has a damaged ${item.path}`);
   }
 }

@@ -8,6 +8,7 @@ import { Filler } from "../plan/filler.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
 import { callsOf, type Job, type Pattern, stepsOf } from "../plan/job.ts";
 import { ruledOut, scriptsNamed } from "../plan/names/mod.ts";
+import { expectedToMatch, sortSources } from "../plan/sources.ts";
 import { missingValue } from "../plan/value_errors.ts";
 import { NO_VALUES } from "../plan/values.ts";
 import { PLATFORM, readEnv } from "../system/environment.ts";
@@ -116,8 +117,11 @@ function checkFolders(jobs: Job[]): Diagnostic[] {
       diagnostics.push(preceded.has(script) ? { ...problem, severity: "warning", hint } : problem);
     } else if (sources?.every(({ text }) => isKnown(text))) {
       // The planner has reported any bad glob.
-      const matches = collecting([], () => matchFiles(folder, [fileSet(script, folder, sources)]));
-      for (const it of matches ? sources : []) {
+      const matches = collecting(
+        [],
+        () => matchFiles(folder, [fileSet(script, folder, sortSources(sources).globs)]),
+      );
+      for (const it of matches ? expectedToMatch(sources) : []) {
         if (!matches!.unmatched.includes(it)) matched.add(it.span);
         else unmatched.push(it);
       }

@@ -1,13 +1,14 @@
 // Is a script up to date? This reads the state and makes the comparisons of verdict.ts, the
 // cheapest first. It writes nothing.
-import type { Inputs, ResolveSnippets } from "./inputs.ts";
+import type { Inputs } from "./inputs.ts";
 import type { Reason } from "./reason.ts";
 import type { RecordHead, RunRecord } from "./record/mod.ts";
 import { takeSnapshot } from "./snapshot.ts";
 import { holds } from "./stat_cache.ts";
 import {
-  hashParts,
   hashSnippets,
+  type Reading,
+  readSettings,
   readState,
   sourceSetsOf,
   type State,
@@ -37,10 +38,10 @@ export type Verdict = Fresh | Stale;
 export async function check(
   inputs: Inputs,
   last: RunRecord | undefined,
-  resolve: ResolveSnippets,
+  reading: Reading,
   force?: Reason,
 ): Promise<Verdict> {
-  const state = await readState(inputs, last);
+  const state = await readState(inputs, reading, last);
   const stale = (reason: Reason): Stale => ({ kind: "stale", reason, state, last });
 
   const mustRun = force ?? untrackedReason(inputs, state);
@@ -57,7 +58,7 @@ export async function check(
   if (changedOutput) return stale(changedOutput);
 
   // Last, because a snippet may be meant to run only after the commands before it.
-  const changedSnippet = compareSnippets(last, await hashSnippets(inputs, resolve));
+  const changedSnippet = compareSnippets(last, await hashSnippets(inputs, reading.resolve));
   if (changedSnippet) return stale(changedSnippet);
 
   const statCaches = state.statCache && { sources: state.statCache };
@@ -72,12 +73,13 @@ export async function check(
 export async function isFreshByStatCache(
   inputs: Inputs,
   head: RecordHead,
-  resolve: ResolveSnippets,
+  reading: Reading,
 ): Promise<boolean> {
   const { statCaches, digest } = head;
   if (!statCaches?.sources || !digest || inputs.untracked) return false;
-  if (compareSettings(head, { parts: await hashParts(inputs) })) return false;
+  const settings = await readSettings(inputs, reading);
+  if (settings.untracked || compareSettings(head, settings)) return false;
   return await holds(statCaches.outputs, inputs.base, inputs.outputs) &&
     await holds(statCaches.sources, inputs.base, sourceSetsOf(inputs)) &&
-    !compareSnippets(head, await hashSnippets(inputs, resolve));
+    !compareSnippets(head, await hashSnippets(inputs, reading.resolve));
 }

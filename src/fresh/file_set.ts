@@ -3,6 +3,7 @@ import { type Glob, parseGlob, type Segment } from "../model/glob.ts";
 import type { Script } from "../model/task_file.ts";
 import { code, shownOf, textOf } from "../plan/filled.ts";
 import type { Pattern } from "../plan/job.ts";
+import type { Sources } from "../plan/sources.ts";
 import { realPath } from "../system/files.ts";
 import { relative, slashed } from "../system/path.ts";
 import { emptyListing, listFiles, type Listing } from "../system/walk.ts";
@@ -27,10 +28,12 @@ export function fileSet({ file }: Script, folder: string, patterns: Pattern[]): 
   return { folder, root: file.rootFolder, patterns };
 }
 
-/** The sets of a script's sources. In a member, they include its manifests. */
-export function sourceSets(script: Script, folder: string, patterns: Pattern[]): FileSet[] {
+/** The sets of a script's sources. In a member they include its manifests, unless `:auto` has those. */
+export function sourceSets(script: Script, folder: string, sources: Sources): FileSet[] {
   const { member, base } = script.file;
-  if (!member?.manifests.length) return [fileSet(script, folder, patterns)];
+  const { globs: patterns, auto } = sources;
+  if (auto && patterns.every(({ text }) => textOf(text)[0] === "!")) return [];
+  if (auto || !member?.manifests.length) return [fileSet(script, folder, patterns)];
   const manifests = member.manifests.map((name) => ({ text: code(name), span: member.span }));
   return folder === base
     ? [fileSet(script, folder, [...patterns, ...manifests])]

@@ -29,8 +29,15 @@ export async function hash(data: Uint8Array<ArrayBuffer> | string): Promise<stri
   return base64(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)));
 }
 
+/** Is shown each piece of a file, which is valid only during the call. */
+export type PieceReader = (piece: Uint8Array, isLast: boolean) => void;
+
 /** Hashes a file. Web Crypto cannot stream, so a large file is the hash of its chunks' hashes. */
-export async function hashFile(path: string, bytes?: Uint8Array<ArrayBuffer>): Promise<string> {
+export async function hashFile(
+  path: string,
+  onPiece?: PieceReader,
+  bytes?: Uint8Array<ArrayBuffer>,
+): Promise<string> {
   if (bytes && bytes.length < CHUNK) return await hash(bytes);
   // Sharing the buffer is safe because `digest` copies it before anything else can run.
   buffer ??= new Uint8Array(CHUNK);
@@ -42,6 +49,7 @@ export async function hashFile(path: string, bytes?: Uint8Array<ArrayBuffer>): P
       for (let count; length < CHUNK && (count = file.readSync(buffer.subarray(length)));) {
         length += count;
       }
+      onPiece?.(buffer.subarray(0, length), length < CHUNK);
       chunks.push(await hash(buffer.subarray(0, length)));
     }
     return chunks.length === 1 ? chunks[0] : `+${await hash(chunks.join())}`;

@@ -1,13 +1,14 @@
 // Gathers all that decides a job's result. Skipping, the cache, --watch and --audit start from here.
 import { cacheOf, settingsOf } from "../model/lookup.ts";
-import { type Filled, isKnown, type Piece } from "../plan/filled.ts";
+import { type Filled, isKnown, type Piece, shownOf } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import { type Call, type Job, type Pattern, significantValues, type Step } from "../plan/job.ts";
-import { isTracked } from "../plan/sources.ts";
+import { isTracked, sortSources, type VariableRule } from "../plan/sources.ts";
 import { NO_VALUES, type Values, valuesKey } from "../plan/values.ts";
 import { readEnv, UNREADABLE } from "../system/environment.ts";
 import { type FileSet, fileSet, folderFrom, sourceSets } from "./file_set.ts";
 import type { Part, UntrackedReason } from "./reason.ts";
+import { isExcluded } from "./variables.ts";
 
 /** All that decides a job's result: its own settings and those of what it calls or depends on. */
 export interface Inputs {
@@ -20,9 +21,25 @@ export interface Inputs {
   readonly snippets: Piece[];
   readonly sources: FileSet[];
   readonly outputs: FileSet[];
+  /** Each `:auto` among the sources. The job's own, if it has one, is the first. */
+  readonly auto: AutoSource[];
+  /** One for each script whose sources have `:auto` or a variable. */
+  readonly variables: { job: Job; rules: VariableRule[]; auto?: AutoSource }[];
   /** It calls a script that has `cache = false`, which a restore would pass over. */
   readonly uncached?: boolean;
   readonly untracked?: UntrackedReason;
+}
+
+/** The `:auto` of one script. */
+export interface AutoSource {
+  job: Job;
+  folder: string;
+  /** The `!` globs after it, without their `!`. */
+  excluded: Pattern[];
+  /** What the script writes, which is no source. */
+  outputs: FileSet[];
+  /** The text of its commands, in which a variable may be mentioned. */
+  commands: string;
 }
 
 /** A dep that has `sources`, and has ended. */
@@ -71,12 +88,14 @@ export async function gatherInputs(
     snippets: [],
     sources: [],
     outputs: [],
+    auto: [],
+    variables: [],
   };
   const seen = new Map<Job, Set<string>>();
   const visits: Visit[] = [{ job, own, folder, role: "job", afterCd: false }];
   for (const visit of visits) {
-    addSettings(inputs, visit);
     await addFiles(inputs, visit, facts);
+    addSettings(inputs, visit);
     const calls = successSteps(visit.job).filter((step) => step.kind === "call");
     for (const call of [...visit.job.deps, ...calls]) {
       const next = await follow(inputs, visit, call, facts);
@@ -103,7 +122,7 @@ function addSettings(inputs: Draft, { job, own, folder, role }: Visit): void {
   };
   const text = (filled: Filled): unknown[] => {
     if (!isKnown(filled)) inputs.snippets.push(...filled.filter(({ snippet }) => snippet));
-    return filled.map((piece) => [piece.code, piece.text]);
+    return filled.map((piece) => [piece.code, piece.isRoot ? "{{$XEQ_ROOT}}" : piece.text]);
   };
   add("values", valuesKey(significantValues(job, own), (word) => text(word).map(String).join()));
   add("commands", [
@@ -112,20 +131,35 @@ function addSettings(inputs: Draft, { job, own, folder, role }: Visit): void {
     [job.sources, job.outputs].map((patterns) => patterns?.map((it) => text(it.text))),
   ]);
   add("env", [[...job.env].map(([name, value]) => [name, text(value)]), outerEnv(inputs, job)]);
-  add("shell", job.shell);
+  add("shell", job.shellFlags ? [job.shell, ...job.shellFlags] : job.shell);
   if (role === "callee" && cacheOf(job.script) === false) inputs.uncached = true;
 }
 
 async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<void> {
-  const { job: { script, sources, outputs }, folder } = visit;
-  if (visit.afterCd && (sources || outputs)) {
+  const { job, folder, role } = visit;
+  const { script } = job;
+  if (visit.afterCd && (job.sources || job.outputs)) {
     inputs.untracked = { kind: "call-after-cd", script: script.name };
   }
-  if (sources) inputs.sources.push(...sourceSets(script, folder, await resolved(sources, facts)));
-  if (outputs) {
-    const sets = visit.role === "dep" && facts.finished ? inputs.sources : inputs.outputs;
-    sets.push(fileSet(script, folder, await resolved(outputs, facts)));
-  }
+  const sources = job.sources && sortSources(await resolved(job.sources, facts));
+  const outputs = job.outputs ? [fileSet(script, folder, await resolved(job.outputs, facts))] : [];
+  if (sources) inputs.sources.push(...sourceSets(script, folder, sources));
+  if (role === "dep" && facts.finished) inputs.sources.push(...outputs);
+  else inputs.outputs.push(...outputs);
+  if (!sources?.variables.length) return;
+
+  const auto = sources.auto && {
+    job,
+    folder,
+    excluded: sources.auto.excluded,
+    // What the job's callees write is added to that list later.
+    outputs: role === "dep" ? outputs : inputs.outputs,
+    commands: [...successSteps(job).map(({ line }) => line), ...job.env.values()].map(shownOf).join(
+      "\n",
+    ),
+  };
+  if (auto) inputs.auto.push(auto);
+  inputs.variables.push({ job, rules: sources.variables, auto });
 }
 
 async function resolved(patterns: Pattern[], { resolve }: RunFacts): Promise<Pattern[]> {
@@ -178,11 +212,13 @@ const PLACES = ["PWD", "OLDPWD", "XEQ_ROOT"];
 /** What env files and `path` set, and the process variables that the commands mention by name. */
 function outerEnv(inputs: Draft, job: Job): unknown[] {
   const files = settingsOf(job.script);
+  const last = inputs.variables.at(-1);
+  const rules = last?.job === job ? last.rules : [];
   const names = new Set(files.flatMap(({ dotenv }) => [...dotenv.keys()]));
   for (const { text, code } of successSteps(job).flatMap(({ line }) => line)) {
     for (const [, name, sum] of code ? text.matchAll(MENTION) : []) {
       const mentioned = name ? [name] : sum.match(/[A-Za-z_]\w*/g) ?? [];
-      for (const it of mentioned) if (!PLACES.includes(it)) names.add(it);
+      for (const it of mentioned) if (!PLACES.includes(it) && !isExcluded(rules, it)) names.add(it);
     }
   }
   const values = [...names].map((name) => {

@@ -1,5 +1,5 @@
 import type { Found } from "../system/walk.ts";
-import { hashFile } from "./hash.ts";
+import { hashFile, type PieceReader } from "./hash.ts";
 import type { Difference } from "./reason.ts";
 
 /** The names and contents of some files at one moment. The three arrays run in step. */
@@ -64,13 +64,24 @@ function stampOf({ size, modified, changed, inode }: Found, listedAt: number): s
 /** A hash of a file and its executable bit, unless it cannot be read. `bytes` spare reading it. */
 export async function contentOf(
   { path, executable }: Pick<Found, "path" | "executable">,
+  onPiece?: PieceReader,
   bytes?: Uint8Array<ArrayBuffer>,
 ): Promise<string | undefined> {
   try {
-    return await hashFile(path, bytes) + (executable ? " x" : "");
+    return await hashFile(path, onPiece, bytes) + (executable ? " x" : "");
   } catch {
     return undefined;
   }
+}
+
+/** The files of a snapshot that `keeps` takes. */
+export function filterSnapshot(
+  { names, hashes, stamps }: Snapshot,
+  keeps: (name: string, at: number) => boolean,
+): Snapshot {
+  const isKept = names.map(keeps);
+  const filter = (all: string[]): string[] => all.filter((_, at) => isKept[at]);
+  return { names: filter(names), hashes: filter(hashes), stamps: filter(stamps) };
 }
 
 /** The hash of each file of a snapshot. */

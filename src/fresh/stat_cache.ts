@@ -3,7 +3,6 @@ import { surveyFolders } from "../system/survey_folders.ts";
 import type { Listing } from "../system/walk.ts";
 import type { FileSet } from "./file_set.ts";
 import { hash, hashText } from "./hash.ts";
-import { SETTLED_MS } from "./snapshot.ts";
 
 /**
  * Shows cheaply that a walk would find what it found before: the folders that it listed and the
@@ -46,9 +45,9 @@ export async function makeStatCache(
   if (!inside || secret) return undefined;
   const folders = looked.folders.map((it) => it.slice(base.length));
   const paths = looked.paths.map((it) => it.slice(base.length));
-  const settled = Date.now() - SETTLED_MS;
+  const startedAt = Date.now();
   const survey = surveyFolders(base, folders, paths);
-  if (!survey || survey.newest >= settled) return undefined;
+  if (!survey || survey.settledAt >= startedAt) return undefined;
   return { globs: globsOf(base, sets), folders, paths, stamp: await hash(survey.bytes) };
 }
 

@@ -1,9 +1,12 @@
 // Looks at the disk, and gives what is true of a job's inputs now. It writes nothing.
 import type { Diagnostic } from "../model/diagnostic.ts";
+import { expectedToMatch } from "../plan/sources.ts";
 import type { Found } from "../system/walk.ts";
 import { type FileSet, type Matches, matchFiles, noMatch } from "./file_set.ts";
 import type { Fingerprint } from "./fingerprint.ts";
 import { hash, hashText } from "./hash.ts";
+import type { Auto } from "./auto/mod.ts";
+import { type Observation, observe } from "./inferred.ts";
 import type { Inputs, ResolveSnippets } from "./inputs.ts";
 import { PARTS, type UntrackedReason } from "./reason.ts";
 import { type Snapshot, takeSnapshot, unreadableIn } from "./snapshot.ts";
@@ -11,7 +14,7 @@ import { holds, type StatCache } from "./stat_cache.ts";
 import type { RunRecord } from "./record/mod.ts";
 
 /** A job's inputs and outputs at one moment. Snippets have not run, so `parts` lacks them. */
-export interface State extends Fingerprint {
+export interface State extends Fingerprint, Partial<Omit<Observation, "inferred">> {
   /** What the globs of `sources` match. It is absent when `statCache` made the walk needless. */
   readonly sourceFiles?: Matches;
   readonly statCache?: StatCache;
@@ -23,16 +26,37 @@ export interface State extends Fingerprint {
   readonly listedAt: number;
 }
 
+/** What it takes to read a state, besides the disk. */
+export interface Reading {
+  resolve: ResolveSnippets;
+  /** It must be there for a job that has `:auto`. */
+  auto?: Auto;
+}
+
 /** Reads a job's state. Files that have not changed since the `last` record are not hashed again. */
-export async function readState(inputs: Inputs, last?: RunRecord): Promise<State> {
+export async function readState(
+  inputs: Inputs,
+  reading: Reading,
+  last?: RunRecord,
+): Promise<State> {
   const listedAt = Date.now();
-  const parts = await hashParts(inputs);
+  const settings = await readSettings(inputs, reading);
   const outputFiles = matchFiles(inputs.base, inputs.outputs);
+  const known = { ...settings, outputFiles, listedAt };
   const statCache = last?.statCaches?.sources;
   if (last && !statCache?.overlaps && await holds(statCache, inputs.base, sourceSetsOf(inputs))) {
-    return { parts, sources: last.sources, statCache, outputFiles, overlap: new Map(), listedAt };
+    return { ...known, sources: last.sources, statCache, overlap: new Map() };
   }
-  return { parts, ...await readSources(inputs, outputFiles, last?.sources), outputFiles, listedAt };
+  return { ...known, ...await readSources(inputs, outputFiles, last?.sources) };
+}
+
+/** The part of a state that needs no glob. */
+export async function readSettings(
+  inputs: Inputs,
+  { auto }: Reading,
+): Promise<Pick<State, "parts"> & Partial<Observation>> {
+  const parts = await hashParts(inputs);
+  return inputs.variables.length > 0 ? { parts, ...await observe(inputs, auto) } : { parts };
 }
 
 /** The state with its sources listed, which a run needs to tell afterwards if one was written. */
@@ -67,7 +91,7 @@ export function sourceSetsOf({ sources, outputs }: Inputs): FileSet[] {
 }
 
 /** A hash for each of a job's settings. */
-export async function hashParts({ settings }: Inputs): Promise<Record<string, string>> {
+async function hashParts({ settings }: Inputs): Promise<Record<string, string>> {
   const parts: Record<string, string> = {};
   for (const part of PARTS) {
     const text = JSON.stringify(settings[part]);
@@ -87,22 +111,26 @@ export async function hashSnippets(
 }
 
 /** Why the state does not show all that decides the job's result, if that is so. */
-export function untrackedReason(
-  inputs: Inputs,
-  { sourceFiles, sources }: State,
-): UntrackedReason | undefined {
-  if (!sourceFiles) return inputs.untracked;
-  const name = sourceFiles.unreadable ?? unreadableIn(sources);
+export function untrackedReason(inputs: Inputs, state: State): UntrackedReason | undefined {
+  const { sourceFiles, sources } = state;
+  const name = sourceFiles && (sourceFiles.unreadable ?? unreadableIn(sources));
   if (name) return { kind: "unreadable", name };
-  if (sourceFiles.files.size === 0 && inputs.job.sources) return { kind: "no-sources" };
-  return inputs.untracked;
+  if (sourceFiles?.files.size === 0 && needsFiles(inputs)) return { kind: "no-sources" };
+  return inputs.untracked ?? state.untracked;
+}
+
+/** Sources that match no file are most likely a mistake, unless they are `:auto` or only variables. */
+function needsFiles({ job: { sources }, auto, variables }: Inputs): boolean {
+  if (!sources || auto.length > 0) return false;
+  return variables.length === 0 || expectedToMatch(sources).length > 0;
 }
 
 /** A warning for each of the job's own globs that matches nothing. */
 export function unmatchedSources({ job }: Inputs, { sourceFiles }: State): Diagnostic[] {
   const { sources, script } = job;
   const where = script.sharedBy ? ` in ${script.file.member!.name}` : "";
+  const expected = sourceFiles?.unmatched.length ? expectedToMatch(sources ?? []) : [];
   return (sourceFiles?.unmatched ?? [])
-    .filter(({ span }) => sources?.some((it) => it.span === span))
+    .filter(({ span }) => expected.some((it) => it.span === span))
     .map((pattern) => noMatch(pattern, where));
 }

@@ -1,7 +1,7 @@
 // The comparisons that decide whether a script is up to date. They read and write nothing.
-import type { Fingerprint } from "./fingerprint.ts";
+import type { Fingerprint, Inferred } from "./fingerprint.ts";
 import { hashText } from "./hash.ts";
-import { type Difference, PARTS, type Reason } from "./reason.ts";
+import { type ChangeKind, type Difference, PARTS, type Reason } from "./reason.ts";
 import type { RunRecord } from "./record/mod.ts";
 import { difference, type Snapshot } from "./snapshot.ts";
 
@@ -12,13 +12,60 @@ export interface Outputs {
   emptyFolders: ReadonlyMap<string, unknown>;
 }
 
-/** The first setting that differs from the last run's. */
+/** An inferred input that differs. */
+export interface InferredChange extends Omit<Inferred, "hash"> {
+  change: ChangeKind;
+}
+
+/**
+ * The first thing besides the listed sources that differs from the last run's. A file or a variable
+ * can change a setting too, so the order here puts the cause before its effect.
+ */
 export function compareSettings(
   last: Omit<Fingerprint, "sources">,
   now: Omit<Fingerprint, "sources">,
 ): Reason | undefined {
+  const inferred = changedInferred(last, now);
+  const variable = inferred.find(({ kind, change }) => kind === "variable" && change === "changed");
+  if (variable) return reasonFor(variable);
   const part = PARTS.find((it) => now.parts[it] !== last.parts[it]);
+  if (inferred.length > 0 && part !== "values" && part !== "commands") {
+    return reasonFor(inferred[0]);
+  }
   return part && { kind: "part-changed", part };
+}
+
+/** The inferred inputs that differ. Those that are gone come last. */
+export function changedInferred(
+  last: Pick<Fingerprint, "inferred">,
+  now: Pick<Fingerprint, "inferred">,
+): InferredChange[] {
+  const old = new Map(last.inferred?.map((it) => [`${it.kind} ${it.name}`, it]));
+  const changes: InferredChange[] = [];
+  for (const { kind, name, hash } of now.inferred ?? []) {
+    const before = old.get(`${kind} ${name}`);
+    if (before?.hash !== hash) changes.push({ kind, name, change: before ? "changed" : "added" });
+    old.delete(`${kind} ${name}`);
+  }
+  for (const { kind, name } of old.values()) changes.push({ kind, name, change: "removed" });
+  return changes;
+}
+
+function reasonFor({ kind, name, change }: InferredChange): Reason {
+  switch (kind) {
+    case "needs":
+      return { kind: "needs-changed" };
+    case "files":
+      return { kind: "files-changed" };
+    case "env-file":
+      return { kind: "source-changed", difference: { name, change, more: 0 } };
+    case "packages":
+      return { kind: "packages-changed", lockFile: name };
+    case "toolchain":
+      return { kind: "toolchain-changed", name };
+    case "variable":
+      return { kind: "variable-changed", name, change };
+  }
 }
 
 /** The first input that differs from the last run's. */

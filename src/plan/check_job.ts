@@ -2,6 +2,7 @@ import { type Diagnostic, error } from "../model/diagnostic.ts";
 import { parseGlob } from "../model/glob.ts";
 import { isKnown, shownOf, textOf } from "./filled.ts";
 import type { Job } from "./job.ts";
+import { autoProblem } from "./sources.ts";
 
 /** Finds the errors of one filled script. */
 export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]): void {
@@ -38,6 +39,12 @@ export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]):
   for (const { text, span } of [...job.sources ?? [], ...job.outputs ?? []]) {
     const glob = isKnown(text) && parseGlob(textOf(text));
     if (typeof glob === "string") fail(`"${shownOf(text)}" is not a valid glob: ${glob}`, span);
+  }
+  for (const key of ["sources", "outputs"] as const) {
+    for (const { text, span } of job[key] ?? []) {
+      const problem = autoProblem(key, textOf(text));
+      if (problem) fail(problem[0], span, problem[1]);
+    }
   }
   if (job.ready) checkService(job, fail);
 }

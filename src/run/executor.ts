@@ -6,9 +6,11 @@ import type { Values } from "../plan/values.ts";
 import { StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import { isFolder } from "../system/files.ts";
+import { Activity } from "./activity.ts";
 import { Callees } from "./callees.ts";
 import { Commands, type OutputSettings } from "./commands.ts";
 import { Deps } from "./deps.ts";
+import type { RunEvent } from "./events.ts";
 import { Failures } from "./failures.ts";
 import { TerminalLock } from "./terminal_lock.ts";
 import { halted, type JobRun } from "./job_run.ts";
@@ -42,6 +44,7 @@ export class Executor {
   readonly #terminalLock: TerminalLock;
   readonly #callees: Callees;
   readonly #deps = new Deps();
+  readonly #activity = new Activity();
   readonly #root: JobRun;
   readonly #values: Values;
   #skipping?: Promise<Skipping>;
@@ -50,7 +53,11 @@ export class Executor {
 
   /** `values` are those that were typed for the root. */
   constructor(root: Job, values: Values, settings: Settings, supervisor: Supervisor) {
-    const { jobs, keepGoing, capture, oneStream, audit, emit } = settings;
+    const { jobs, keepGoing, capture, oneStream, audit } = settings;
+    const emit = (event: RunEvent): void => {
+      this.#activity.note(event);
+      settings.emit(event);
+    };
     const pool = new Pool(jobs ?? Math.max(4, processors()));
     const snippets = new Snippets(supervisor);
     const failures = new Failures(keepGoing, supervisor, emit);
@@ -77,7 +84,7 @@ export class Executor {
       startServices: (run, keys) => this.#serving!.start(run, keys),
     });
     const call = callees.call.bind(callees);
-    this.#settings = settings;
+    this.#settings = { ...settings, emit };
     this.#values = values;
     this.#supervisor = supervisor;
     this.#pool = pool;
@@ -167,6 +174,7 @@ export class Executor {
     let holds = false;
     const check = async (run: JobRun): Promise<Outcome> => {
       holds = await this.#commands.succeeds(job.condition!, run, folder);
+      this.#activity.ended(job);
       return halted(run) ?? OK;
     };
     const serving = job.services.size > 0 && this.#serving;
@@ -216,6 +224,7 @@ export class Executor {
     const isStopped = (): boolean => this.#supervisor.interrupted !== undefined;
     const context = {
       ...this.#settings,
+      activity: this.#activity,
       deps: this.#deps,
       terminalLock: this.#terminalLock,
       snippets: this.#snippets,

@@ -22,7 +22,8 @@ export function affectedAmong(targets: readonly Job[], changed: ChangedFiles): M
     const known = nodes.get(job) ?? [];
     let node = known.find((it) => it.folder === folder);
     if (!node) {
-      all.push(node = { job, folder, users: [] });
+      node = { job, folder, users: [] };
+      all.push(node);
       nodes.set(job, [...known, node]);
     }
     return node;

@@ -1,19 +1,22 @@
 import { GlobMatcher, partsOf } from "../fresh/glob_matcher.ts";
 import { type FileSet, matchFiles } from "../fresh/file_set.ts";
 import { realPath } from "../system/files.ts";
-import { dirname, displayPath, isWithin, resolve } from "../system/path.ts";
+import { dirname, displayPath, isWithin, resolve, slashed } from "../system/path.ts";
 import type { Change, Repository } from "./changes.ts";
+import type { LockChange } from "./lock_changes.ts";
 
 /** What git says has changed, by folder, so that a script is held against only what lies near it. */
 export class ChangedFiles {
   readonly all: readonly Change[];
+  readonly locks: readonly LockChange[];
   readonly #top: string;
   readonly #beneath = new Map<string, Change[]>();
   readonly #opaque: Change[];
   readonly #links: () => string[];
-  #changedLinks?: [link: string, reason: string][];
+  #changedLinks?: { path: string; reason: string }[];
 
-  constructor({ changes, top, links }: Repository) {
+  constructor({ changes, top, links }: Repository, locks: LockChange[]) {
+    this.locks = locks;
     this.#links = links;
     this.all = changes;
     this.#top = top;
@@ -44,12 +47,21 @@ export class ChangedFiles {
 
   /** Says that something in a folder has changed, or something behind a link in it. */
   within(folder: string): string | undefined {
-    this.#changedLinks ??= this.#links().flatMap((link) => {
-      const reason = this.#behind(link);
-      return reason ? [[link, reason]] : [];
-    });
     const real = realPath(folder);
-    return this.at(folder) ?? this.#changedLinks.find(([link]) => isWithin(link, real))?.[1];
+    return this.at(folder) ??
+      this.#linksToChanges().find(({ path }) => isWithin(path, real))?.reason;
+  }
+
+  /** Says that a link or a submodule which holds a folder has changed. */
+  above(folder: string): string | undefined {
+    const change = this.#opaque.find(({ path }) => isWithin(folder, slashed(path)));
+    return change && describe(change);
+  }
+
+  /** The changed paths, and the links behind which something has changed. */
+  withLinks(): { path: string; reason: string }[] {
+    const changes = this.all.map((change) => ({ path: change.path, reason: describe(change) }));
+    return [...changes, ...this.#linksToChanges()];
   }
 
   /** Says that a folder is one which git knows nothing about. */
@@ -61,7 +73,7 @@ export class ChangedFiles {
 
   /** Says that a file which some sets match, or matched before it was removed, has changed. */
   among(sets: FileSet[], trackedOnly = false): string | undefined {
-    if (this.all.length === 0) return undefined;
+    if (this.all.length === 0 || sets.length === 0) return undefined;
     const matcher = new GlobMatcher(sets);
     for (const stem of matcher.stems()) {
       const change = this.#beneath.get(stem.join("/"))
@@ -76,6 +88,14 @@ export class ChangedFiles {
       const reason = this.#behind(path);
       if (reason) return reason;
     }
+  }
+
+  #linksToChanges(): { path: string; reason: string }[] {
+    this.#changedLinks ??= this.#links().flatMap((path) => {
+      const reason = this.#behind(path);
+      return reason ? [{ path, reason }] : [];
+    });
+    return this.#changedLinks;
   }
 
   /** Follows a link step by step, since its target may be gone, or be a link that has changed. */

@@ -5,6 +5,7 @@ import type { Values } from "../plan/values.ts";
 import { affectedAmong } from "./affected.ts";
 import { ChangedFiles } from "./changed_files.ts";
 import { changesSince } from "./changes.ts";
+import { readLockChanges } from "./lock_changes.ts";
 import { keepOnly, shardOf, type Target, targetsOf } from "./targets.ts";
 
 /** What `--affected` and `--shard` ask for. */
@@ -25,12 +26,12 @@ export interface Selection {
 }
 
 /** Chooses among the targets of a planned run. `project` is its root file. */
-export function select(
+export async function select(
   root: Job,
   own: Values,
   project: TaskFile,
   { affected, shard }: Choosing,
-): Selection {
+): Promise<Selection> {
   let targets = targetsOf(root, own);
   const warnings: Diagnostic[] = [];
   const said: string[] = [];
@@ -44,7 +45,7 @@ export function select(
     reasons = new Map(targets.map(({ job }) => [job, "git cannot say what changed"]));
     said.push("Every target counts as affected");
   } else if (answer) {
-    const changed = new ChangedFiles(answer);
+    const changed = new ChangedFiles(answer, await readLockChanges(answer));
     const everything = changed.at(project.path);
     const jobs = targets.map(({ job }) => job);
     reasons = everything

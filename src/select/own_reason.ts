@@ -1,15 +1,16 @@
+import { Layout } from "../fresh/auto/layout.ts";
+import { Scope } from "../fresh/auto/scope.ts";
 import { fileSet, sourceSets } from "../fresh/file_set.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
-import { managerOf, MANIFESTS, readManifest } from "../load/managers/mod.ts";
-import { settingsOf } from "../model/lookup.ts";
-import type { Member, TaskFile } from "../model/task_file.ts";
+import { memberOf, settingsOf } from "../model/lookup.ts";
+import type { TaskFile } from "../model/task_file.ts";
 import { isKnown } from "../plan/filled.ts";
 import { callsOf, type Job } from "../plan/job.ts";
-import { upstreamMembers } from "../plan/names/patterns.ts";
-import { stat } from "../system/files.ts";
-import { basename, dirname, displayPath, isWithin, resolve } from "../system/path.ts";
+import { sortSources } from "../plan/sources.ts";
+import { resolve } from "../system/path.ts";
 import type { ChangedFiles } from "./changed_files.ts";
-import type { Change } from "./changes.ts";
+import { depsReason, firstOf } from "./graph_changes.ts";
+import { MemberChanges } from "./member_changes.ts";
 
 /** Why the changes affect a job itself, apart from what it calls or depends on. */
 export function ownReason(job: Job, folder: string, changed: ChangedFiles): string | undefined {
@@ -30,10 +31,41 @@ export function ownReason(job: Job, folder: string, changed: ChangedFiles): stri
   // After a `cd`, there is no telling where the sources of a script that it calls lie.
   const wanders = job.steps.some((it) => it.kind === "command" && it.cd) &&
     job.steps.some((it) => it.kind === "call");
-  return (sources && changed.among(sourceSets(script, folder, sources))) ??
-    (!sources || wanders ? changed.within(base) ?? changed.within(folder) : undefined) ??
+  return (sources && sourcesReason(job, folder, changed)) ??
+    (!sources || wanders ? unlistedReason(job, folder, changed) : undefined) ??
     (outputs && changed.among([fileSet(script, folder, outputs)], true)) ??
     depsReason(job, changed);
+}
+
+function sourcesReason(job: Job, folder: string, changed: ChangedFiles): string | undefined {
+  const { script, outputs } = job;
+  const sources = sortSources(job.sources!);
+  const listed = changed.among(sourceSets(script, folder, sources));
+  if (listed || !sources.auto) return listed;
+  const sets = outputs ? [fileSet(script, folder, outputs)] : [];
+  const scope = new Scope(script, folder, sources.auto.excluded, sets);
+  return memberChanges(scope.layout, changed).ofAuto(scope);
+}
+
+/** With no list of sources, anything in its folder counts, and in a member all that this needs. */
+function unlistedReason(
+  { script }: Job,
+  folder: string,
+  changed: ChangedFiles,
+): string | undefined {
+  const member = memberOf(script);
+  const own = changed.within(script.file.base) ?? changed.within(folder);
+  if (own || !member) return own;
+  return memberChanges(Layout.of(member.workspace.root), changed).ofUnlisted(member);
+}
+
+const byChanges = new WeakMap<ChangedFiles, Map<Layout, MemberChanges>>();
+
+function memberChanges(layout: Layout, changed: ChangedFiles): MemberChanges {
+  const byLayout = byChanges.get(changed) ?? new Map<Layout, MemberChanges>();
+  if (!byLayout.has(layout)) byLayout.set(layout, new MemberChanges(layout, changed));
+  byChanges.set(changed, byLayout);
+  return byLayout.get(layout)!;
 }
 
 /** The files that make a task file what it is. A member's may have been added or removed. */
@@ -44,83 +76,4 @@ function filesOf({ path, base, member, envFiles }: TaskFile): string[] {
 /** An edit to one of these may have made a name lead to another file. */
 function includersOf({ includedBy }: TaskFile): string[] {
   return includedBy ? [includedBy.path, ...includersOf(includedBy)] : [];
-}
-
-/** Says that `^` or a pattern may have meant other scripts before. */
-function depsReason({ script }: Job, changed: ChangedFiles): string | undefined {
-  const words = script.deps.flatMap(({ text }) => text.trim().split(/\s/)[0].split(","));
-  const { member } = script.file;
-  const shaping = shapingChanges(changed);
-  if (shaping.length === 0) return undefined;
-  if (words.some((it) => it.includes("*") || script.file.workspace?.shared.has(it))) {
-    const change = shaping.find(({ path }) =>
-      TASK_FILE_NAMES.includes(basename(path)) || !stat(path)
-    );
-    if (change) return `${displayPath(change.path)} changed`;
-  }
-  if (!member) return undefined;
-  for (const name of words.filter((it) => it[0] === "^")) {
-    const looked = upstreamMembers(member, name.slice(1));
-    // Those that have the script are deps, and speak for themselves.
-    const passed = [member, ...looked.filter((it) => !it.open().file!.scripts.has(name.slice(1)))];
-    const reason = firstOf(
-      passed,
-      (it) =>
-        firstOf(
-          [...TASK_FILE_NAMES, ...MANIFESTS],
-          (file) => changed.at(resolve(it.folder, file)),
-        ) ??
-          firstOf(shaping, (change) => lostPackage(it, change)),
-    );
-    if (reason) return reason;
-  }
-}
-
-const shapingIn = new WeakMap<ChangedFiles, Change[]>();
-
-/** The changes to task files and manifests. */
-function shapingChanges(changed: ChangedFiles): Change[] {
-  const names = [...TASK_FILE_NAMES, ...MANIFESTS];
-  const found = shapingIn.get(changed) ??
-    changed.all.filter(({ path }) => names.includes(basename(path)));
-  shapingIn.set(changed, found);
-  return found;
-}
-
-const formerNames = new WeakMap<Change, string[]>();
-
-/** The packages that a changed manifest gave, or had another name stand for, at the merge base. */
-function namesBefore(change: Change, file: string): string[] {
-  if (!formerNames.has(change)) {
-    const text = change.before();
-    const folder = dirname(change.path);
-    const before = text ? managerOf(file).parseManifest({ name: file, text }, folder) : undefined;
-    const now = before?.workspace && readManifest(folder, file).workspace?.dependencies;
-    const redirected = [...before?.workspace?.dependencies ?? []]
-      .filter(([key, it]) => now?.get(key)?.name !== it.name || now.get(key)?.path !== it.path)
-      .map(([key]) => now?.get(key)?.name ?? key);
-    formerNames.set(change, before?.name ? [before.name, ...redirected] : redirected);
-  }
-  return formerNames.get(change)!;
-}
-
-/** Says that a package which a member lists was at a manifest that it no longer needs. */
-function lostPackage(member: Member, change: Change): string | undefined {
-  const file = basename(change.path);
-  const folder = dirname(change.path);
-  if (!member.manifests.includes(file)) return undefined;
-  const names = namesBefore(change, file);
-  const removed = !stat(change.path);
-  const lost = member.dependencies(file).find(({ name, path }) =>
-    names.includes(name) || (removed && path !== undefined && isWithin(path, folder))
-  );
-  if (!lost || member.allNeeds().some((it) => it.folder === folder)) return undefined;
-  return `${displayPath(change.path)} changed what ${lost.name} means`;
-}
-
-function firstOf<T>(items: readonly T[], ask: (item: T) => string | undefined): string | undefined {
-  for (const item of items) {
-    const answer = ask(item);
-    if (answer) return answer;
-  }
 }

@@ -19,6 +19,10 @@ const [ENTRY_LENGTH, ENTRY_TYPE, ENTRY_NAME] = [16, 18, 19];
 const DT_DIR = 4;
 const [S_IFMT, S_IFDIR, S_IFLNK] = [0o170000, 0o040000, 0o120000];
 
+/** More than one step of a file system's clock, with whole seconds and with fractions of them. */
+const COARSE_MS = 3000;
+const FINE_MS = 100;
+
 const LISTING_ROOM = 32_768;
 
 /** How many words {@link noteFile} adds at most: twice ten, for a link and its target. */
@@ -31,14 +35,14 @@ let libc: Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] | false | undefined;
 let words = new Uint32Array(0);
 let bytes = new Uint8Array(0);
 let used = 0;
-let newest = 0;
+let settledAt = 0;
 
 /** All that could be seen of some folders and files without opening a file. */
 export interface FolderSurvey {
   /** Equal for two surveys only if nothing was added, removed or written. Valid until the next one. */
   bytes: Uint8Array<ArrayBuffer>;
-  /** The latest time at which one of the files changed, in milliseconds. */
-  newest: number;
+  /** Only a survey after this time is sure to differ from the next if a file is written. */
+  settledAt: number;
 }
 
 /**
@@ -53,7 +57,8 @@ export function surveyFolders(
   libc ??= openLibrary();
   if (!libc) return undefined;
   words.fill(0, 0, used);
-  used = newest = 0;
+  used = 0;
+  settledAt = 0;
   for (const folder of folders) {
     const handle = libc.open(encoded(base + folder), O_NONBLOCK_CLOEXEC);
     if (handle < 0) return undefined;
@@ -65,7 +70,7 @@ export function surveyFolders(
     reserve(FILE_WORDS);
     if (!noteFile(AT_FDCWD, encoded(base + path), base + path)) return undefined;
   }
-  return { bytes: bytes.subarray(0, used * 4), newest };
+  return { bytes: bytes.subarray(0, used * 4), settledAt };
 }
 
 function openLibrary(): typeof libc {
@@ -86,7 +91,8 @@ function reserve(count: number): void {
   if (used + count <= words.length) return;
   const larger = new Uint32Array((used + count) * 2);
   larger.set(words);
-  [words, bytes] = [larger, new Uint8Array(larger.buffer)];
+  words = larger;
+  bytes = new Uint8Array(larger.buffer);
 }
 
 /** Notes a folder's listing as the system gives it, and then each entry that is no folder. */
@@ -135,8 +141,20 @@ function noteFile(
   words[used++] = status[CTIME + 2];
   words[used++] = status[MTIME];
   words[used++] = status[MTIME + 2];
-  newest = Math.max(newest, status[CTIME] * 1000 + 999, status[MTIME] * 1000 + 999);
+  settledAt = Math.max(settledAt, settlingOf(CTIME), settlingOf(MTIME));
   return (mode & S_IFMT) !== S_IFLNK || noteFile(from, name, path, 0);
+}
+
+function settlingOf(field: number): number {
+  const nanoseconds = status[field + 2];
+  return status[field] * 1000 + nanoseconds / 1e6 + (nanoseconds === 0 ? COARSE_MS : FINE_MS);
+}
+
+/** Whether something that changed at `time` would get another time if it changed again at `now`. */
+export function isSettled(time: Date | null | undefined, now: number): boolean {
+  return Boolean(
+    time && time.getTime() + (time.getMilliseconds() === 0 ? COARSE_MS : FINE_MS) < now,
+  );
 }
 
 /** There is no errno to ask, so Deno says whether a path is absent or only cannot be seen. */

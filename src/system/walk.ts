@@ -180,7 +180,7 @@ export function listFiles(
 }
 
 /** Deno lists a name that is not UTF-8 with U+FFFD in it, and then cannot find it by that name. */
-function isBadName(folder: string, name: string, entries: Deno.DirEntry[]): boolean {
+export function isBadName(folder: string, name: string, entries: Deno.DirEntry[]): boolean {
   return !linkStat(`${folder}/${name}`) || entries.filter((it) => it.name === name).length > 1;
 }
 

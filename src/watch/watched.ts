@@ -1,5 +1,6 @@
-import type { FileSet } from "../fresh/file_set.ts";
-import { gatherInputs } from "../fresh/inputs.ts";
+import { type FileSet, fileSet } from "../fresh/file_set.ts";
+import { type AutoSource, gatherInputs } from "../fresh/inputs.ts";
+import { code } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import type { Job } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
@@ -12,6 +13,7 @@ export interface Watched {
   base: string;
   sources: FileSet[];
   outputs: FileSet[];
+  auto: AutoSource[];
   /** The task files, env files and manifests, by their paths. */
   files: string[];
   /** Lists the members of the workspace. */
@@ -23,12 +25,22 @@ export async function setsOf(
   job: Job,
   own: Values,
   supervisor: Supervisor,
-): Promise<Pick<Watched, "sources" | "outputs">> {
+): Promise<Pick<Watched, "sources" | "outputs" | "auto">> {
   const snippets = new Snippets(supervisor);
   const stops = { onSignal: supervisor.root, onFailure: new StopSwitch() };
   const folder = startFolder(job, job.dir && await snippets.resolve(job.dir, stops));
-  const { sources, outputs } = await gatherInputs(job, own, folder, {
+  const { sources, outputs, auto } = await gatherInputs(job, own, folder, {
     resolve: (filled) => snippets.resolve(filled, stops),
   });
-  return { sources, outputs };
+  return { sources: [...sources, ...auto.flatMap(envFileSets)], outputs, auto };
+}
+
+/** `:auto` has a script's env files even if git ignores them. A folder named .env is not one. */
+function envFileSets({ job: { script }, folder, excluded }: AutoSource): FileSet[] {
+  const globs = [".env", ".env.*", "!.env/*", "!.env.*/*"];
+  const patterns = [
+    ...globs.map((glob) => ({ text: code(glob), span: script.span })),
+    ...excluded.map(({ text, span }) => ({ text: [...code("!"), ...text], span })),
+  ];
+  return [fileSet(script, folder, patterns)];
 }

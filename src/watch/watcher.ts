@@ -1,11 +1,12 @@
 import { matchFiles } from "../fresh/file_set.ts";
 import { hash } from "../fresh/hash.ts";
 import type { Difference } from "../fresh/reason.ts";
-import { difference, SETTLED_MS, type Snapshot, takeSnapshot } from "../fresh/snapshot.ts";
+import { difference, type Snapshot, takeSnapshot } from "../fresh/snapshot.ts";
 import { stat } from "../system/files.ts";
 import { displayPath, resolve } from "../system/path.ts";
 import { surveyFolders } from "../system/survey_folders.ts";
 import { type Found, foundAt } from "../system/walk.ts";
+import type { AutoWatch } from "./auto_watch.ts";
 import type { Watched } from "./watched.ts";
 
 const SHORTEST_PAUSE_MS = 100;
@@ -48,6 +49,7 @@ function sumsIn(folder: string): string {
  */
 export class Watcher {
   readonly #watched: Watched;
+  #auto?: AutoWatch;
   #snapshot?: Look;
   /** What the last walk looked at, and a stamp of that from just before the walk. */
   #looked?: { folders: string[]; paths: string[]; stamp?: string };
@@ -63,6 +65,12 @@ export class Watcher {
   static async open(watched: Watched, earlier?: Watcher): Promise<Watcher> {
     const watcher = new Watcher(watched);
     watcher.#snapshot = earlier && earlier.#snapshot;
+    if (watched.auto.length > 0) {
+      watcher.#auto = new (await import("./auto_watch.ts")).AutoWatch(
+        watched.auto,
+        watched.outputs,
+      );
+    }
     await watcher.#look();
     // The first look hashes every file, so it says little about the next.
     watcher.#pause = SHORTEST_PAUSE_MS;
@@ -77,20 +85,25 @@ export class Watcher {
       while (await this.#look() && ++looks < SETTLING_LOOKS) {
         await this.#wait(SHORTEST_PAUSE_MS / 2);
       }
-      const change = looks > 0 && !this.#closed && changeBetween(start, this.#snapshot!);
+      if (looks === 0 || this.#closed) continue;
+      const change = changeBetween(start, this.#snapshot!) ?? this.#auto?.difference();
       if (change) return change;
     }
   }
 
   close(): void {
     this.#closed = true;
+    this.#auto?.close();
     this.#close();
   }
 
   /** Says whether the watch goes on. */
   async #wait(milliseconds: number): Promise<boolean> {
     if (this.#closed) return false;
-    await new Promise<void>((resolve) => setTimeout(this.#close = resolve, milliseconds));
+    await new Promise<void>((resolve) => {
+      this.#close = resolve;
+      setTimeout(resolve, milliseconds);
+    });
     return !this.#closed;
   }
 
@@ -99,8 +112,9 @@ export class Watcher {
     const startedAt = Date.now();
     const before = this.#looked;
     const survey = before && surveyFolders("", before.folders, before.paths);
-    const settled = survey && survey.newest < startedAt - SETTLED_MS;
+    const settled = survey && survey.settledAt < startedAt;
     const stamp = survey && await hash(survey.bytes) + this.#watched.members?.();
+    const autoChanged = await this.#auto?.look() ?? false;
     const surveyedAt = Date.now();
     const changed = (!stamp || stamp !== before?.stamp) && await this.#walk();
     const { folders, paths } = this.#looked!;
@@ -111,7 +125,7 @@ export class Watcher {
       SHORTEST_PAUSE_MS,
       ((survey ? surveyedAt : Date.now()) - startedAt) * PAUSE_RATIO,
     );
-    return changed;
+    return changed || autoChanged;
   }
 
   async #walk(): Promise<boolean> {

@@ -1,4 +1,4 @@
-import { keyLines, keyOf } from "../../cache/key.ts";
+import { cacheRootOf, keyLines, keyOf } from "../../cache/key.ts";
 import { LocalStore } from "../../cache/local.ts";
 import { readSettings, sizeText } from "../../cache/settings.ts";
 import { withSnippets } from "../../fresh/fingerprint.ts";
@@ -10,6 +10,7 @@ import { log, paletteFor, print, printJson } from "../../report/terminal.ts";
 import { twoColumns, visible } from "../../report/text.ts";
 import { lookAhead } from "../../run/skipping/look_ahead.ts";
 import { reasonOf } from "../../system/files.ts";
+import { relative, slashed } from "../../system/path.ts";
 import type { Flags } from "../flags.ts";
 import { readRequest } from "../request.ts";
 import { openRequest } from "../run/open.ts";
@@ -74,7 +75,7 @@ export async function cacheKey(words: string[]): Promise<number> {
       "List the files that it reads.",
     );
   }
-  for (const { baseline, snippets } of previews) {
+  for (const { baseline, snippets, autoFiles } of previews) {
     const { inputs: { job: { script } }, state, reworked, untracked } = baseline;
     if (!snippets) {
       throw userError(`"${script.name}" has no key, because one of its snippets fails`);
@@ -85,6 +86,12 @@ export async function cacheKey(words: string[]): Promise<number> {
     }
     const lines = keyLines(script, withSnippets(state, snippets), reworked);
     print(visible([`key ${await keyOf(lines)}`, ...lines].join("\n")));
+    // The key has only their digests, which would not tell two machines which file differs.
+    const root = cacheRootOf(script.file);
+    const files = [...await autoFiles()].map(([path, hash]) =>
+      `  file ${JSON.stringify(slashed(relative(root, path)))} ${hash}`
+    );
+    if (files.length > 0) print(visible(files.sort().join("\n")));
   }
   return 0;
 }

@@ -1,9 +1,11 @@
 import type { Project } from "../../load/mod.ts";
-import { UserError, warning } from "../../model/diagnostic.ts";
+import { UserError } from "../../model/diagnostic.ts";
 import { reachable } from "../../plan/job.ts";
 import { differenceText } from "../../report/decisions.ts";
 import { tidy } from "../../report/diagnostics.ts";
+import { unwatchedTargets, watchingText } from "../../report/watching.ts";
 import { TERMINATED } from "../../run/outcome.ts";
+import { targetsOf } from "../../select/targets.ts";
 import { resolve } from "../../system/path.ts";
 import { setsOf, type Watched } from "../../watch/watched.ts";
 import { Watcher } from "../../watch/watcher.ts";
@@ -25,14 +27,10 @@ export async function watch(request: Request, project: Project, first: Prepared)
 
   let prepared: Prepared | undefined = first;
   let watched = await watchedBy(project, first, session);
-  if (watched.sources.length === 0) {
-    const { name, span } = first.whole.script;
-    const message = `"${name}" has no sources, so only the task file is watched`;
-    emit({
-      kind: "diagnostic",
-      diagnostic: warning(message, span, 'Add, for example, sources = ["src"].'),
-    });
-  }
+  for (
+    const diagnostic of unwatchedTargets(targetsOf(first.whole, first.own).map(({ job }) => job))
+  ) emit({ kind: "diagnostic", diagnostic });
+  note(watchingText(first.whole, project.root.path));
   while (session.exit === undefined) {
     watcher = await Watcher.open(watched, watcher);
     if (session.exit !== undefined) break;
@@ -58,7 +56,9 @@ export async function watch(request: Request, project: Project, first: Prepared)
     await supervisor.idle();
     if (session.exit !== undefined) break;
     supervisor.resume();
-    [prepared, watched] = await reload(request, watched, session);
+    const reloaded = await reload(request, watched, session);
+    prepared = reloaded.prepared;
+    watched = reloaded.watched;
   }
   await session.close();
   return session.exit;
@@ -69,14 +69,14 @@ async function reload(
   request: Request,
   old: Watched,
   session: Session,
-): Promise<[Prepared | undefined, Watched]> {
+): Promise<{ prepared?: Prepared; watched: Watched }> {
   try {
     // Warnings and questions are written here, and must not land among the output of services.
     session.emit({ kind: "terminal", taken: true });
     const invocation = await openRequest(request);
     const prepared = await prepare(invocation);
     if (prepared.job && !prepared.flags.has("yes")) confirmAll(reachable(prepared.job));
-    return [prepared, await watchedBy(invocation, prepared, session)];
+    return { prepared, watched: await watchedBy(invocation, prepared, session) };
   } catch (thrown) {
     if (!(thrown instanceof UserError)) throw thrown;
     for (const diagnostic of tidy(thrown.diagnostics)) {
@@ -85,7 +85,7 @@ async function reload(
     const broken = thrown.diagnostics.flatMap(({ span }) =>
       span ? [resolve(Deno.cwd(), span.source.name)] : []
     );
-    return [undefined, { ...old, files: [...new Set([...old.files, ...broken])] }];
+    return { watched: { ...old, files: [...new Set([...old.files, ...broken])] } };
   } finally {
     session.emit({ kind: "terminal", taken: false });
   }

@@ -1,9 +1,10 @@
+import type { Auto } from "../auto/mod.ts";
 import type { Inputs } from "../inputs.ts";
 import type { UntrackedReason } from "../reason.ts";
-import { NO_FILES, type Snapshot, takeSnapshot, unreadableIn } from "../snapshot.ts";
+import { filterSnapshot, type Snapshot, takeSnapshot, unreadableIn } from "../snapshot.ts";
 import { type State, untrackedReason, withSourcesListed } from "../state.ts";
 import type { RunRecord } from "./mod.ts";
-import { madeBy } from "./ownership.ts";
+import { createdBy } from "./ownership.ts";
 
 /** How things stand before a script is restored or run. Its next record is made from this. */
 export interface Baseline {
@@ -26,15 +27,22 @@ export interface Baseline {
 export async function takeBaseline(
   inputs: Inputs,
   state: State,
-  last?: RunRecord,
+  last: RunRecord | undefined,
+  auto: Auto | undefined,
 ): Promise<Baseline> {
-  const overlap = await takeSnapshot(state.overlap, Date.now(), last?.outputs);
-  const made = madeBy(last?.generated ? last : undefined);
-  const generated = overlap.names.every((name, at) => made.get(name) === overlap.hashes[at]);
+  const hasAuto = inputs.auto.length > 0;
+  const inferredOverlap = hasAuto ? await auto!.overlap(inputs, state.outputFiles.files) : [];
+  const files = new Map([...state.overlap, ...inferredOverlap]);
+  const overlap = await takeSnapshot(files, Date.now(), last?.outputs);
+  const created = createdBy(last);
+  const isOwn = (name: string, at: number): boolean => created.get(name) === overlap.hashes[at];
+  const generated = overlap.names.every(isOwn);
+  // Without `:auto`, one file of somebody else's makes them all input.
+  const reworked = filterSnapshot(overlap, (name, at) => hasAuto ? !isOwn(name, at) : !generated);
   const unreadable = unreadableIn(overlap);
   const untracked = untrackedReason(inputs, state) ??
     (unreadable ? { kind: "unreadable", name: unreadable } : undefined);
-  return { inputs, state, last, reworked: generated ? NO_FILES : overlap, generated, untracked };
+  return { inputs, state, last, reworked, generated, untracked };
 }
 
 /** The baseline for a run, which has the sources listed. */

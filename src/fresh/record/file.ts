@@ -108,6 +108,17 @@ export class RecordFile {
     return text === undefined ? undefined : { record: parseRecord(text) };
   }
 
+  /** The files that the last run wrote and that `outputs` forgets, by names from its folder. */
+  forgotten(): string[] {
+    return textAt(`${this.#path}.forgotten`)?.split("\0") ?? [];
+  }
+
+  /** Only the holder of the lock may call this. */
+  setForgotten(names: string[]): void {
+    if (names.length === 0) removeIfThere(`${this.#path}.forgotten`);
+    else Deno.writeTextFileSync(`${this.#path}.forgotten`, names.join("\0"));
+  }
+
   /** Writes the record. Only the holder of the lock may. */
   write(record: RunRecord): void {
     const draft = `${this.#path}.draft`;

@@ -1,5 +1,6 @@
 // The text of a record, as docs/architecture.md describes it. Some stored names differ from those
 // in the code, because records of every earlier release must still be read.
+import type { Inferred } from "../fingerprint.ts";
 import type { Snapshot } from "../snapshot.ts";
 import { isStatCache } from "../stat_cache.ts";
 import type { RecordHead, RunRecord } from "./mod.ts";
@@ -11,13 +12,21 @@ interface StoredHead {
   parts: RecordHead["parts"];
   proofs?: RecordHead["statCaches"];
   fingerprint?: string;
+  inferred?: [kind: Inferred["kind"], name: string, hash: string][];
 }
 
 /** One JSON object on two lines, so that the head can be read without the rest. */
 export function recordText(record: RunRecord): string {
-  const { parts, statCaches, digest, sources, outputs, links, folders, generated } = record;
-  const head: StoredHead = { version: VERSION, parts, proofs: statCaches, fingerprint: digest };
-  const rest = { sources, outputs, links, folders, foreign: record.preexisting, generated };
+  const { sources, outputs, links, folders, generated, reworked, observedAt } = record;
+  const head: StoredHead = {
+    version: VERSION,
+    parts: record.parts,
+    proofs: record.statCaches,
+    fingerprint: record.digest,
+    inferred: record.inferred?.map(({ kind, name, hash }) => [kind, name, hash]),
+  };
+  const foreign = record.preexisting;
+  const rest = { sources, outputs, links, folders, foreign, generated, reworked, observedAt };
   return `${JSON.stringify(head).slice(0, -1)},\n${JSON.stringify(rest).slice(1)}`;
 }
 
@@ -34,20 +43,23 @@ export function parseHead(line: string): RecordHead | undefined {
 export function parseRecord(text: string): RunRecord | undefined {
   try {
     const stored = JSON.parse(text);
-    const { sources, outputs, links, folders, foreign, generated } = stored;
+    const { sources, outputs, links, folders, foreign, generated, reworked, observedAt } = stored;
     const head = headOf(stored);
-    const lists = [links, folders, foreign, ...links ?? []];
+    const lists = [links, folders, foreign, reworked, ...links ?? []];
     if (!head || !isSnapshot(sources) || !isSnapshot(outputs)) return undefined;
     if (!lists.every((it) => it === undefined || Array.isArray(it))) return undefined;
-    return { ...head, sources, outputs, links, folders, preexisting: foreign, generated };
+    const rest = { sources, outputs, links, folders, generated, reworked, observedAt };
+    return { ...head, ...rest, preexisting: foreign };
   } catch {
     return undefined;
   }
 }
 
-function headOf({ version, parts, proofs, fingerprint }: StoredHead): RecordHead | undefined {
+function headOf(stored: StoredHead): RecordHead | undefined {
+  const { version, parts, proofs, fingerprint } = stored;
   const whole = version === VERSION && parts && Object.values(proofs ?? {}).every(isStatCache);
-  return whole ? { parts, statCaches: proofs, digest: fingerprint } : undefined;
+  const inferred = stored.inferred?.map(([kind, name, hash]) => ({ kind, name, hash }));
+  return whole ? { parts, statCaches: proofs, digest: fingerprint, inferred } : undefined;
 }
 
 /** Whether a value that was read from a file has the shape of a snapshot. */

@@ -21,4 +21,8 @@ export interface RunRecord extends RecordHead, Fingerprint {
   readonly preexisting?: string[];
   /** The outputs that its `sources` match too were made by it, and are no input. */
   readonly generated?: boolean;
+  /** With `:auto`, the outputs that were there before as its input, and so are never leftovers. */
+  readonly reworked?: string[];
+  /** When `inferred` was worked out. */
+  readonly observedAt?: number;
 }

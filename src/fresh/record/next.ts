@@ -1,13 +1,16 @@
 // Makes the record of a script that has just succeeded or been restored. It writes nothing.
 import { type Matches, matchFiles } from "../file_set.ts";
-import { withSnippets } from "../fingerprint.ts";
+import { type Fingerprint, type Inferred, withSnippets } from "../fingerprint.ts";
 import { hashText } from "../hash.ts";
-import type { ResolveSnippets } from "../inputs.ts";
+import { observe } from "../inferred.ts";
 import { hashesByName, type Snapshot, takeSnapshot, unreadableIn } from "../snapshot.ts";
-import { hashSnippets, readSources } from "../state.ts";
+import { hashSnippets, type Reading, readSources } from "../state.ts";
+import { changedInferred } from "../verdict.ts";
+import { memberOf } from "../../model/lookup.ts";
+import { textOf } from "../../plan/filled.ts";
 import type { Baseline } from "./baseline.ts";
 import type { RunRecord } from "./mod.ts";
-import { isUntouched, preexistingOutputs } from "./ownership.ts";
+import { createdBy, isUntouched, preexistingOutputs } from "./ownership.ts";
 
 /** A success that may be recorded. */
 export interface Recordable {
@@ -51,7 +54,7 @@ export async function resultOfRestore(
 }
 
 /** The result of a run that succeeded. The baseline must be from `baselineForRun`. */
-export async function resultOfRun(baseline: Baseline, resolve: ResolveSnippets): Promise<Result> {
+export async function resultOfRun(baseline: Baseline, { resolve, auto }: Reading): Promise<Result> {
   const { inputs, state, last } = baseline;
   const listedAt = Date.now();
   const outputFiles = matchFiles(inputs.base, inputs.outputs);
@@ -66,31 +69,47 @@ export async function resultOfRun(baseline: Baseline, resolve: ResolveSnippets):
   const record = { ...made, preexisting };
 
   const { sources, sourceFiles } = await readSources(inputs, outputFiles, state.sources);
+  const now = state.inferred && await observe(inputs, auto);
+  const written = state.mark && auto!.writtenSince(inputs, state.mark);
   const merged = markChanged(state.sources, sources);
   const changed = merged.names[merged.hashes.indexOf(CHANGED)];
-  if (changed !== undefined) {
-    const unmatchable = { ...record, sources: merged, statCaches: undefined };
-    const result = { record: unmatchable, writtenSource: changed, sourcesHeld: false };
-    return { kind: "recordable", outputFiles, ...result };
+  const [changedInput] = now ? changedInferred(state, now) : [];
+  if (changed !== undefined || changedInput) {
+    const inferred = now && markChangedInferred(state, now);
+    const unmatchable = { ...record, sources: merged, inferred, statCaches: undefined };
+    const writtenSource = changed ?? written ?? changedInput.name;
+    return {
+      kind: "recordable",
+      record: unmatchable,
+      outputFiles,
+      writtenSource,
+      sourcesHeld: false,
+    };
   }
   const before = state.sourceFiles!.files;
-  const writtenSource = sourceFiles.unreadable ??
-    [...sourceFiles.files].find(([name, now]) => !isUntouched(before.get(name), now))?.[0];
+  const writtenSource = sourceFiles.unreadable ?? written ??
+    [...sourceFiles.files].find(([name, it]) => !isUntouched(before.get(name), it))?.[0];
   return { kind: "recordable", record, outputFiles, writtenSource, sourcesHeld: true };
 }
 
-/** A shared script may well have nothing to build in some members. */
-function leftNoOutputs({ inputs: { job } }: Baseline, listed: Matches): boolean {
-  const count = listed.files.size + listed.links.size + listed.emptyFolders.size;
-  return count === 0 && Boolean(job.outputs?.length) && !job.script.sharedBy;
+/** Whether a script that must leave some outputs has left none. */
+function leftNoOutputs({ inputs: { job, auto } }: Baseline, listed: Matches): boolean {
+  const { script, outputs = [] } = job;
+  if (listed.files.size + listed.links.size + listed.emptyFolders.size > 0) return false;
+  // A script that serves many members may well have nothing to build in some.
+  if (script.sharedBy) return false;
+  if (auto.length === 0) return outputs.length > 0;
+  const standsInForShared = memberOf(script) !== script.file.member;
+  return !standsInForShared && outputs.some(({ text }) => textOf(text)[0] !== "!");
 }
 
 function recordOf(
-  { state, generated }: Baseline,
+  baseline: Baseline,
   snippets: string,
   { links, emptyFolders }: Matches,
   outputs: Snapshot,
 ): RunRecord {
+  const { inputs, state, generated } = baseline;
   return {
     ...withSnippets(state, snippets),
     statCaches: state.statCache && { sources: state.statCache },
@@ -98,7 +117,17 @@ function recordOf(
     links: [...links].map(([name, { target }]) => [name, hashText(target)]),
     folders: [...emptyFolders.keys()],
     generated: generated || undefined,
+    reworked: inputs.auto.length > 0 && !generated ? reworkedNames(baseline) : undefined,
+    observedAt: state.observedAt,
   };
+}
+
+/** A script that reworks some files may rework ignored ones too, so all that it found are listed. */
+function reworkedNames({ state, last, reworked }: Baseline): string[] {
+  const created = createdBy(last);
+  const { files, links } = state.outputFiles;
+  const found = [...files.keys(), ...links.keys()].filter((name) => !created.has(name));
+  return [...new Set([...reworked.names, ...found])];
 }
 
 /** Stands for the hash of a source that changed during the run. No file has it. */
@@ -112,4 +141,15 @@ function markChanged(before: Snapshot, after: Snapshot): Snapshot {
   const names = [...new Set([...before.names, ...after.names])].sort();
   const hashes = names.map((name) => old.get(name) === now.get(name) ? old.get(name)! : CHANGED);
   return { names, hashes, stamps: names.map(() => "") };
+}
+
+function markChangedInferred(
+  before: Fingerprint,
+  after: Pick<Fingerprint, "inferred">,
+): Inferred[] {
+  const changed = changedInferred(before, after);
+  const isSame = (item: Inferred): boolean =>
+    !changed.some(({ kind, name }) => kind === item.kind && name === item.name);
+  const marked = changed.map(({ kind, name }) => ({ kind, name, hash: CHANGED }));
+  return [...before.inferred!.filter(isSame), ...marked];
 }

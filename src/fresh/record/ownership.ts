@@ -18,6 +18,13 @@ export function madeBy(record: RunRecord | undefined): Map<string, string> {
   return made;
 }
 
+/** Those of {@link madeBy} that the script made from nothing. A formatter's files are somebody's work. */
+export function createdBy(record: RunRecord | undefined): Map<string, string> {
+  const created = madeBy(record?.generated || record?.reworked ? record : undefined);
+  for (const name of record?.reworked ?? []) created.delete(name);
+  return created;
+}
+
 /**
  * The outputs that a run found there and did not touch, unless the run before made them. Once a
  * source is gone that is no excuse, since a tool may keep what it made of that source.

@@ -1,12 +1,15 @@
+import { Auto } from "../../fresh/auto/mod.ts";
 import { gatherInputs } from "../../fresh/inputs.ts";
 import type { Script } from "../../model/task_file.ts";
 import { startFolder } from "../../plan/folder.ts";
 import type { Job } from "../../plan/job.ts";
+import { isTracked } from "../../plan/sources.ts";
 import { NO_VALUES, type Values } from "../../plan/values.ts";
 import type { Launch } from "../../shell/launch.ts";
 import type { JobRun } from "../job_run.ts";
 import type { Outcome } from "../outcome.ts";
 import type { Snippets } from "../snippets.ts";
+import { autoCoverage, NO_AUTO } from "./auto_coverage.ts";
 import { type Gap, gapsOf } from "./gaps.ts";
 import { Observation, type Observed } from "./observation.ts";
 import { endTracers, traced } from "./strace.ts";
@@ -28,6 +31,7 @@ interface ObservedRun extends JobRun {
 /** Follows which files the scripts with `sources` read and write. */
 export class Audit {
   readonly #strace: string;
+  readonly #auto = new Auto(false);
   readonly #open = new Set<Observation>();
   readonly #services = new Map<Job, Promise<Observation>>();
   readonly #observed: Observed[] = [];
@@ -76,6 +80,7 @@ export class Audit {
   /** Leaves no tracer and no log behind. */
   close(): void {
     endTracers();
+    this.#auto.close();
     for (const observation of this.#open) this.#drop(observation);
   }
 
@@ -85,7 +90,7 @@ export class Audit {
     if (run.dep) return undefined;
     while (run.parent) run = run.parent;
     const { job } = run;
-    if (!job.ready || !job.sources) return undefined;
+    if (!job.ready || !isTracked(job)) return undefined;
     const begin = async (): Promise<Observation> => {
       const folder = startFolder(job, job.dir && await snippets.resolve(job.dir, run));
       return await this.#begin(run, NO_VALUES, folder, snippets);
@@ -99,7 +104,8 @@ export class Audit {
       // Every dep is followed, and its outputs count as sources: to be read, but not written.
       finished: () => undefined,
     });
-    const observation = new Observation(run.job, folder, inputs);
+    const coverage = inputs.auto.length > 0 ? await autoCoverage(inputs, this.#auto) : NO_AUTO;
+    const observation = new Observation(run.job, folder, inputs, coverage);
     this.#open.add(observation);
     return observation;
   }

@@ -6,6 +6,7 @@ import type { Job } from "../../plan/job.ts";
 import { Scratch } from "../../process/scratch.ts";
 import { realPath, stat } from "../../system/files.ts";
 import { dirname, isWithin, resolve } from "../../system/path.ts";
+import type { AutoCoverage } from "./auto_coverage.ts";
 import { excludedBy } from "./excluded.ts";
 import { followFolders } from "./folders.ts";
 import { readLog } from "./log.ts";
@@ -34,12 +35,14 @@ export class Observation {
   readonly job: Job;
   readonly #folder: string;
   readonly #inputs: Inputs;
+  readonly #auto: AutoCoverage;
   readonly #scratch = new Scratch();
   readonly #logs: { path: string; folder: string }[] = [];
   /** By the clock that stamps files, which lags behind the one that `Date` reads. */
   #since?: number;
 
-  constructor(job: Job, folder: string, inputs: Inputs) {
+  constructor(job: Job, folder: string, inputs: Inputs, auto: AutoCoverage) {
+    this.#auto = auto;
     this.job = job;
     this.#folder = realPath(folder);
     this.#inputs = inputs;
@@ -80,6 +83,7 @@ export class Observation {
     const own = this.#logs[0] && `${realPath(dirname(this.#logs[0].path))}/xeq-`;
     const counts = (path: string): boolean =>
       isWithin(path, root) && !NOT_COUNTED.test(path.slice(root.length)) &&
+      !this.#auto.isIrrelevant(path) &&
       !(path.startsWith(own) && !path.includes("/", own.length));
     const { read, written } = uses.conclude(since, counts);
 
@@ -92,11 +96,15 @@ export class Observation {
         .filter(counts).sort();
     // A service is never restored, and what it writes is its state, not its result.
     const stray = job.ready ? [] : lacking(written, outputs);
-    // The first set is the script's own. What a dep excludes says nothing of what this script needs.
-    const isNoSource = excludedBy(sources.slice(0, 1));
+    // What a dep excludes says nothing of what this script needs.
+    const ownSets = sources.filter(({ patterns }) =>
+      job.sources!.some(({ span }) => span === patterns[0]?.span)
+    );
+    const isExcluded = excludedBy(ownSets.slice(0, 1));
+    const needsNoGlob = (path: string): boolean => isExcluded(path) || this.#auto.isSource(path);
     const isNoOutput = excludedBy(outputs);
     const unlisted = lacking(read, [...sources, ...outputs])
-      .filter((it) => !isNoSource(it) && !isNoOutput(it));
+      .filter((it) => !needsNoGlob(it) && !isNoOutput(it));
     const sourceMatcher = new GlobMatcher(sources);
     return {
       job,
@@ -106,7 +114,7 @@ export class Observation {
       written: stray.filter((it) => !isNoOutput(it)),
       made: new Set(written.keys()),
       since,
-      isListed: (path) => sourceMatcher.includes(partsOf(path)) || isNoSource(path),
+      isListed: (path) => sourceMatcher.includes(partsOf(path)) || needsNoGlob(path),
     };
   }
 }

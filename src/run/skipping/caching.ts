@@ -42,8 +42,15 @@ export class Caching {
   readonly #context: Context;
   readonly #conflicts: OutputConflicts;
   readonly #cache: Cache;
+  readonly #onRestore: (folders: Set<string>) => void;
 
-  constructor(context: Context, conflicts: OutputConflicts) {
+  /** `onRestore` is told the folders that a restore is about to change. */
+  constructor(
+    context: Context,
+    conflicts: OutputConflicts,
+    onRestore: (folders: Set<string>) => void,
+  ) {
+    this.#onRestore = onRestore;
     this.#context = context;
     this.#conflicts = conflicts;
     this.#cache = new Cache({
@@ -81,6 +88,7 @@ export class Caching {
       const present = { root, outputs: state.outputFiles, last, unfinished };
       const plan = await planRestore(hit.manifest, present);
       if (plan.kind !== "possible") return { kind: "miss", refusal: plan };
+      this.#onRestore(foldersOf([...items.map(({ path }) => path), ...plan.removals], root));
       applyRestore(items, plan.removals, { root, stagingDir, isOutput });
       moved = true;
       const result = await resultOfRestore(
@@ -129,6 +137,11 @@ export class Caching {
   close(): Promise<void> {
     return this.#cache.close();
   }
+}
+
+/** The absolute folders that hold some paths from the root. */
+function foldersOf(paths: string[], root: string): Set<string> {
+  return new Set(paths.map((path) => `${root}/${path}`.replace(/\/[^/]*$/, "")));
 }
 
 /** Tells the outputs that came from a cache entry, whose hashes are known, from the others. */

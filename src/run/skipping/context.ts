@@ -1,7 +1,9 @@
-import type { FinishedDep, Inputs, ResolveSnippets } from "../../fresh/inputs.ts";
+import type { FinishedDep, Inputs } from "../../fresh/inputs.ts";
 import type { RecordFile } from "../../fresh/record/file.ts";
+import type { Reading } from "../../fresh/state.ts";
 import type { Diagnostic } from "../../model/diagnostic.ts";
 import type { TaskFile } from "../../model/task_file.ts";
+import type { Activity } from "../activity.ts";
 import type { Deps } from "../deps.ts";
 import type { Emit } from "../events.ts";
 import type { JobRun } from "../job_run.ts";
@@ -23,6 +25,7 @@ export interface SkipSettings {
 
 /** What skipping uses of the run around it. */
 export interface Context extends SkipSettings {
+  activity: Activity;
   deps: Deps;
   terminalLock: TerminalLock;
   snippets: Snippets;
@@ -30,11 +33,10 @@ export interface Context extends SkipSettings {
 }
 
 /** One run of a job that has `sources`. */
-export interface Tracked {
+export interface Tracked extends Reading {
   run: JobRun;
   inputs: Inputs;
   file: RecordFile;
-  resolve: ResolveSnippets;
 }
 
 /** Runs a job's commands. */

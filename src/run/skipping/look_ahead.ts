@@ -1,3 +1,4 @@
+import { Auto } from "../../fresh/auto/mod.ts";
 import { type FinishedDep, gatherInputs, type RunFacts } from "../../fresh/inputs.ts";
 import { type Baseline, baselineForRun, takeBaseline } from "../../fresh/record/baseline.ts";
 import { RecordFile } from "../../fresh/record/file.ts";
@@ -17,6 +18,8 @@ export interface Preview extends FinishedDep {
   baseline: Baseline;
   /** The hash of what its snippets print, unless one fails. */
   snippets?: string;
+  /** The files that its `:auto` stands for, by their absolute paths, with their hashes. */
+  autoFiles(): Promise<Map<string, string>>;
 }
 
 /**
@@ -32,6 +35,7 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
     resolve: (filled) => snippets.resolve(filled, stops),
     finished: (call) => previews.get(runKey(call.job!, call.own ?? NO_VALUES)),
   };
+  const auto = new Auto(false);
   const wanted: Preview[] = [];
   const visit = async (job: Job, own: Values, asked: boolean): Promise<void> => {
     const key = runKey(job, own);
@@ -43,7 +47,7 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
           await visit(call.job, call.own ?? NO_VALUES, asked && Boolean(job.script.standsFor));
         }
       }
-      if (isTracked(job) && !job.ready) previews.set(key, await previewOf(job, own, facts));
+      if (isTracked(job) && !job.ready) previews.set(key, await previewOf(job, own, facts, auto));
     }
     const preview = previews.get(key);
     if (asked && preview) wanted.push(preview);
@@ -52,13 +56,19 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
   return wanted;
 }
 
-async function previewOf(job: Job, own: Values, facts: RunFacts): Promise<Preview> {
+async function previewOf(job: Job, own: Values, facts: RunFacts, auto: Auto): Promise<Preview> {
   const folder = startFolder(job, job.dir && await facts.resolve(job.dir));
   const inputs = await gatherInputs(job, own, folder, facts);
+  const reading = { resolve: facts.resolve, auto };
   const last = new RecordFile(inputs).read();
-  const state = await readState(inputs, last);
-  const baseline = await baselineForRun(await takeBaseline(inputs, state, last));
-  const result = await resultOfRun(baseline, facts.resolve);
+  const state = await readState(inputs, reading, last);
+  const baseline = await baselineForRun(await takeBaseline(inputs, state, last, auto));
+  const result = await resultOfRun(baseline, reading);
   const snippets = await hashSnippets(inputs, facts.resolve);
-  return { baseline, snippets, digest: digestOfResult(result) };
+  return {
+    baseline,
+    snippets,
+    autoFiles: () => auto.files(inputs),
+    digest: digestOfResult(result),
+  };
 }

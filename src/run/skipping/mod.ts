@@ -4,6 +4,7 @@
 //                                     -> stale: restore or run -> record -> store
 //
 // fresh/ looks and decides, and writes nothing. This folder acts on what it says.
+import type { Auto } from "../../fresh/auto/mod.ts";
 import { check, type Fresh, isFreshByStatCache, type Verdict } from "../../fresh/check.ts";
 import { digestOf, withSnippets } from "../../fresh/fingerprint.ts";
 import { gatherInputs } from "../../fresh/inputs.ts";
@@ -28,6 +29,7 @@ export class Skipping {
   readonly #context: Context;
   /** The deps that have ended, for the fingerprints of their dependants. */
   readonly #done = new Map<DepRun | undefined, Pick<Done, "digest">>();
+  #auto?: Auto;
   #rebuilding?: Promise<Rebuilding>;
 
   constructor(context: Context) {
@@ -54,8 +56,9 @@ export class Skipping {
 
   /** A hash of all that a service is made from, unless something of it cannot be known. */
   async fingerprintOf(run: JobRun, own: Values, folder: string): Promise<string | undefined> {
-    const { inputs, resolve } = await this.#track(run, own, folder);
-    const state = await readState(inputs);
+    const tracked = await this.#track(run, own, folder);
+    const { inputs, resolve } = tracked;
+    const state = await readState(inputs, tracked);
     if (untrackedReason(inputs, state)) return undefined;
     const snippets = await hashSnippets(inputs, resolve);
     return await digestOf(withSnippets(state, snippets ?? ""), NO_FILES);
@@ -63,6 +66,7 @@ export class Skipping {
 
   /** Waits for the uploads. */
   async close(): Promise<void> {
+    this.#auto?.close();
     await (await this.#rebuilding)?.close();
   }
 
@@ -73,17 +77,18 @@ export class Skipping {
       resolve,
       finished: (call) => this.#done.get(deps.find(call.job!, call.own ?? NO_VALUES)),
     });
-    return { run, inputs, resolve, file: new RecordFile(inputs) };
+    const auto = inputs.auto.length > 0 ? await this.#loadAuto() : undefined;
+    return { run, inputs, resolve, auto, file: new RecordFile(inputs) };
   }
 
   async #skipOrRebuild(tracked: Tracked, work: Work): Promise<Done> {
-    const { run, inputs, resolve, file } = tracked;
+    const { run, inputs, file } = tracked;
     const force = this.#forceReason();
-    const verdictNow = (): Promise<Verdict> => check(inputs, file.read(), resolve, force);
+    const verdictNow = (): Promise<Verdict> => check(inputs, file.read(), tracked, force);
 
     // A record is there only between runs, so one that holds needs no lock.
     const head = force ? undefined : file.readHead();
-    if (head && await isFreshByStatCache(inputs, head, resolve)) {
+    if (head && await isFreshByStatCache(inputs, head, tracked)) {
       this.#context.emit({ kind: "fresh", job: run.job });
       return { outcome: OK, digest: () => Promise.resolve(head.digest!) };
     }
@@ -101,7 +106,10 @@ export class Skipping {
     if (stopped) return { outcome: stopped };
 
     // Another invocation may have done the work meanwhile.
-    if (lock === "after waiting" || file.hasChanged()) verdict = await verdictNow();
+    if (lock === "after waiting" || file.hasChanged()) {
+      tracked.auto?.suspectAll();
+      verdict = await verdictNow();
+    }
     if (verdict.kind === "fresh") return await this.#skip(tracked, verdict);
     return await (await this.#loadRebuilding()).restoreOrRun(tracked, verdict, work);
   }
@@ -139,9 +147,19 @@ export class Skipping {
     return "after waiting";
   }
 
+  async #loadAuto(): Promise<Auto> {
+    if (this.#auto) return this.#auto;
+    const { Auto } = await import("../../fresh/auto/mod.ts");
+    this.#auto ??= new Auto(true, () => this.#context.activity.count);
+    return this.#auto;
+  }
+
   /** A run with nothing to do needs none of that code. */
   #loadRebuilding(): Promise<Rebuilding> {
-    this.#rebuilding ??= import("./rebuilding.ts").then((it) => new it.Rebuilding(this.#context));
+    const onRestore = (folders: Set<string>): void => this.#auto?.suspect(folders);
+    this.#rebuilding ??= import("./rebuilding.ts").then((it) =>
+      new it.Rebuilding(this.#context, onRestore)
+    );
     return this.#rebuilding;
   }
 }

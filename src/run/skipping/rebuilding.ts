@@ -2,13 +2,16 @@ import type { RestoreRefusal } from "../../cache/refusal.ts";
 import type { Stale } from "../../fresh/check.ts";
 import type { Reason } from "../../fresh/reason.ts";
 import { type Baseline, baselineForRun, takeBaseline } from "../../fresh/record/baseline.ts";
+import { findLeftovers, removeLeftovers } from "../../fresh/record/leftovers.ts";
 import { resultOfRun } from "../../fresh/record/next.ts";
 import { unmatchedSources } from "../../fresh/state.ts";
 import { cacheOf } from "../../model/lookup.ts";
 import { halted } from "../job_run.ts";
 import { OK } from "../outcome.ts";
 import type { Caching, Restored } from "./caching.ts";
+import { findCause } from "./cause.ts";
 import { type Context, type Done, type Tracked, warn, type Work } from "./context.ts";
+import { watchForForgottenOutputs } from "./forgotten_outputs.ts";
 import { OutputConflicts } from "./output_conflicts.ts";
 import { digestOfResult, invalidate, saveResult } from "./recording.ts";
 
@@ -25,9 +28,11 @@ interface Rerun {
 export class Rebuilding {
   readonly #context: Context;
   readonly #conflicts: OutputConflicts;
+  readonly #onRestore: (folders: Set<string>) => void;
   #caching?: Promise<Caching>;
 
-  constructor(context: Context) {
+  constructor(context: Context, onRestore: (folders: Set<string>) => void) {
+    this.#onRestore = onRestore;
     this.#context = context;
     this.#conflicts = new OutputConflicts(context.project);
   }
@@ -35,7 +40,8 @@ export class Rebuilding {
   async restoreOrRun(tracked: Tracked, stale: Stale, work: Work): Promise<Done> {
     const { run, inputs, file } = tracked;
     const unfinished = stale.last ? undefined : file.unfinished();
-    const baseline = await takeBaseline(inputs, stale.state, stale.last ?? unfinished?.record);
+    const last = stale.last ?? unfinished?.record;
+    const baseline = await takeBaseline(inputs, stale.state, last, tracked.auto);
     const caching = this.#mayUseCache(baseline) ? await this.#loadCaching() : undefined;
     invalidate(tracked, cacheOf(run.job.script) ?? false);
 
@@ -69,12 +75,25 @@ export class Rebuilding {
   }
 
   async #run(tracked: Tracked, baseline: Baseline, rerun: Rerun, work: Work): Promise<Done> {
-    await this.#announce(baseline, rerun);
+    const { auto, inputs } = tracked;
+    const cause = auto && await findCause(baseline, rerun.reason, auto);
+    await this.#announce(baseline, { ...rerun, reason: cause?.reason ?? rerun.reason });
+    const hasOwnAuto = inputs.auto[0]?.job === inputs.job;
+    if (hasOwnAuto) await this.#removeLeftovers(baseline, cause!.sourceRemoved);
+    const findForgotten = hasOwnAuto && inputs.job.outputs
+      ? await watchForForgottenOutputs(tracked, auto!, this.#context.activity)
+      : undefined;
+
     const startedAt = Date.now();
     const outcome = await work();
     if (outcome.kind !== "ok") return { outcome };
 
-    const result = await resultOfRun(baseline, tracked.resolve);
+    const result = await resultOfRun(baseline, tracked);
+    const forgotten = await findForgotten?.();
+    if (forgotten) {
+      warn(this.#context, [forgotten]);
+      return { outcome };
+    }
     warn(this.#context, saveResult(tracked, result));
     if (result.kind === "recordable") {
       // An entry that needs what lies here must not replace one that could not be used because of it.
@@ -82,6 +101,11 @@ export class Rebuilding {
       if (!wouldReplace) await rerun.caching?.store(tracked, baseline, result, startedAt);
     }
     return { outcome, digest: digestOfResult(result) };
+  }
+
+  async #removeLeftovers(baseline: Baseline, sourceRemoved: boolean): Promise<void> {
+    const { unchanged, damaged } = await findLeftovers(baseline);
+    if (sourceRemoved || damaged) removeLeftovers(baseline, unchanged);
   }
 
   async #announce({ inputs, state }: Baseline, { reason, refusal, caching }: Rerun): Promise<void> {
@@ -99,7 +123,7 @@ export class Rebuilding {
 
   #loadCaching(): Promise<Caching> {
     this.#caching ??= import("./caching.ts")
-      .then((it) => new it.Caching(this.#context, this.#conflicts));
+      .then((it) => new it.Caching(this.#context, this.#conflicts, this.#onRestore));
     return this.#caching;
   }
 }

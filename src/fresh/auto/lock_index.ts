@@ -1,0 +1,110 @@
+import { type LockFile, readLockFile } from "../../load/managers/mod.ts";
+import type { Member } from "../../model/task_file.ts";
+import { hash, hashText } from "../hash.ts";
+import type { Difference } from "../reason.ts";
+import { contentOf, type Snapshot } from "../snapshot.ts";
+import { changesSince, type IndexBody, IndexFile, nextJournal } from "./index_file.ts";
+import type { Layout } from "./layout.ts";
+import { packagesOf } from "./lock_parts.ts";
+
+interface Head {
+  /** Of the file and of the list of members. */
+  source: string;
+  /** A digest for the root, under ".", and for each member by its path. One that is absent counts whole. */
+  parts: [path: string, digest: string][];
+}
+
+/** The digest of each member's part of one lock file. The file is parsed only when it has changed. */
+export class LockIndex {
+  readonly name: string;
+  /** The hash of the whole file. */
+  readonly whole: string;
+  readonly #layout: Layout;
+  readonly #file: IndexFile<Head>;
+  #parts = new Map<string, string>();
+  #body?: IndexBody;
+  #lock?: Promise<LockFile | undefined>;
+
+  private constructor(layout: Layout, name: string, whole: string, writable: boolean) {
+    this.#layout = layout;
+    this.name = name;
+    this.whole = whole;
+    this.#file = new IndexFile(layout.root, `:${name}`, writable);
+  }
+
+  /** `whole` is the hash that the root's lock file of this name has now. */
+  static async open(
+    layout: Layout,
+    name: string,
+    whole: string,
+    writable: boolean,
+  ): Promise<LockIndex> {
+    const index = new LockIndex(layout, name, whole, writable);
+    const members = layout.members.map(({ path, manifests }) => [path, manifests]);
+    const source = await hash(JSON.stringify([whole, members]));
+    const head = index.#file.readHead();
+    if (head?.source === source) index.#parts = new Map(head.parts);
+    else await index.#rebuild(source);
+    return index;
+  }
+
+  /** The digest of a member's part, or without one the root's. */
+  digestFor(member: Member | undefined): string {
+    return this.#parts.get(member?.path ?? ".") ?? this.whole;
+  }
+
+  /** How the packages of the root and of some members differ from an earlier time, if that is known. */
+  async differenceSince(time: number, members: Iterable<Member>): Promise<Difference | undefined> {
+    this.#body ??= this.#file.readBody();
+    const changes = this.#body && changesSince(this.#body, time);
+    const lock = changes?.length ? await this.#parsed() : undefined;
+    if (!changes || !lock) return undefined;
+    for (const owner of [...members, undefined]) {
+      const packages = packagesOf(this.#layout, owner, this.name, lock);
+      const own = changes.filter(({ name }) => packages?.has(name));
+      if (own.length > 0) return { ...own[0], more: own.length - 1 };
+    }
+  }
+
+  async #rebuild(source: string): Promise<void> {
+    const lock = await this.#parsed();
+    if (!lock) return;
+    const shared = await hash(lock.shared);
+    const all = new Map<string, Set<string>>();
+    for (const owner of [undefined, ...this.#layout.members]) {
+      const packages = packagesOf(this.#layout, owner, this.name, lock);
+      if (!packages) continue;
+      const lines: string[] = [];
+      for (const [label, text] of packages) {
+        lines.push(`${label} ${hashText(text)}`);
+        all.set(label, (all.get(label) ?? new Set<string>()).add(hashText(text)));
+      }
+      this.#parts.set(owner?.path ?? ".", await hash([shared, ...lines.sort()].join("\n")));
+    }
+    const names = [...all.keys()].sort();
+    const hashes = names.map((name) => [...all.get(name)!].sort().join());
+    const snapshot: Snapshot = { names, hashes, stamps: names.map(() => "") };
+    this.#body = { snapshot, journal: nextJournal(this.#file.readBody(), snapshot) };
+    this.#file.write({ source, parts: [...this.#parts] }, this.#body);
+  }
+
+  #parsed(): Promise<LockFile | undefined> {
+    this.#lock ??= this.#parse();
+    return this.#lock;
+  }
+
+  /** Nothing, too, if the file has changed since it was hashed: its parts would go under a wrong hash. */
+  async #parse(): Promise<LockFile | undefined> {
+    const decoder = new TextDecoder();
+    let text = "";
+    const found = {
+      path: `${this.#layout.root}/${this.name}`,
+      executable: this.whole.endsWith(" x"),
+    };
+    const now = await contentOf(found, (piece, isLast) => {
+      text += decoder.decode(piece, { stream: !isLast });
+    });
+    if (now !== this.whole) return undefined;
+    return await readLockFile(this.name, text, this.#layout.nativeRoot);
+  }
+}

@@ -1,0 +1,104 @@
+// Which variables of the process count among a script's sources.
+import type { VariableRule } from "../plan/sources.ts";
+import { readEnv } from "../system/environment.ts";
+import { WINDOWS } from "../system/path.ts";
+
+/** They describe the machine or the session, so `:auto` leaves them out. `$NAME` still adds one. */
+const SESSION_VARIABLES = [
+  // The shell and the user
+  "PATH HOME USER USERNAME LOGNAME NAME HOST HOSTNAME SHELL SHLVL PWD OLDPWD _ PS1 PS2 PS4 IFS",
+  "MAIL MANPATH INFOPATH LANG LANGUAGE LC_* TMPDIR TMP TEMP EDITOR VISUAL PAGER BROWSER LESS*",
+  "HISTSIZE HISTFILE* HISTCONTROL BASH_* ZSH ZSH_* ZDOTDIR FPATH DIRENV_* SUDO_* container",
+  // The terminal and the desktop
+  "TERM TERM_* TERMINFO* COLORTERM COLORFGBG COLUMNS LINES NO_COLOR FORCE_COLOR CLICOLOR*",
+  "LS_COLORS LSCOLORS TMUX TMUX_* STY WINDOW WINDOWID ITERM_* KITTY_* WEZTERM_* WT_* VTE_* VSCODE_*",
+  "DISPLAY WAYLAND_DISPLAY XAUTHORITY XDG_* DBUS_* DESKTOP_SESSION SESSION_MANAGER SSH_* GPG_*",
+  "__CF* XPC_* COMMAND_MODE WSL_* WSLENV",
+  // Windows
+  "PATHEXT COMSPEC OS SYSTEMROOT SYSTEMDRIVE WINDIR USERPROFILE HOMEDRIVE HOMEPATH APPDATA PUBLIC",
+  "LOCALAPPDATA PROGRAMDATA PROGRAMFILES* COMPUTERNAME USERDOMAIN* SESSIONNAME PSMODULEPATH PROMPT",
+  "PROCESSOR_* NUMBER_OF_PROCESSORS",
+  // The network, and where tools are installed
+  "HTTP_PROXY HTTPS_PROXY ALL_PROXY NO_PROXY http_proxy https_proxy all_proxy no_proxy SSL_CERT_*",
+  "NODE_EXTRA_CA_CERTS CARGO_HOME RUSTUP_HOME GOPATH GOROOT GOCACHE GOMODCACHE DENO_DIR",
+  "DENO_INSTALL BUN_INSTALL NVM_* FNM_* VOLTA_HOME PYENV_* ASDF_* MISE_* HOMEBREW_* VIRTUAL_ENV*",
+  // What npm run and its kin add
+  "npm_* NODE COLOR INIT_CWD PNPM_* COREPACK_* BERRY_BIN_FOLDER PROJECT_CWD",
+  // CI, and the hooks of git
+  "CI GITHUB_ACTIONS GITHUB_WORKSPACE GITHUB_OUTPUT GITHUB_ENV GITHUB_PATH GITHUB_STEP_SUMMARY",
+  "GITHUB_EVENT_PATH GITHUB_STATE RUNNER_* GITLAB_CI CIRCLECI BUILDKITE TF_BUILD",
+  "GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE GIT_PREFIX GIT_EXEC_PATH GIT_EDITOR GIT_PAGER GIT_ASKPASS",
+  // xeq's own
+  "XEQ_CWD XEQ_ROOT XEQ_OS XEQ_ARCH XEQ_RUN XEQ_CONFIG RXE_CONFIG XEQ_CACHE_*",
+].flatMap((line) => line.split(" "));
+
+const matchers = new Map<string, RegExp>();
+
+/** Matches a name that is one of some patterns, where `*` stands for any text. Windows ignores case. */
+function matcherOf(patterns: readonly string[]): RegExp {
+  const source = patterns.join("|");
+  const matcher = matchers.get(source) ??
+    new RegExp(`^(?:${source.replaceAll("*", ".*")})$`, WINDOWS ? "i" : "");
+  matchers.set(source, matcher);
+  return matcher;
+}
+
+/** Those of some names that match one of the patterns. */
+export function matchingNames(patterns: readonly string[], names: readonly string[]): string[] {
+  const matcher = matcherOf(patterns);
+  return names.filter((name) => matcher.test(name));
+}
+
+let allNames: string[] | undefined;
+let workNames: string[] | undefined;
+
+/** The names of the process's variables, in order. */
+function variableNames(): string[] {
+  allNames ??= [...new Set([...Object.keys(Deno.env.toObject()), ...namesAtStart()])]
+    .filter((name) => readEnv(name) !== undefined)
+    .sort();
+  return allNames;
+}
+
+/** Deno does not list a variable whose value is not UTF-8, but Linux does. */
+function namesAtStart(): string[] {
+  try {
+    return Deno.readTextFileSync("/proc/self/environ").split("\0").map((it) => it.split("=")[0]);
+  } catch {
+    return [];
+  }
+}
+
+/** The variables that `:auto` may count, which are all but those of the machine and the session. */
+export function candidateNames(): string[] {
+  if (!workNames) {
+    const isOfSession = matcherOf(SESSION_VARIABLES);
+    workNames = variableNames().filter((name) => !isOfSession.test(name));
+  }
+  return workNames;
+}
+
+/** The variables that some rules choose, of those that are set. `auto` has what `:auto` found. */
+export function chooseVariables(rules: readonly VariableRule[], auto: Iterable<string>): string[] {
+  const chosen = new Set<string>();
+  for (const rule of rules) {
+    if (rule === "auto") {
+      for (const name of auto) chosen.add(name);
+      continue;
+    }
+    const { pattern, exclude } = rule;
+    const names = matchingNames([pattern], [...variableNames(), ...chosen]);
+    if (names.length === 0 && readEnv(pattern) !== undefined) names.push(pattern);
+    for (const name of names) {
+      if (exclude) chosen.delete(name);
+      else chosen.add(name);
+    }
+  }
+  return [...chosen].sort();
+}
+
+/** Whether the last rule that names a variable is one that excludes it. */
+export function isExcluded(rules: readonly VariableRule[], name: string): boolean {
+  const last = rules.findLast((rule) => rule !== "auto" && matcherOf([rule.pattern]).test(name));
+  return typeof last === "object" && last.exclude;
+}

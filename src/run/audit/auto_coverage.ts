@@ -1,0 +1,40 @@
+import { isEnvFile } from "../../fresh/auto/env_files.ts";
+import { isToolCache } from "../../fresh/auto/files/strays.ts";
+import type { Auto } from "../../fresh/auto/mod.ts";
+import type { Inputs } from "../../fresh/inputs.ts";
+import { TASK_FILE_NAMES } from "../../load/locate.ts";
+import { realPath } from "../../system/files.ts";
+import { basename, dirname } from "../../system/path.ts";
+
+/** What `:auto` means for the audit of one script. Both take absolute paths. */
+export interface AutoCoverage {
+  /** It is among the sources of the script or of a dep, or the script's own `!` excludes it. */
+  isSource(path: string): boolean;
+  /** It is a tool's own cache or log. */
+  isIrrelevant(path: string): boolean;
+}
+
+/** For a job that reaches no `:auto`. */
+export const NO_AUTO: AutoCoverage = { isSource: () => false, isIrrelevant: () => false };
+
+/** To be asked before the job runs, since what it writes is no source. */
+export async function autoCoverage(inputs: Inputs, auto: Auto): Promise<AutoCoverage> {
+  auto.suspectAll();
+  await auto.observe(inputs);
+  const files = await auto.files(inputs);
+  const scopes = auto.scopesOf(inputs).map(({ scope }) => scope);
+  const own = inputs.auto[0].job === inputs.job ? scopes[0] : undefined;
+  const envFolders = inputs.auto.flatMap(({ folder }, at) => [
+    realPath(folder),
+    scopes[at].layout.folderOf(scopes[at].member),
+  ]);
+  const { root } = scopes[0].layout;
+  return {
+    isSource: (path) =>
+      files.has(path) || Boolean(own?.excludes(path)) || scopes.some((it) => it.lockFileAt(path)) ||
+      TASK_FILE_NAMES.includes(basename(path)) ||
+      (isEnvFile(basename(path)) && envFolders.includes(dirname(path))),
+    isIrrelevant: (path) =>
+      own !== undefined && path.slice(root.length).split("/").some(isToolCache),
+  };
+}
