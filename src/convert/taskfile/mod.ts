@@ -75,12 +75,19 @@ export function fromTaskfile(path: string): Conversion {
     );
   }
   const main = file.tasks.find(({ name, aliases }) => [name, ...aliases].includes("default"));
+  const vars = [...tables.vars];
+  const inputs = vars.filter(([name, value]) => value === `{{$${name} |}}`);
   const description = {
     comment: `Converted from ${fromHere(path)}.`,
+    comments: {
+      shell: "Task's own shell is like bash with -e.",
+      [`vars.${inputs[0]?.[0]}`]: "These are empty unless NAME=VALUE or the environment gives them.",
+      env: "As in Task, a variable that is already set keeps its value.",
+    },
     default: main && !main.internal ? names.script(main) : undefined,
     shell: shellFor(file.set, file.shopt),
     env_file: envFiles,
-    vars: Object.fromEntries(tables.vars),
+    vars: Object.fromEntries([...vars.filter((it) => !inputs.includes(it)), ...inputs]),
     snippets: Object.fromEntries(tables.snippets),
     env: environment.table,
     scripts,

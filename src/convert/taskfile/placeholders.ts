@@ -116,6 +116,9 @@ export class Placeholders {
   }
 
   #write(text: Text, mode: Mode): string {
+    if (text.some((it) => typeof it === "string" && it.includes("\0"))) {
+      throw new NotConverted("it holds a NUL character");
+    }
     return concat(text).map((it) =>
       typeof it === "string" ? escapeBraces(it) : this.#piece(it, mode)
     )

@@ -160,7 +160,6 @@ function planTask(
     throw new NotConverted("it has a dotenv of its own, and env_file holds for all scripts");
   }
   const folder = variables.folder();
-  const knownFolder = defaultOf(folder);
   const actions = task.steps.flatMap((step) => actionsOf(step, context));
   const status = task.status.map((it) => check(it, scope)).filter((it) => it.length > 0);
   const tracksFiles = task.sources.length > 0 && (task.method ?? file.method) !== "none";
@@ -170,7 +169,7 @@ function planTask(
   return {
     task,
     folder,
-    folderExists: knownFolder !== undefined && isFolder(resolve(Deno.cwd(), knownFolder || ".")),
+    folderExists: exists(folder),
     env: environmentOf([...globals.env, ...task.env], variables),
     requirements: task.required.flatMap((it) => requirement(it, variables)),
     conditions: [
@@ -196,6 +195,15 @@ function planTask(
     actions,
     timeout: timeoutOf(task, actions),
   };
+}
+
+/** Whether a folder is there now, and nothing that a run is usually given chooses another. */
+function exists(folder: Text): boolean {
+  const isOpen = placeholdersOf(folder).some((it) =>
+    it.kind === "words" || it.kind === "env" || (it.kind === "variable" && it.origin === "passed")
+  );
+  const path = defaultOf(folder);
+  return !isOpen && path !== undefined && isFolder(resolve(Deno.cwd(), path || "."));
 }
 
 interface Context {

@@ -107,7 +107,10 @@ export class Variables {
       return concat(cleanPath(`${base || "."}/${constant}`).replace(/^\.$/, ""));
     }
     if (dir[0] === ROOT && dir.length === 1) return [];
-    if (base === "" || startsAtRoot(dir)) return dir;
+    if (startsAtRoot(dir)) return dir;
+    if (base === "") {
+      return defaultOf(dir) === "" ? choose(isOneOf(dir, [""]), ["."], dir, "folder") : dir;
+    }
     if (defaultOf(dir) !== undefined) return code`${base}/${dir}`;
     return choose(
       { kind: "shell", test: code`[[ ${word(dir)} = /* ]]` },
@@ -270,8 +273,12 @@ export class Variables {
     switch (name) {
       case "CLI_ARGS":
         return textValue([{ kind: "words" }]);
-      case "TASK":
       case "ALIAS":
+        if (task && (task.aliases.length > 0 || task.name.includes("*"))) {
+          throw new NotConverted("it reads ALIAS, the name by which it was called");
+        }
+        return this.#special("TASK", at);
+      case "TASK":
         return textValue(task?.variantOf ?? task?.name ?? "");
       case "TASK_EXE":
         return textValue("task");
