@@ -7,12 +7,14 @@ import type { Conversion } from "./description.ts";
 import { fromJustfile, isJustfile, looksLikeJustfile } from "./just/mod.ts";
 import { fromPackageJson } from "./package_json.ts";
 import { fromRxe } from "./rxe.ts";
-import { fromTaskfile, isTaskfile, looksLikeTaskfile } from "./taskfile/mod.ts";
+import { fromTaskfile, isTaskfile, looksLikeTaskfile, TASKFILE_NAMES } from "./taskfile/mod.ts";
 
 /** Another task runner, whose file can be converted. */
 interface Runner {
   /** Whether the runner itself would take a file of this name, so that a bare `init` does too. */
   findsFile(name: string): boolean;
+  /** The order in which it looks for its files, if that is not the alphabet's. */
+  order?: readonly string[];
   /** Whether `--from` takes a file of another name for this runner's, as with `ci.just`. */
   acceptsFile?(name: string): boolean;
   /** `path` is absolute. Throws a UserError if the file cannot be read. */
@@ -22,12 +24,20 @@ interface Runner {
 /** Where a folder has the files of several runners, the first one here is converted. */
 const RUNNERS: Runner[] = [
   { findsFile: isJustfile, acceptsFile: looksLikeJustfile, convert: fromJustfile },
-  { findsFile: isTaskfile, acceptsFile: looksLikeTaskfile, convert: fromTaskfile },
+  {
+    findsFile: isTaskfile,
+    order: TASKFILE_NAMES,
+    acceptsFile: looksLikeTaskfile,
+    convert: fromTaskfile,
+  },
 ];
 
 /** The names of the other runners' files in a folder, the one to convert first. */
 export function runnerFilesAmong(names: string[]): string[] {
-  return RUNNERS.flatMap((runner) => names.filter((name) => runner.findsFile(name)).sort());
+  return RUNNERS.flatMap((runner) => {
+    const found = names.filter((name) => runner.findsFile(name)).sort();
+    return runner.order?.filter((name) => found.includes(name)) ?? found;
+  });
 }
 
 /** Converts the scripts of a file into an xeq.toml for the current folder. */

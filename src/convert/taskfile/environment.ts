@@ -9,31 +9,35 @@ import type { FileTables, Placeholders } from "./placeholders.ts";
 import type { Plan } from "./plan.ts";
 import { fill, type Scope } from "./template/evaluate.ts";
 import { attempt, NotConverted } from "./template/not_converted.ts";
-import { defaultOf, keyOf, placeholdersOf, type Text } from "./template/text.ts";
-import { fromHere } from "./variables.ts";
+import { defaultOf, keyOf, needsEnvironment, placeholdersOf, type Text } from "./template/text.ts";
+import { fromHere, isAbsolute } from "./variables.ts";
 
-/** The `env_file` for a `dotenv`. The first file wins in Task, and the last one in xeq. */
-export function envFilesOf(file: FlatTaskfile, scope: Scope, warnings: Diagnostic[]): string[] {
-  const paths = file.dotenv.flatMap((node) => {
+/** The `env_file` for a `dotenv`, and a remark on each path that is not a fixed one. */
+export interface EnvFiles {
+  paths: string[];
+  remarks: Diagnostic[];
+}
+
+export function envFilesOf(file: FlatTaskfile, scope: Scope): EnvFiles {
+  const paths = new Set<string>();
+  const remarks: Diagnostic[] = [];
+  const hint = "env_file takes only fixed paths. Check it in xeq.toml.";
+  for (const node of file.dotenv) {
     const text = attempt(() => fill(node.text, scope));
-    const pieces = text instanceof NotConverted ? [] : placeholdersOf(text);
-    const isHome = pieces.some((it) => it.kind === "env" && it.name === "HOME");
-    const path = text instanceof NotConverted || isHome ? undefined : defaultOf(text);
-    const hint = "env_file takes only fixed paths. Check it in xeq.toml.";
-    if (
-      path === undefined || (path.startsWith("/") && pieces[0]?.kind === "variable" && !stat(path))
-    ) {
-      warnings.push(warning(`${node.text} is no longer read`, node, hint));
-      return [];
+    const isKnown = !(text instanceof NotConverted) && !needsEnvironment(text);
+    const path = isKnown ? defaultOf(text) : undefined;
+    if (!isKnown || path === undefined) {
+      remarks.push(warning(`The env file ${node.text} is no longer read`, node, hint));
+      continue;
     }
-    if (pieces.some((it) => it.kind !== "builtin")) {
-      warnings.push(warning(`${node.text} is always read as "${path}" now`, node, hint));
+    if (placeholdersOf(text).some(({ kind }) => kind !== "builtin")) {
+      remarks.push(warning(`The env file ${node.text} is always "${path}" now`, node, hint));
     }
-    if (path === "") return [];
-    const isOutside = pieces.length === 0 && path.startsWith("/");
-    return [isOutside ? path : fromHere(resolve(dirname(file.path), path))];
-  });
-  return [...new Set(paths)].reverse();
+    if (isAbsolute(node.text)) paths.add(path);
+    else if (path !== "") paths.add(fromHere(resolve(dirname(file.path), path)));
+  }
+  // The first file wins in Task, and the last one in xeq.
+  return { paths: [...paths].reverse(), remarks };
 }
 
 /** Writes the `env` tables of the file and its scripts. */

@@ -13,7 +13,7 @@ import {
 } from "./read.ts";
 import { fill } from "./template/evaluate.ts";
 import { attempt, NotConverted } from "./template/not_converted.ts";
-import { constantOf, defaultOf, placeholdersOf } from "./template/text.ts";
+import { defaultOf, needsEnvironment, placeholdersOf } from "./template/text.ts";
 import { Variables } from "./variables.ts";
 
 /** The names that Task looks for, in its order. */
@@ -136,16 +136,19 @@ function pathsOf(
     if (path !== undefined && /^(?:[a-z+]+:\/\/|git@)/.test(path)) {
       throw new NotConverted("it is a remote Taskfile, which xeq does not fetch");
     }
-    const isOpen = constantOf(text) === undefined &&
-      placeholdersOf(text).some((it) => it.kind === "env" || it.kind === "choice");
-    if (path === undefined || /^~|\$/.test(path) || (isOpen && !stat(absolute(path)))) {
+    if (path === undefined || /^~|\$/.test(path) || needsEnvironment(text)) {
       throw new NotConverted(`its path, ${template}, depends on the environment`);
     }
-    if (isOpen) warnings.push(warning(`${template} is read as ${path} from now on`, include.key));
+    if (placeholdersOf(text).some(({ kind }) => kind === "env" || kind === "choice")) {
+      warnings.push(warning(`${template} is always read as "${path}" now`, include.key));
+    }
     return absolute(path);
   };
   const absolute = (path: string): string => resolve(dirname(own.path), path || ".");
   const folder = pathOf(include.dir ?? "");
+  if (written === "" && include.dir === undefined) {
+    throw userError("An include needs a taskfile or a dir", include.key);
+  }
   const path = written === "" ? folder : pathOf(written);
   const choices = isFolder(path) ? TASKFILE_NAMES.map((name) => resolve(path, name)) : [path];
   return { taskfile: choices.find((it) => stat(it)), folder };

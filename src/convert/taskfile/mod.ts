@@ -1,8 +1,8 @@
 // Converts a Taskfile. `includes.ts` reads it into one list of tasks, `plan.ts` fills the templates
 // of each, `graph.ts` looks at how they call each other, and `script.ts` writes them.
 import { type Diagnostic, type Span, warning } from "../../model/diagnostic.ts";
-import type { Conversion, ScriptDescription } from "../description.ts";
-import { envFilesOf, Environment } from "./environment.ts";
+import type { Conversion, FileDescription, ScriptDescription } from "../description.ts";
+import { type EnvFiles, envFilesOf, Environment } from "./environment.ts";
 import { Graph } from "./graph.ts";
 import { type FlatTask, type FlatTaskfile, flatten, TASKFILE_NAMES } from "./includes.ts";
 import { FileTables, freeName, Placeholders, referredTo } from "./placeholders.ts";
@@ -13,6 +13,8 @@ import { fill } from "./template/evaluate.ts";
 import { attempt } from "./template/not_converted.ts";
 import { defaultOf, keyOf, placeholdersOf, type Text, writtenIn } from "./template/text.ts";
 import { fromHere, type Globals, Variables, wildcardNames } from "./variables.ts";
+
+export { TASKFILE_NAMES };
 
 /** Whether Task looks for a file of this name. */
 export function isTaskfile(name: string): boolean {
@@ -51,9 +53,9 @@ export function fromTaskfile(path: string): Conversion {
   const write = new Placeholders(tables);
   for (const { name } of file.vars) attempt(() => write.data(values.get(name) ?? []));
 
-  const envFiles = envFilesOf(file, variables.scope, warnings);
+  const envFiles = envFilesOf(file, variables.scope);
   const fileEnv = attempt(() => environmentOf(globals.env, variables));
-  const environment = new Environment(fileEnv instanceof Map ? fileEnv : new Map(), envFiles);
+  const environment = new Environment(fileEnv instanceof Map ? fileEnv : new Map(), envFiles.paths);
   const envProblem = attempt(() => environment.writeFile([...plans.values()], tables, write));
 
   const names = namesFor(file, tables, graph);
@@ -74,25 +76,42 @@ export function fromTaskfile(path: string): Conversion {
       warning(`${name} in env now wins over the variable of the process`, undefined, hint),
     );
   }
+  warnings.push(...envFiles.remarks);
+  return { description: describeFile(scripts, envFiles, context), warnings };
+}
+
+function describeFile(
+  scripts: ScriptDescription[],
+  envFiles: EnvFiles,
+  { file, names, tables, environment }: Context,
+): FileDescription {
   const main = file.tasks.find(({ name, aliases }) => [name, ...aliases].includes("default"));
   const vars = [...tables.vars];
   const inputs = vars.filter(([name, value]) => value === `{{$${name} |}}`);
-  const description = {
-    comment: `Converted from ${fromHere(path)}.`,
+  const aboutRaw = JSON.stringify(scripts).includes("{{raw ")
+    ? "\n{{raw @NAME}} puts a value into a command as shell code, as Task does with every value."
+    : "";
+  const aboutEnvFiles = envFiles.paths.length > 0
+    ? "\nUnlike in Task, so does one that an env file sets."
+    : "";
+  return {
+    comment: `Converted from ${fromHere(file.path)}.${aboutRaw}`,
     comments: {
       shell: "Task's own shell is like bash with -e.",
-      [`vars.${inputs[0]?.[0]}`]: "These are empty unless NAME=VALUE or the environment gives them.",
-      env: "As in Task, a variable that is already set keeps its value.",
+      env_file: file.dotenv.length === 0
+        ? "Task does not read .env unless it is told to."
+        : envFiles.remarks.map(({ message }) => `TODO: ${message}.`).join("\n"),
+      [`vars.${inputs[0]?.[0]}`]: "These are empty unless NAME=VALUE or the environment sets them.",
+      env: `As in Task, a variable that is already set keeps its value.${aboutEnvFiles}`,
     },
     default: main && !main.internal ? names.script(main) : undefined,
     shell: shellFor(file.set, file.shopt),
-    env_file: envFiles,
+    env_file: envFiles.paths,
     vars: Object.fromEntries([...vars.filter((it) => !inputs.includes(it)), ...inputs]),
     snippets: Object.fromEntries(tables.snippets),
     env: environment.table,
     scripts,
   };
-  return { description, warnings };
 }
 
 function globalValues({ env, vars }: Globals, { scope }: Variables): Map<string, Text> {

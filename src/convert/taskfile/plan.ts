@@ -157,7 +157,7 @@ function planTask(
   const { scope } = variables;
   const fileDotenv = file.dotenv.map(({ text }) => text);
   if (task.dir ? task.dotenv.length > 0 : task.dotenv.some((it) => !fileDotenv.includes(it))) {
-    throw new NotConverted("it has a dotenv of its own, and env_file holds for all scripts");
+    throw new NotConverted("it has its own dotenv, and xeq's env_file is for the whole file");
   }
   const folder = variables.folder();
   const actions = task.steps.flatMap((step) => actionsOf(step, context));

@@ -175,6 +175,12 @@ export const defaultOf: (text: Text) => string | undefined = resolver((piece) =>
   }
 });
 
+/** Whether a text has a gap where a variable of the environment with no default belongs. */
+export function needsEnvironment(text: Text): boolean {
+  const inner = (it: Placeholder): Text[] => it.kind === "variable" ? [it.value] : [];
+  return placeholdersOf(text, inner).some(({ kind }) => kind === "env");
+}
+
 const numbers = new Map<string, number>();
 const pieceKeys = new WeakMap<Placeholder, number>();
 
