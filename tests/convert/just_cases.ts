@@ -126,10 +126,11 @@ set dotenv-filename := "conf.env"
 set dotenv-required
 export PORT := env("PORT", "80")
 export PATH := justfile_directory() / "bin:" + env_var("PATH")
+export OUTER := if env("OUTER", "") == "" { "none" } else { env("OUTER") + "!" }
 export STAMP := ${TICK}echo stamp${TICK}
 export PLAIN := "a"
 level := env_var_or_default("LEVEL", " {x} ")
-home := x"~/${"${OUTER:-at conversion}"}"
+home := x"~/${"${GIVEN:-at conversion}"}"
 [env("OWN", "own")]
 report $name=PORT $other="":
     show $PORT {{PORT}} "$PLAIN" {{PLAIN}} $STAMP $FROM_FILE $OUTER "{{level}}" "{{env("NONE", "")}}"
@@ -137,7 +138,7 @@ report $name=PORT $other="":
     echo $PATH | cut -d: -f1
 `,
     },
-    env: { OUTER: "outer" },
+    env: { OUTER: "outer", GIVEN: "given" },
     runs: [["report"], ["PLAIN=c d", "report", "given", "o"]],
   },
 
@@ -175,6 +176,8 @@ report path=" dir/a.tar.gz " text="aXbXX":
     show {{append(".c", "x y")}} {{prepend("-I", path)}} {{path_exists("notes.txt")}} {{read("notes.txt")}}
     show {{ if text =~ '^a.+X$' { "like" } else { "unlike" } }} {{ if text == path { "same" } else { "other" } }}
     show {{absolute_path("./sub/")}} {{justfile()}} {{invocation_directory()}} {{home_directory()}}
+    show {{clean("/" + text + "//./../../b/")}} {{clean("../a/../../c/d/..")}} {{clean("a/..")}} {{absolute_path("x/../" + text)}}
+    show {{shoutysnakecase("x86_64-unknown.linux")}} {{kebabcase("_myHTTPServer2Go ")}} {{snakecase(text)}}
     show {{config_dir()}} {{shell('echo $1', text)}} {{require("sh")}} {{canonicalize("notes.txt")}}
 `,
     },

@@ -162,7 +162,13 @@ test("what cannot be said exactly is named, and spares the other recipes", {}, (
 }, NEEDS);
 
 test("a command of just that has no counterpart stays, with a warning", {}, (project) => {
-  const lines = ["just --fmt", "cd sub && just b", "watchexec just b", "just -f other.just b"];
+  const lines = [
+    "just --fmt",
+    "cd sub && just b",
+    "watchexec just b",
+    "sh -c 'just b'",
+    "just -f other.just b",
+  ];
   for (const line of lines) {
     const { description, warnings } = convert(project, `a:\n  ${line}\nb:\n`);
     assertEquals(description.scripts[0].run, [line]);

@@ -74,7 +74,7 @@ function callOf(recipe: Recipe, dependency: Dependency, scope: Scope): Text {
   const name = scriptName(targets[0]);
   const values = dependency.arguments.map((it) => scope.textOf(it));
   const { parameters } = targets[0];
-  const inherited = inheritedNames(output, recipe);
+  const inherited = parameters.length > 0 ? inheritedNames(output, recipe) : new Set();
   const inherits = parameters.filter((it) => inherited.has(output.argumentName(it)));
   if (parameters.some(isOption) && (values.length > 0 || inherits.some(isOption))) {
     throw new Unsupported(`it passes values to the options of ${dependency.recipe}`);

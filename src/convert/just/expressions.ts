@@ -24,6 +24,8 @@ interface Place {
   /** What the snippets that it needs are named after. */
   label: string;
   recipe?: Recipe;
+  /** An environment variable that a snippet must read, since `{{$NAME}}` would be a cycle. */
+  readByShell?: string;
 }
 
 /** Turns the expressions of one variable or recipe into text with placeholders. */
@@ -117,6 +119,12 @@ export class Scope {
   #environment(name: Text, given?: Text): Text {
     if (!/^[A-Za-z_][\w.-]*$/.test(name)) {
       throw new Unsupported("it computes the name of an environment variable");
+    }
+    if (name === this.#place.readByShell) {
+      const code = given === undefined
+        ? `printf %s "\${${name}?}"`
+        : `fallback=${this.#placeholders.word(given)}; printf %s "\${${name}-$fallback}"`;
+      return this.#posixSnippet("env", code, false, "env()");
     }
     let fallback = given;
     // xeq trims a fallback, and ends it at a brace.
@@ -445,8 +453,8 @@ function defineVariable(output: Output, module: Module, name: string): Converted
   const { placeholders, vars } = output;
   const variable = module.variables.get(name)!;
   const label = [...module.path, name].join("_");
-  const scope = new Scope(output, { module, file: variable.file, label });
-  const value = scope.textOf(variable.value);
+  const place = { module, file: variable.file, label };
+  let value = new Scope(output, place).textOf(variable.value);
   // `{{just}} build` can be converted only if its first word is seen.
   if (JSON.stringify(variable.value).includes('"just_executable"')) {
     return { value, reference: value };
@@ -455,9 +463,16 @@ function defineVariable(output: Output, module: Module, name: string): Converted
     placeholders.behind(text).some((it) => it.readsProcess && it.name === `$${name}`);
   if (isExported(module, variable) && readsItself(value)) {
     // Only within its own entry of `env` does `{{$NAME}}` mean the value from outside.
-    const fromSnippet = placeholders.hasSnippet(value);
-    const reference = placeholders.add({ name: `$${name}`, raw: true, fromSnippet });
-    return { value: placeholders.inline(value, readsItself), reference };
+    const inlined = placeholders.inline(value, readsItself);
+    const isDirect = placeholders.in(inlined).every(({ values = [], inputs = [], fallback = "" }) =>
+      !readsItself([...values, ...inputs, fallback].join(""))
+    );
+    if (isDirect) {
+      const fromSnippet = placeholders.hasSnippet(value);
+      const reference = placeholders.add({ name: `$${name}`, raw: true, fromSnippet });
+      return { value: inlined, reference };
+    }
+    value = new Scope(output, { ...place, readByShell: name }).textOf(variable.value);
   }
   const key = module.parent ? output.newVariableName(label) : name;
   const isConditional = Array.isArray(variable.value) && variable.value[0] === "if";

@@ -81,10 +81,44 @@ function eachWord(text: Text, changed: Text): Text {
   return `set -f; t=${text}; s=; for w in $(printf %s "$t"); do s=\${s:+$s }${changed}; done; ${PRINT}`;
 }
 
+/** Takes `.`, `..` and repeated slashes out of the path in `$s`, without looking at any file. */
+const CLEAN = [
+  "set -f; IFS=/; root=; clean=; case $s in /*) root=/ ;; esac",
+  "for part in $s; do",
+  "  case $part:/$clean in",
+  "    :* | .:*) ;;",
+  '    ..:/ | ..:*/../) [ -n "$root" ] || clean=$clean../ ;;',
+  '    ..:*) clean=${clean%/}; clean=${clean%"${clean##*/}"} ;;',
+  "    *) clean=$clean$part/ ;;",
+  "  esac",
+  "done",
+  's=$root${clean%/}; printf %s "${s:-.}"',
+].join("\n");
+
+/** Splits a text into words where `snakecase` and its like do, and joins them in one letter case. */
+function inCase(separator: string, letters: "upper" | "lower"): ShellFunction {
+  const edits = [
+    `s/([[:lower:]][0-9]*)([[:upper:]])/\\1 \\2/g`,
+    `s/([[:upper:]][0-9]*)([[:upper:]][[:lower:]])/\\1 \\2/g`,
+    `s/[^[:alnum:]]+/${separator}/g`,
+    `s/^${separator}|${separator}$//g`,
+  ].join("; ");
+  const other = letters === "upper" ? "lower" : "upper";
+  return pure((text) =>
+    `printf %s ${text} | sed -E '${edits}' | tr '[:${other}:]' '[:${letters}:]'`
+  );
+}
+
 /** The functions of just that a snippet can compute. */
 export const SHELL_FUNCTIONS: ReadonlyMap<string, ShellFunction> = new Map(Object.entries({
   uppercase: pure((text) => `printf %s ${text} | tr '[:lower:]' '[:upper:]'`),
   lowercase: pure((text) => `printf %s ${text} | tr '[:upper:]' '[:lower:]'`),
+  snakecase: inCase("_", "lower"),
+  shoutysnakecase: inCase("_", "upper"),
+  kebabcase: inCase("-", "lower"),
+  shoutykebabcase: inCase("-", "upper"),
+  clean: pure((path) => `s=${path}\n${CLEAN}`),
+  absolute_path: outside((path) => `s=${path}; case $s in /*) ;; *) s=$PWD/$s ;; esac\n${CLEAN}`),
   trim: pure((text) => `s=${text}; ${TRIM_START}; ${TRIM_END}; ${PRINT}`),
   trim_start: pure((text) => `s=${text}; ${TRIM_START}; ${PRINT}`),
   trim_end: pure((text) => `s=${text}; ${TRIM_END}; ${PRINT}`),

@@ -31,6 +31,11 @@ const COMMAND_START = new RegExp(
   `(?:${SEPARATOR})${SPACE}*(?:(?:${KEYWORD}|${ASSIGNMENT})${SPACE}+)*$`,
 );
 
+const LONGEST_PREFIX = 2000;
+
+/** A command in quotes, as `ssh` or `sh -c` take it. `echo` only shows it. */
+const QUOTED_JUST = /^(?!.*\b(?:echo|printf)\b)[^#\n]*["']just ([\w:-]+)/gm;
+
 /** The flags that have a counterpart, or that only arrange a list. */
 const FLAGS = new Map([
   ["--yes", "--yes"],
@@ -82,7 +87,7 @@ export function replaceJust(code: Text, caller: Caller, isPosix: boolean): Text 
     if (index < done || quotingAt(code, index) !== "bare") continue;
     const before = code.slice(0, index);
     const { words, end } = wordsAfter(code, index + "just".length);
-    const isCommand = COMMAND_START.test(before);
+    const isCommand = COMMAND_START.test(before.slice(-LONGEST_PREFIX));
     const place = hasMoved(before) ? { ...caller, folder: undefined } : caller;
     const invocation = isCommand ? invocationOf(words, place) : undefined;
     const isAlone = /(?:^|\n)\s*$/.test(before) && /^[ \t]*(?:$|\n|#)/.test(code.slice(end));
@@ -95,6 +100,9 @@ export function replaceJust(code: Text, caller: Caller, isPosix: boolean): Text 
     } else if (isCommand || (words[0] && findRecipes(caller.recipe.module, words[0].text))) {
       warnOfJust(caller);
     }
+  }
+  for (const [, name] of code.matchAll(QUOTED_JUST)) {
+    if (findRecipes(caller.recipe.module, name)) warnOfJust(caller);
   }
   return result + code.slice(done);
 }
