@@ -95,6 +95,18 @@ test("what cannot be said exactly has a reason", {}, (project) => {
   ) assertStringIncludes(scriptFor(project, keys).notConverted ?? "", reason);
 });
 
+test(
+  "an exclusion leaves the files in subfolders among the sources",
+  { "lib/a": "" },
+  (project) => {
+    const exclusions = ["gen/*", "lib", "out/**/*", "*.md"].map((exclude) => ({ exclude }));
+    assertEquals(
+      scriptFor(project, { sources: ["./**/*", ...exclusions], cmd: "true" }).sources,
+      ["**/*", "!gen/*.*", "!out/**/*", "!*.md"],
+    );
+  },
+);
+
 test("variables that double again and again end in a reason", {}, (project) => {
   const vars: Record<string, string> = { V0: "x" };
   for (let at = 1; at < 60; at++) vars[`V${at}`] = `{{.V${at - 1}}}{{.V${at - 1}}}`;

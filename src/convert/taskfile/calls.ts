@@ -1,5 +1,5 @@
 // Finds the tasks that a name leads to.
-import type { FlatTask, FlatTaskfile } from "./includes.ts";
+import type { FlatTask, FlatTaskfile } from "./flat.ts";
 import { NotConverted } from "./template/not_converted.ts";
 import { alternativesOf, constantOf, defaultOf, type Text } from "./template/text.ts";
 import type { TextValue } from "./template/value.ts";

@@ -4,7 +4,7 @@ import { readSource } from "../../load/read_source.ts";
 import { collecting, type Diagnostic, warning } from "../../model/diagnostic.ts";
 import { stat } from "../../system/files.ts";
 import { dirname, resolve } from "../../system/path.ts";
-import type { FlatTaskfile } from "./includes.ts";
+import type { FlatTaskfile } from "./flat.ts";
 import type { FileTables, Placeholders } from "./placeholders.ts";
 import type { Plan } from "./plan.ts";
 import { fill, type Scope } from "./template/evaluate.ts";

@@ -1,7 +1,7 @@
 // What depends on how tasks call each other. Task and xeq differ in two ways here: a callee in Task
 // gets none of its caller's values, and a dep in Task runs each time that it is asked for.
 import type { Call } from "./calls.ts";
-import type { FlatTask } from "./includes.ts";
+import type { FlatTask } from "./flat.ts";
 import { allTextOf, callsOf, type Plan } from "./plan.ts";
 import {
   constantOf,

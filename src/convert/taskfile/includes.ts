@@ -3,14 +3,8 @@ import { type Diagnostic, userError, warning } from "../../model/diagnostic.ts";
 import { MAX_NESTING } from "../../model/limits.ts";
 import { isFolder, realPath, stat } from "../../system/files.ts";
 import { dirname, displayPath, resolve } from "../../system/path.ts";
-import {
-  type Definition,
-  type Include,
-  readTaskfile,
-  type Step,
-  type Task,
-  type Taskfile,
-} from "./read.ts";
+import type { FlatTask, FlatTaskfile } from "./flat.ts";
+import { type Definition, type Include, readTaskfile, type Step, type Taskfile } from "./read.ts";
 import { fill } from "./template/evaluate.ts";
 import { attempt, NotConverted } from "./template/not_converted.ts";
 import { defaultOf, needsEnvironment, placeholdersOf } from "./template/text.ts";
@@ -25,29 +19,6 @@ const SYSTEMS = ["linux", "darwin", "windows"];
 
 /** Includes of includes can multiply a small file without end. */
 const MAX_TASKS = 20_000;
-
-export interface FlatTask extends Task {
-  /** The folder that its `dir` starts from, if that is not the root's. */
-  base?: string;
-  /** What its includes define, between the global variables and those of a call. */
-  includeVars: Definition[];
-  includedVars: Definition[];
-  /** Its own file's variables, which another included file defines too. */
-  contested: Definition[];
-  /** The name that it shares with the tasks for other systems. */
-  variantOf?: string;
-}
-
-/** An include whose tasks are not known. */
-export interface Unread {
-  namespace: string;
-  reason: string;
-}
-
-export interface FlatTaskfile extends Taskfile {
-  tasks: FlatTask[];
-  unread: Unread[];
-}
 
 interface Reading {
   rootPath: string;

@@ -2,7 +2,7 @@
 import { childOf, entriesOf, type Node } from "../../load/node.ts";
 import { HOLE } from "../../shell/holes.ts";
 import { scanPosix } from "../../shell/posix_scan.ts";
-import type { FlatTask } from "./includes.ts";
+import type { FlatTask } from "./flat.ts";
 import { type Glob, string } from "./read.ts";
 import { subshell } from "./shell.ts";
 import { fill, resolveReference, type Scope, withVariables } from "./template/evaluate.ts";

@@ -3,8 +3,9 @@
 import { type Diagnostic, type Span, warning } from "../../model/diagnostic.ts";
 import type { Conversion, FileDescription, ScriptDescription } from "../description.ts";
 import { type EnvFiles, envFilesOf, Environment } from "./environment.ts";
+import type { FlatTask, FlatTaskfile } from "./flat.ts";
 import { Graph } from "./graph.ts";
-import { type FlatTask, type FlatTaskfile, flatten, TASKFILE_NAMES } from "./includes.ts";
+import { flatten, TASKFILE_NAMES } from "./includes.ts";
 import { FileTables, freeName, Placeholders, referredTo } from "./placeholders.ts";
 import { allTextOf, environmentOf, type Plan, planAll } from "./plan.ts";
 import { type Names, ScriptWriter, shortName } from "./script.ts";

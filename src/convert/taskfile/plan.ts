@@ -5,7 +5,7 @@ import { isVariableName } from "../../model/template.ts";
 import { isFolder } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
 import { type Call, findTargets } from "./calls.ts";
-import type { FlatTask, FlatTaskfile } from "./includes.ts";
+import type { FlatTask, FlatTaskfile } from "./flat.ts";
 import { readLoop } from "./loops.ts";
 import { type Definition, type Glob, type Step, string } from "./read.ts";
 import {
@@ -164,7 +164,7 @@ function planTask(
   const status = task.status.map((it) => check(it, scope)).filter((it) => it.length > 0);
   const tracksFiles = task.sources.length > 0 && (task.method ?? file.method) !== "none";
   const globs = (list: Glob[]): Text[] =>
-    tracksFiles ? list.map((glob) => globOf(glob, folder, variables)) : [];
+    tracksFiles ? list.flatMap((glob) => globOf(glob, folder, variables)) : [];
   const prompts = task.prompts.map((it) => trimmed(fill(it, scope))).filter((it) => it.length > 0);
   return {
     task,
@@ -241,7 +241,7 @@ function requirement(
   return [code`case ${value()} in ${joined(choices.map(word), "|")}) ;; *) ${refusal} ;; esac`];
 }
 
-function globOf({ pattern, exclude }: Glob, folder: Text, variables: Variables): Text {
+function globOf({ pattern, exclude }: Glob, folder: Text, variables: Variables): Text[] {
   let glob = variables.expandPath(fill(pattern, variables.scope));
   const [first, second] = glob;
   if (folder.length === 0 && first === ROOT && typeof second === "string" && second[0] === "/") {
@@ -254,7 +254,12 @@ function globOf({ pattern, exclude }: Glob, folder: Text, variables: Variables):
   if (typeof problem === "string") {
     throw new NotConverted(`"${pattern}" is not a valid glob: ${problem}`);
   }
-  return concat(exclude ? "!" : "", glob);
+  if (!exclude) return [glob];
+  // Task excludes only files, where xeq would exclude a folder that matches with all that is in it.
+  const path = defaultOf(glob) ?? "";
+  if (isFolder(resolve(Deno.cwd(), defaultOf(folder) || ".", path || "*"))) return [];
+  const takesFolders = /(?:^|\/)\*$/.test(path) && !path.endsWith("**/*");
+  return [concat("!", glob, takesFolders ? ".*" : "")];
 }
 
 /** xeq's `timeout` is for a whole script. */

@@ -3,7 +3,7 @@
 import type { ScriptDescription } from "../description.ts";
 import type { Call } from "./calls.ts";
 import { type Graph, isHandedOn } from "./graph.ts";
-import type { FlatTask } from "./includes.ts";
+import type { FlatTask } from "./flat.ts";
 import type { Placeholders } from "./placeholders.ts";
 import { type Action, allTextOf, type Plan, textsOfCall } from "./plan.ts";
 import { allSucceed } from "./shell.ts";

@@ -3,7 +3,7 @@
 import { childOf, entriesOf, type Node, type Scalar } from "../../load/node.ts";
 import { isVariableName } from "../../model/template.ts";
 import { basename, dirname, relative, slashed } from "../../system/path.ts";
-import type { FlatTask } from "./includes.ts";
+import type { FlatTask } from "./flat.ts";
 import { type Definition, isNull, isPlain, string } from "./read.ts";
 import { inFolder, mayChange, withoutFileOptions } from "./shell.ts";
 import { fill, fillValue, resolveReference, type Scope } from "./template/evaluate.ts";
