@@ -14,7 +14,7 @@ import {
   quotingAt,
   withLocalCd,
 } from "./shells.ts";
-import { Unsupported } from "./unsupported.ts";
+import { Unsupported } from "../unsupported.ts";
 
 /** One command of a recipe, before it is fitted to a shell. */
 export interface Command {

@@ -4,7 +4,7 @@ import { allRecipes, findRecipes, type Recipe, scriptName } from "./justfile.ts"
 import type { Output } from "./output.ts";
 import { isOption } from "./parameters.ts";
 import { isLiteral, isPlainWord, type Placeholders, type Text } from "./placeholders.ts";
-import { Unsupported } from "./unsupported.ts";
+import { Unsupported } from "../unsupported.ts";
 
 function targetsOf(recipe: Recipe, dependencies: Dependency[]): Recipe[] {
   return dependencies.flatMap((it) => findRecipes(recipe.module, it.recipe) ?? []);

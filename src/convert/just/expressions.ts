@@ -13,7 +13,7 @@ import { EXPANDED, type Module, type Recipe, type Variable } from "./justfile.ts
 import type { Converted, Output } from "./output.ts";
 import { isLiteral, type Placeholders, type Text } from "./placeholders.ts";
 import { lineShellOf } from "./shells.ts";
-import { attempt, Unsupported } from "./unsupported.ts";
+import { attempt, Unsupported } from "../unsupported.ts";
 
 type Operands = (Expression | null)[];
 

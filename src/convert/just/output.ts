@@ -5,7 +5,7 @@ import type { Parameter } from "./dump.ts";
 import { allRecipes, type Module, type Recipe, type Variable } from "./justfile.ts";
 import { Placeholders, type Text } from "./placeholders.ts";
 import { type LineShell, lineShellOf } from "./shells.ts";
-import type { Unsupported } from "./unsupported.ts";
+import type { Unsupported } from "../unsupported.ts";
 
 /** A variable that has been converted. */
 export interface Converted {

@@ -3,7 +3,7 @@ import type { Expression, Parameter } from "./dump.ts";
 import type { Scope } from "./expressions.ts";
 import { EXPANDED, hasAttribute, type Recipe } from "./justfile.ts";
 import type { Text } from "./placeholders.ts";
-import { Unsupported } from "./unsupported.ts";
+import { Unsupported } from "../unsupported.ts";
 
 /** The parameters of a recipe, as a script has them. */
 export interface Parameters {

@@ -1,5 +1,5 @@
 import { escapeBraces } from "../toml_text.ts";
-import { Unsupported } from "./unsupported.ts";
+import { Unsupported } from "../unsupported.ts";
 
 /**
  * Text in which each placeholder is a number between two NULs. So it can be joined and searched as

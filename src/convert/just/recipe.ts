@@ -10,7 +10,7 @@ import type { Output } from "./output.ts";
 import { convertParameters } from "./parameters.ts";
 import { isLiteral, type Text } from "./placeholders.ts";
 import { lineShellOf, shellKeysOf } from "./shells.ts";
-import { attempt, Unsupported } from "./unsupported.ts";
+import { attempt, Unsupported } from "../unsupported.ts";
 
 /** What a module gives to each of its recipes. */
 export interface Surroundings {

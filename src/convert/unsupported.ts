@@ -1,4 +1,4 @@
-/** Says why a recipe or a variable cannot be converted. The message is a clause: "it uses ...". */
+/** Says why a script or a variable cannot be converted. The message is a clause: "it uses ...". */
 export class Unsupported extends Error {}
 
 /** Runs `action`, and returns the reason if it turns out to be unsupported. */
