@@ -58,7 +58,7 @@ test("under random ignore files, the files that count are those that git lists",
     ], { cwd: root });
     const expected = await p.out("git ls-files -co --exclude-standard -z", { cwd: root });
     const lister = new Lister(
-      { memberAt: () => undefined },
+      { root, memberAt: () => undefined },
       await new RepositoryReader(root).read(),
     );
     assertEquals(

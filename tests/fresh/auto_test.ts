@@ -191,9 +191,9 @@ test("the key is the same with git, without it, and inside a folder that git ign
 
 test("what a dep writes is seen after it, in a chain too long to look at again each time", {
   "xeq.toml": `workspace = ["packages/*"]
-"*:t" = { deps = "^t", sources = ":auto", run = "echo {{@member}}; test {{@member}} != m17 || cp ../../local ../m0/gen" }`,
+"*:t" = { deps = "^t", sources = ":auto", run = "true" }`,
+  "packages/m17/xeq.toml": 't = { deps = "^t", run = "touch ../m0/gen" }',
   ".gitignore": IGNORED,
-  local: "1",
   ...packages("m0", ...Array.from({ length: 19 }, (_, at) => `m${at + 1}:m${at}`)),
 }, async (p) => {
   await p.out("xeq t");

@@ -47,10 +47,12 @@ export function cache(flags: Flags, action?: string): number {
     });
   } else if (action) log(`${paletteFor("stderr").green("✓")} Removed ${count}, ${sizeText(bytes)}`);
   else {
-    const access = server &&
-      `team ${server.team}, ${server.readOnly ? "read only" : "read and write"}, ${
-        server.token ? "with a" : "no"
-      } token`;
+    const access = server && [
+      `team ${server.team}`,
+      server.readOnly ? "read only" : "read and write",
+      server.token ? "with a token" : "no token",
+      ...server.signingKey ? ["signed"] : [],
+    ].join(", ");
     print(twoColumns([
       ["folder", visible(folder)],
       [

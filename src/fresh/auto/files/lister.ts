@@ -8,7 +8,7 @@ import { type Found, foundAt, isBadName, PASSED_OVER } from "../../../system/wal
 import { textAt } from "../../record/state_folder.ts";
 import type { Layout } from "../layout.ts";
 import { IgnoreRules } from "./ignore_rules.ts";
-import type { Repository } from "./repository.ts";
+import { type Repository, withoutRepository } from "./repository.ts";
 
 /** The files of the root or of one member, by names from its folder. */
 export interface FileList {
@@ -40,12 +40,12 @@ interface Place {
 
 export class Lister {
   readonly #layout: Layout;
-  readonly #repository: Repository;
+  #repository: Repository;
   /** Each tracked file, and each folder above one, from the top. */
   readonly #tracked = new Set<string>();
   readonly #cacheEntries?: string;
   readonly #rulesByText = new Map<string, IgnoreRules>();
-  readonly #topRules: IgnoreRules;
+  #topRules: IgnoreRules;
 
   constructor(layout: Layout, repository: Repository) {
     this.#layout = layout;
@@ -57,6 +57,12 @@ export class Lister {
         this.#tracked.add(name);
         name = name.slice(0, Math.max(0, name.lastIndexOf("/")));
       }
+    }
+    // A project inside an ignored folder is no part of that repository.
+    if (!this.#placeOf(layout.root)) {
+      this.#repository = withoutRepository(layout.root);
+      this.#topRules = IgnoreRules.startingAt(layout.root, []);
+      this.#tracked.clear();
     }
     // CI often keeps the cache inside the checkout, where each run would change it.
     const cache = getEnv("XEQ_CACHE_DIR");
@@ -73,7 +79,7 @@ export class Lister {
       folders: [],
       linkedFiles: [],
     };
-    // A project inside an ignored folder is no part of that repository.
+    // A member inside an ignored folder has only its own ignore files.
     const place = this.#placeOf(folder) ?? this.#placeOutside(folder);
     this.#visit({ ...place, prefix: "", links: [] }, list);
     return list;

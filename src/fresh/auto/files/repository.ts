@@ -29,6 +29,11 @@ type Tracked = Pick<Repository, "tracked" | "hasGit" | "digest">;
 
 const NO_GIT: Tracked = { tracked: new Uint8Array(0), hasGit: false, digest: "" };
 
+/** What stands for the repository of a root that has none. */
+export function withoutRepository(root: string): Repository {
+  return { top: root, ...NO_GIT, excludes: [] };
+}
+
 /** Reads the repository around a root. It asks git again only after the index has changed. */
 export class RepositoryReader {
   readonly #root: string;
@@ -44,7 +49,7 @@ export class RepositoryReader {
 
   async read(): Promise<Repository> {
     const top = this.#top;
-    if (top === undefined) return { top: this.#root, ...NO_GIT, excludes: [] };
+    if (top === undefined) return withoutRepository(this.#root);
     // The first time, git works on both questions at once.
     this.#tracked ??= readTracked(top);
     this.#places ??= findPlaces(top);
