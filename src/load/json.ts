@@ -55,7 +55,13 @@ function syntaxError(source: Source, { error, offset, length }: ParseError): Use
   const reason = printParseErrorCode(error).replace(/\B(?=[A-Z])/g, " ").toLowerCase();
   const start = Math.min(offset, source.text.trimEnd().length);
   const span = { source, start, end: start + Math.max(1, length) };
-  return userError(`This is not valid JSON: ${reason}`, span);
+  return userError(`This is not valid JSON: ${reason}`, span, hintFor(source.text, offset));
+}
+
+function hintFor(text: string, offset: number): string | undefined {
+  if (/^\/[/*]/.test(text.slice(offset, offset + 2))) return "Remove the comment.";
+  const closes = text[offset] === "}" || text[offset] === "]";
+  if (closes && text.slice(0, offset).trimEnd().endsWith(",")) return "Remove the comma before it.";
 }
 
 /** The place of the value that some keys lead to, or else the start of the file. */

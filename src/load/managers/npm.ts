@@ -3,7 +3,7 @@ import { collecting, type Diagnostic, type Source } from "../../model/diagnostic
 import { covers, parseGlob } from "../../model/glob.ts";
 import { stat } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
-import { jsonSpan, objectOf, parseJson } from "../json.ts";
+import { type JsonObject, jsonSpan, objectOf, parseJson } from "../json.ts";
 import { childOf, type Scalar } from "../node.ts";
 import { parseYaml } from "../yaml/mod.ts";
 import type { Declaration, Dependency, LockReader, Manager, Manifest, Tool } from "./manager.ts";
@@ -91,15 +91,37 @@ function parseManifest(source: Source, folder: string): Manifest {
     const name = /"name"\s*:\s*"([^"\\]*)"/.exec(source.text)?.[1];
     return { name, dependencies: [], complete: false, errors };
   }
-  const dependencies: Dependency[] = [];
-  for (const [table, kind] of TABLES) {
-    for (const [key, value] of Object.entries(objectOf(json[table]))) {
-      const { name, path, range } = readSpecifier(key, String(value), folder);
-      dependencies.push({ name, kind, path, range, span: () => jsonSpan(source, [table, key]) });
-    }
+  return new PackageJson(json, source, folder);
+}
+
+/** Every member is read for its name, but a run asks only a few for their dependencies. */
+class PackageJson implements Manifest {
+  readonly name?: string;
+  readonly version?: string;
+  readonly complete = true;
+  readonly errors: Diagnostic[] = [];
+  readonly #json: JsonObject;
+  readonly #source: Source;
+  readonly #folder: string;
+  #dependencies?: Dependency[];
+
+  constructor(json: JsonObject, source: Source, folder: string) {
+    this.name = stringOf(json.name);
+    this.version = stringOf(json.version);
+    this.#json = json;
+    this.#source = source;
+    this.#folder = folder;
   }
-  const name = stringOf(json.name);
-  return { name, version: stringOf(json.version), dependencies, complete: true, errors };
+
+  get dependencies(): Dependency[] {
+    this.#dependencies ??= TABLES.flatMap(([table, kind]) =>
+      Object.entries(objectOf(this.#json[table])).map(([key, value]) => {
+        const { name, path, range } = readSpecifier(key, String(value), this.#folder);
+        return { name, kind, path, range, span: () => jsonSpan(this.#source, [table, key]) };
+      })
+    );
+    return this.#dependencies;
+  }
 }
 
 const BY_PATH = /^(?:file:|link:|portal:|(?:workspace:)?(?=\.\.?(?:[/\\]|$)|\/))(.*)/s;
@@ -112,6 +134,7 @@ function readSpecifier(
   value: string,
   folder: string,
 ): Pick<Dependency, "name" | "path" | "range"> {
+  if (/^[\d^~]/.test(value)) return { name: key, range: value };
   const path = BY_PATH.exec(value)?.[1];
   if (path !== undefined) return { name: key, path: resolve(folder, path) };
   const alias = ALIAS.exec(value);

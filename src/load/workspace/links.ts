@@ -58,7 +58,12 @@ export class ManifestLinks {
   of(from: MemberFolder): MemberLink[] {
     const links: MemberLink[] = [];
     for (const [file, manifest] of this.manifestsOf(from)) {
-      for (const dependency of manifest.dependencies) {
+      if (manifest.dependencies.length === 0) continue;
+      const packages = this.#packagesOf(file);
+      const rootPackage = this.#reader(file)(this.#root)?.name;
+      const mayBeLocal = ({ name, path }: Dependency): boolean =>
+        path !== undefined || packages.has(name) || name === rootPackage;
+      for (const dependency of manifest.dependencies.filter(mayBeLocal)) {
         const span = dependency.span;
         for (const to of this.#targets(dependency, file)) {
           const strength = (): number => this.#strength(dependency, file, to);
