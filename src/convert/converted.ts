@@ -1,6 +1,5 @@
 import type { Diagnostic } from "../model/diagnostic.ts";
 import type { Conversion } from "./description.ts";
-import type { Offer } from "./workspace/mod.ts";
 import { writeTaskFile } from "./writer.ts";
 
 /** The text of a new xeq.toml, and what could not be carried over. */
@@ -8,11 +7,10 @@ export interface Converted {
   text: string;
   /** The names of its scripts. */
   names: string[];
+  aliases?: string[];
   warnings: Diagnostic[];
   /** The scripts that are written so that they fail. */
   notConverted?: { name: string; reason: string }[];
-  /** The workspace of the current folder, and whether the text has its globs. */
-  workspace?: { offer: Offer; taken: boolean };
 }
 
 /** Writes what a converter has described. */
@@ -21,6 +19,7 @@ export function written({ description, warnings }: Conversion): Converted {
   return {
     text: writeTaskFile(description),
     names: scripts.map(({ name }) => name),
+    aliases: scripts.flatMap(({ aliases = [] }) => aliases),
     warnings,
     notConverted: scripts.flatMap(({ name, notConverted }) =>
       notConverted === undefined ? [] : { name, reason: notConverted }

@@ -8,6 +8,7 @@ import { fromJustfile, isJustfile, looksLikeJustfile } from "./just/mod.ts";
 import { fromPackageJson } from "./package_json.ts";
 import { fromRxe } from "./rxe.ts";
 import { fromTaskfile, isTaskfile, looksLikeTaskfile, TASKFILE_NAMES } from "./taskfile/mod.ts";
+import { fromTurbo, isTurboFile } from "./turbo/mod.ts";
 
 /** Another task runner, whose file can be converted. */
 interface Runner {
@@ -23,6 +24,11 @@ interface Runner {
 
 /** Where a folder has the files of several runners, the first one here is converted. */
 const RUNNERS: Runner[] = [
+  {
+    findsFile: isTurboFile,
+    acceptsFile: (name) => /turbo.*\.jsonc?$/i.test(name),
+    convert: fromTurbo,
+  },
   { findsFile: isJustfile, acceptsFile: looksLikeJustfile, convert: fromJustfile },
   {
     findsFile: isTaskfile,
@@ -48,7 +54,7 @@ export function convert(given: string): Converted {
     RUNNERS.find((it) => it.acceptsFile?.(name));
   if (runner) return written(runner.convert(path));
   if (isYaml(path)) return written(fromRxe(readSource(path), path));
-  if (/\.json$/i.test(path)) return fromPackageJson(readSource(path), path);
+  if (/\.json$/i.test(path)) return written(fromPackageJson(readSource(path), path));
   const hint = "--from takes turbo.json, a justfile, a Taskfile, package.json or rxe.yaml.";
   throw userError(`Cannot convert ${given}`, undefined, hint);
 }

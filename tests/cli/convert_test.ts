@@ -22,7 +22,6 @@ test("package.json scripts run as npm runs them", {
   assertHas(
     (await p.run("xeq init --from package.json")).err,
     "npm_package_version",
-    '"vars" is left out',
     '"odd" is left out',
   );
   assertEquals(
@@ -30,7 +29,7 @@ test("package.json scripts run as npm runs them", {
     lines("<pre>", "<a b><{{1}}><it's><--x>", "project"),
   );
   assertEquals([await p.out("xeq test:unit"), await p.out("xeq env")], ["<unit>\n", "<env>\n"]);
-  assertHas((await p.run("xeq validate")).err, "is valid: 6 scripts\n");
+  assertHas((await p.run("xeq validate")).err, "is valid: 7 scripts\n");
 });
 
 test("a converted rxe.yaml does what the original did", {

@@ -40,14 +40,14 @@ test("an npm workspace builds in order at once", {
   assertHas(await init(p), "package.json, with 2 members");
   assertEquals(globs(p), ["apps/*", "libs/{ui,api}"]);
   assertEquals(
-    await p.out("xeq test -- --bail", { cwd: "apps/a-site" }),
+    await p.out("xeq test --bail", { cwd: "apps/a-site" }),
     lines(
       "ui: npm run build --if-present",
       "a-site: npm run build --if-present",
       "a-site: npm run test --if-present -- --bail",
     ),
   );
-  assertHas((await p.run("xeq validate")).err, "is valid: 6 scripts\n");
+  assertHas((await p.run("xeq validate")).err, "is valid: 9 scripts\n");
 });
 
 test("the members are those of pnpm, where xeq would read its globs otherwise", {
@@ -60,8 +60,8 @@ test("the members are those of pnpm, where xeq would read its globs otherwise", 
   assertHas(await init(p), '"q/!(x)" is left out', "pnpm-workspace.yaml:5");
   assertEquals(globs(p), ["p/**", "!p/old", "!**/test/**", "!p/[[]py]", "p/old/kept"]);
   assertEquals(
-    await p.out("xeq lint -j 1 --output group"),
-    lines("a: pnpm run --if-present lint", "kept: pnpm run --if-present lint"),
+    await p.out("xeq build -j 1 --output group"),
+    lines("a: pnpm run --if-present build", "kept: pnpm run --if-present build"),
   );
 });
 
@@ -94,7 +94,7 @@ test("deno.jsonc may have comments and last commas", {
 }, async (p) => {
   assertHas(await init(p), "deno.jsonc, with 2 members");
   assertEquals(globs(p), ["add", "libs/*", "!libs/old"]);
-  assertHas(await p.out("xeq add:test --dry-run"), "deno check .", "deno test");
+  assertHas(await p.out("xeq --dry-run add:test"), "deno check .", "deno test");
 });
 
 test("a Cargo workspace has the members that Cargo gives it, and its own crate", {
@@ -121,7 +121,7 @@ test("a Cargo workspace has the members that Cargo gives it, and its own crate",
 test("members that need each other still give a valid file", {
   "package.json": json({ workspaces: ["p/*"] }),
   "p/a/package.json": json({ name: "a", dependencies: { b: "*" } }),
-  "p/b/package.json": json({ name: "b", devDependencies: { a: "*" } }),
+  "p/b/package.json": json({ name: "b", dependencies: { a: "*" } }),
 }, async (p) => {
   assertHas(await init(p), "p/a -> p/b -> p/a");
   await p.out("xeq validate");
@@ -137,7 +137,7 @@ test("a second workspace is named, and left out", {
   assertEquals(globs(p), ["js/*"]);
 });
 
-test("a broken manifest is a warning with its place, and the starter is written", {
+test("a broken manifest is a warning with its place, and a template is written", {
   "pnpm-workspace.yaml": "packages: apps",
   "package.json": '{\n  "workspaces": [1]\n}',
   "deno.jsonc": '// note\n{ "workspace": ["a" "b"] }',
@@ -147,19 +147,19 @@ test("a broken manifest is a warning with its place, and the starter is written"
   assertHas(
     said,
     "pnpm-workspace.yaml:1:11",
-    "package.json:2:3",
+    "package.json:2:17",
     "deno.jsonc:2:21",
     "Cargo.toml:2",
   );
   assertLacks(said, "error:");
-  assertEquals(p.read("xeq.toml"), TEMPLATES.get("starter"));
+  assertEquals(p.read("xeq.toml"), TEMPLATES.get("rust"));
 });
 
-test("a lone crate with an empty [workspace] gets the starter", {
+test("a lone crate with an empty [workspace] gets the Rust template", {
   "Cargo.toml": crate("lone", "[workspace]"),
 }, async (p) => {
   assertLacks(await init(p), "workspace");
-  assertEquals(p.read("xeq.toml"), TEMPLATES.get("starter"));
+  assertEquals(p.read("xeq.toml"), TEMPLATES.get("rust"));
 });
 
 const SCRIPTED: Files = {
@@ -185,4 +185,70 @@ test("--from package.json keeps a script that is called workspace", {
 }, async (p) => {
   await init(p, "--from package.json");
   assertEquals(await p.out("xeq workspace"), "mine\n");
+});
+
+test("--from package.json writes no build that calls turbo", {
+  "package.json": json({ workspaces: ["p/*"], scripts: { build: "turbo build", hi: "echo hi" } }),
+  ...packages("p/a"),
+}, async (p) => {
+  fake(p, "npm");
+  assertHas(await init(p, "--from package.json"), '"build" is left out');
+  assertEquals(await p.out("xeq build"), "a: npm run build --if-present\n");
+  Deno.removeSync(p.path("xeq.toml"));
+  p.write({ "turbo.json": json({ tasks: { build: { env: ["SITE"] } } }) });
+  await init(p, "--from package.json");
+  assertHas(p.read("xeq.toml"), '"$SITE"', "[hi]");
+  assertLacks(p.read("xeq.toml"), "turbo ");
+});
+
+test("the root package runs beside the members, and before those that need it", {
+  "package.json": json({
+    name: "lib",
+    workspaces: ["examples/*"],
+    scripts: { build: "tsc", test: "vitest", lint: "npm run lint -ws", release: "np" },
+  }),
+  "examples/demo/package.json": json({ dependencies: { lib: "*" } }),
+}, async (p) => {
+  fake(p, "npm");
+  assertHas(await init(p), `The root's "lint" is not covered`, "stay in package.json: release.");
+  assertEquals(
+    await p.out("xeq build"),
+    lines("project: npm run build", "demo: npm run build --if-present"),
+  );
+  assertHas(
+    await p.out("xeq test -k slow"),
+    "project: npm run test -- -k slow",
+    "demo: npm run test --if-present -- -k slow",
+  );
+});
+
+test("go.work and uv workspaces cover the package at the root", {
+  "go/go.work": "use (\n\t.\n\t./api\n)\n",
+  "go/go.mod": "module x\nrequire x/api v0.0.0\n",
+  "go/api/go.mod": "module x/api\n",
+  "uv/pyproject.toml": '[project]\nname = "top"\n[tool.uv.workspace]\nmembers = ["core"]',
+  "uv/tests/test_a.py": "",
+  "uv/core/pyproject.toml": '[project]\nname = "core"',
+}, async (p) => {
+  fake(p, "go");
+  // This is how pytest says that it found no tests.
+  p.program("uv", 'echo "${PWD##*/}: $*"; [ -d tests ] || exit 5');
+  assertEquals(
+    (await p.sh("xeq init && xeq build", { cwd: "go" })).out,
+    lines("api: go build ./...", "go: go build ./..."),
+  );
+  const { code, out } = await p.sh("xeq init && xeq test -x", { cwd: "uv" });
+  assertEquals(code, 0);
+  assertHas(out, "core: run --all-packages pytest -x", "uv: run --all-packages pytest tests -x");
+});
+
+test("a bare init converts one runner's file, and names the others", {
+  "package.json": json({ scripts: { build: "tsc", pick: "turbo build --filter=$WHICH" } }),
+  "turbo.json": json({ tasks: { build: {} } }),
+  "Taskfile.yml": "version: '3'",
+}, async (p) => {
+  const said = await init(p);
+  assertHas(said, "from turbo.json", "Taskfile.yml is left out", "not converted: pick: ");
+  assertEquals(said.endsWith("Converted 1 of 2 scripts.\n"), true, said);
+  assertHas((await p.run("xeq pick")).err, "pick is not converted");
 });

@@ -1,14 +1,11 @@
 import { TEMPLATES } from "../../../templates/mod.ts";
-import type { Converted } from "../../convert/converted.ts";
 import { convert, runnerFilesAmong } from "../../convert/mod.ts";
-import { withGlobs, workspaceFile } from "../../convert/workspace/file.ts";
-import { offerWorkspace } from "../../convert/workspace/mod.ts";
-import { type Diagnostic, type UserError, userError } from "../../model/diagnostic.ts";
-import { didYouMean } from "../../model/suggest.ts";
+import { type Start, startFrom, startHere } from "../../convert/start.ts";
+import { type UserError, userError } from "../../model/diagnostic.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { log, paletteFor, print } from "../../report/terminal.ts";
-import { counted, twoColumns } from "../../report/text.ts";
-import { reasonOf, removeIfThere, stat } from "../../system/files.ts";
+import { counted, twoColumns, visible } from "../../report/text.ts";
+import { linkStat, reasonOf, removeIfThere, stat } from "../../system/files.ts";
 import { type Flags, textFlag } from "../flags.ts";
 import { hiddenNames } from "../subcommands.ts";
 
@@ -28,70 +25,59 @@ export function init(flags: Flags, template?: string): number {
   if (from !== undefined && template !== undefined) {
     throw userError("Choose either a template or --from");
   }
-  if (stat(NAME)) throw alreadyExists();
-  const [found, ...others] = from === undefined && template === undefined
-    ? runnerFilesAmong(filesHere())
-    : [];
-  const source = from ?? found;
-  const converted = source === undefined ? start(template) : convert(source);
-  const { text, warnings, names, notConverted = [], workspace } = converted;
-  create(text);
-  logDiagnostics([...warnings, ...hiddenNames(names)]);
-  for (const { name, reason } of notConverted) log(`not converted: ${name}: ${reason}`);
-  const origin = source === undefined ? "" : ` from ${source}`;
-  log(
-    `${paletteFor("stderr").green("✓")} Created ${NAME}${origin}. \`xeq list\` shows its scripts.`,
+  if (linkStat(NAME)) throw alreadyExists();
+  const { text, warnings, names, aliases = [], notConverted = [], origin, notes } = choose(
+    from,
+    template,
   );
-  for (const other of others) {
-    log(`${other} is here too. \`xeq init --from ${other}\` converts it.`);
-  }
-  if (workspace) log(aboutWorkspace(workspace));
-  if (source !== undefined) {
-    log(`Converted ${names.length - notConverted.length} of ${counted(names.length, "script")}.`);
-  }
+  create(text);
+  const typed = new Set([...names, ...aliases].map((name) => name.replace(/^\*:/, "")));
+  logDiagnostics([...warnings, ...hiddenNames(typed)]);
+  for (const { name, reason } of notConverted) log(visible(`not converted: ${name}: ${reason}`));
+  const tick = paletteFor("stderr").green("✓");
+  log(`${tick} Created ${NAME} ${visible(origin)}. \`xeq list\` shows its scripts.`);
+  for (const note of notes) log(visible(note));
   return 0;
 }
 
-function filesHere(): string[] {
-  return [...Deno.readDirSync(".")].filter((it) => !it.isDirectory).map(({ name }) => name);
+function choose(from?: string, template?: string): Start {
+  if (from !== undefined) return converted(from, []);
+  if (template !== undefined) return startFrom(template);
+  const entries = entriesHere();
+  const [found, ...others] = runnerFilesAmong(entries.filter((name) => stat(name)?.isFile));
+  return found === undefined ? startHere(entries) : converted(found, others);
+}
+
+function converted(file: string, others: string[]): Start {
+  const result = convert(file);
+  const { names, notConverted = [] } = result;
+  const notes = [
+    ...others.map((other) =>
+      `${other} is left out. \`xeq init --from ${other}\` converts that one.`
+    ),
+    `Converted ${names.length - notConverted.length} of ${counted(names.length, "script")}.`,
+  ];
+  return { ...result, origin: `from ${file}`, notes };
+}
+
+function entriesHere(): string[] {
+  try {
+    return [...Deno.readDirSync(".")].map(({ name }) => name).sort();
+  } catch (thrown) {
+    throw userError(`Cannot list this folder: ${reasonOf(thrown)}`);
+  }
 }
 
 function alreadyExists(): UserError {
   return userError(`${NAME} already exists`, undefined, "Move it away to start again.");
 }
 
-/** A template that was asked for keeps its scripts. With none, a workspace gets its own file. */
-function start(template?: string): Converted {
-  const plain = textOf(template);
-  const warnings: Diagnostic[] = [];
-  const offer = offerWorkspace(warnings);
-  const fitted = offer && (template === undefined ? workspaceFile(offer) : withGlobs(plain, offer));
-  const workspace = offer && { offer, taken: fitted !== undefined };
-  return { text: fitted ?? plain, names: [], warnings, workspace };
-}
-
-function aboutWorkspace({ offer, taken }: NonNullable<Converted["workspace"]>): string {
-  const { manifest, members, line } = offer;
-  const what = `${manifest}, with ${counted(members, "member")}`;
-  if (taken) return `It has the workspace of ${what}.`;
-  return `For the workspace of ${what}, put this at its top:\n${line}`;
-}
-
-function textOf(template = "starter"): string {
-  const text = TEMPLATES.get(template.toLowerCase());
-  if (text !== undefined) return text;
-  const hint = didYouMean(template, TEMPLATES.keys()) ?? "`xeq init --list` shows the templates.";
-  throw userError(`There is no template named "${template}"`, undefined, hint);
-}
-
 function create(text: string): void {
   try {
     Deno.openSync(NAME, { write: true, createNew: true }).close();
   } catch (thrown) {
-    if (!(thrown instanceof Deno.errors.AlreadyExists)) {
-      throw userError(`Cannot create ${NAME}: ${reasonOf(thrown)}`);
-    }
-    throw alreadyExists();
+    if (thrown instanceof Deno.errors.AlreadyExists) throw alreadyExists();
+    throw userError(`Cannot create ${NAME}: ${reasonOf(thrown)}`);
   }
   try {
     Deno.writeTextFileSync(NAME, text);

@@ -1,52 +1,70 @@
-import { type Diagnostic, warning } from "../../model/diagnostic.ts";
+import type { Diagnostic } from "../../model/diagnostic.ts";
 import { workingPath } from "../../system/files.ts";
-import { pairs } from "../toml_text.ts";
-import { findCycle } from "./cycle.ts";
-import { declaredIn } from "./declared.ts";
-import { translate } from "./globs.ts";
-import { sharedScripts } from "./scripts.ts";
+import type { FileDescription, ScriptDescription } from "../description.ts";
+import { firstWorkspace, type Workspace, workspacesIn } from "./find.ts";
+import { javaScriptScripts } from "./javascript.ts";
+import { cargoScripts, denoScripts, goScripts, uvScripts } from "./languages.ts";
+import { isScriptRunner } from "./run_script.ts";
+import type { WorkspaceScripts } from "./scripts.ts";
 
-/** Another tool's workspace, as parts of an xeq.toml. */
-export interface Offer {
-  /** The name of the manifest that declares it. */
-  manifest: string;
-  /** `workspace = [...]`. */
-  line: string;
-  members: number;
-  /** Blocks of lines. */
-  scripts: string[][];
-}
+export type { Workspace } from "./find.ts";
 
 /** The workspace whose root is the current folder, if any. Nothing that is wrong is an error. */
-export function offerWorkspace(warnings: Diagnostic[]): Offer | undefined {
+export function workspaceHere(
+  warnings: Diagnostic[],
+  here: string = Deno.cwd(),
+): Workspace | undefined {
   const problems: Diagnostic[] = [];
-  const offer = firstOffer(workingPath(Deno.cwd()), problems);
+  const root = workingPath(here);
+  const workspace = firstWorkspace(workspacesIn(root, problems), root, problems);
   for (const it of problems) warnings.push({ ...it, severity: "warning" });
-  return offer;
+  return workspace;
 }
 
-function firstOffer(root: string, problems: Diagnostic[]): Offer | undefined {
-  // A lone crate has an empty [workspace] to stay out of one above it.
-  const [first, ...others] = declaredIn(root, problems)
-    .map((declared) => ({ declared, ...translate(declared, root, problems) }))
-    .filter(({ globs }) => globs.some((it) => it[0] !== "!"));
-  if (!first) return undefined;
-  const { declared, globs, members } = first;
-  const taken = new Set(members.map(({ path }) => path));
-  for (const other of others.filter((it) => it.members.some(({ path }) => !taken.has(path)))) {
-    const message = `${other.declared.source.name} has a workspace too, which is left out`;
-    const hint = `Its members need other commands. Its globs are ${JSON.stringify(other.globs)}.`;
-    problems.push(warning(message, undefined, hint));
-  }
-  const cycle = findCycle(root, members, problems);
-  if (cycle) {
-    const hint = "So no member waits for another, and --affected misses those that use a change.";
-    problems.push(warning(`Members need each other: ${cycle.join(" -> ")}`, undefined, hint));
-  }
+/** A whole task file for a workspace, and what the user should know that it leaves out. */
+export function describeWorkspace(
+  workspace: Workspace,
+  coverRoot = true,
+): { description: FileDescription; notes: string[] } {
+  const { scripts, notes } = scriptsFor(workspace, coverRoot);
+  const comment = [
+    `The workspace of ${workspace.source.name}. Every member has the "*:" scripts.`,
+    "`xeq test` tests them all, or the one that you are in. `xeq --affected test` asks git which.",
+    'A script with ":auto" is skipped, or restored from the cache, until something that it could',
+    "read has changed.",
+  ].join("\n");
+  const description = { comment, ...workspaceSettings(workspace), scripts };
+  return { description: workspace.hasCycle ? unordered(description) : description, notes };
+}
+
+/** The keys at the top of a file that runs other tools in the members. */
+export function workspaceSettings(workspace?: Workspace): Omit<FileDescription, "scripts"> {
   return {
-    manifest: declared.source.name,
-    line: pairs({ workspace: globs })[0],
-    members: members.length,
-    scripts: sharedScripts(declared, !cycle),
+    workspace: workspace?.globs,
+    comments: {
+      env_file: "The tools read their own env files. Remove this line to have .env read.",
+    },
+    env_file: [],
+    cache: true,
   };
+}
+
+/** The same file without the deps by which members wait for each other. */
+export function unordered(file: FileDescription): FileDescription {
+  const scripts = file.scripts.map((script): ScriptDescription => {
+    const ordering = script.deps?.filter((it) => it[0] === "^") ?? [];
+    if (ordering.length === 0) return script;
+    const note = `Some members need each other, so ${
+      ordering.join(" and ")
+    } is not among its deps.`;
+    const comment = script.comment ? `${script.comment}\n${note}` : note;
+    return { ...script, comment, deps: script.deps!.filter((it) => it[0] !== "^") };
+  });
+  return { ...file, scripts };
+}
+
+function scriptsFor(workspace: Workspace, coverRoot: boolean): WorkspaceScripts {
+  const { tool } = workspace;
+  if (isScriptRunner(tool)) return javaScriptScripts(workspace, tool, coverRoot);
+  return { cargo: cargoScripts, go: goScripts, uv: uvScripts, deno: denoScripts }[tool](workspace);
 }

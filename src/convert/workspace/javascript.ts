@@ -1,0 +1,171 @@
+import type { Diagnostic } from "../../model/diagnostic.ts";
+import type { ScriptDescription } from "../description.ts";
+import type { Workspace } from "./find.ts";
+import { depEntry, inMember, rootScriptName } from "./names.ts";
+import { buildOutputs, byProducts, holdsSources, mergeGlobs } from "./outputs.ts";
+import { commandsReached, dependsOn, type Package, reachable, readPackage } from "./packages.ts";
+import { runScript, type ScriptRunner } from "./run_script.ts";
+import { AUTO, REST, REST_ARGUMENT, type WorkspaceScripts } from "./scripts.ts";
+
+const TYPE_CHECKS = ["typecheck", "type-check", "check-types", "check:types"];
+
+/** A command that runs a script in other packages, which the shared scripts do in its place. */
+const RUNS_MEMBERS = new RegExp(
+  [
+    /\b(?:pnpm|bun)\b[^&|;]*\s(?:-r|--recursive|--filter|-F|-C|--dir|--cwd|--workspaces)\b/,
+    /\bnpm\b[^&|;]*\s(?:-ws?|--ws|--workspaces?|--prefix)\b/,
+    /\byarn\s+(?:workspaces?|--cwd)\b/,
+    /(?<![\w./-])(?:turbo|lerna|nx|wsrun|ultra|lage|moon|rush|xeq)\s/,
+  ].map(({ source }) => source).join("|"),
+);
+
+interface Context {
+  tool: ScriptRunner;
+  top: Package;
+  members: Package[];
+}
+
+/** The scripts for an npm, pnpm, Yarn or Bun workspace. */
+export function javaScriptScripts(
+  workspace: Workspace,
+  tool: ScriptRunner,
+  coverRoot: boolean,
+): WorkspaceScripts {
+  // The members' graph has reported a broken manifest already.
+  const reported: Diagnostic[] = [];
+  const top = readPackage({ name: "", path: "", folder: workspace.root }, reported);
+  const members = workspace.members.map((it) => readPackage(it, reported));
+  const context = { tool, top, members };
+  const inUse = (name: string): boolean => members.some((it) => it.scripts.has(name));
+  const names = ["build", "test", "lint", ...TYPE_CHECKS.filter(inUse), "dev"];
+  const covered = names.filter((name) =>
+    coverRoot && top.scripts.has(name) && !runsMembers(top, name)
+  );
+  const rootName = (name: string): string => rootScriptName(name, members);
+
+  const scripts: ScriptDescription[] = [];
+  for (const name of names) {
+    scripts.push(...memberScripts(name, context, covered.includes("build") && rootName("build")));
+    if (!covered.includes(name)) continue;
+    const built = covered.includes("build") && name !== "build";
+    scripts.push({
+      ...scriptFor(name, [top], context, false),
+      name: rootName(name),
+      description: `Run the root package's ${name} script`,
+      deps: [
+        ...buildsBeforeRoot(name, context),
+        ...built && name === "test" ? [rootName("build")] : [],
+      ],
+    });
+  }
+  scripts.push({
+    name: "dev",
+    description: "Start every development server",
+    options: ["panes"],
+    deps: ["*:dev"],
+  });
+  return { scripts, notes: coverRoot ? notesOnRoot(top, names, covered) : [] };
+}
+
+/** Whether a script of the root runs scripts of the members. */
+export function runsMembers(top: Package, name: string): boolean {
+  return commandsReached(top, name).some((command) => RUNS_MEMBERS.test(command));
+}
+
+/** The shared script, and one for each member that needs other outputs or deps. */
+function memberScripts(
+  name: string,
+  context: Context,
+  rootBuild: string | false,
+): ScriptDescription[] {
+  const { top, members } = context;
+  const having = members.filter((it) => it.scripts.has(name));
+  const shared = scriptFor(name, having, context, true);
+  // An examples folder uses the library at the root, which is no member that `^build` could reach.
+  const usedByRoot = reachable([top], members, dependsOn);
+  const waitsForRoot = (it: Package): boolean =>
+    rootBuild !== false && dependsOn(it, top) && !usedByRoot.has(it);
+  const allWait = members.length > 0 && members.every(waitsForRoot);
+  const throughOwnBuild = name === "test";
+  if (allWait && !throughOwnBuild) shared.deps!.push(`:${rootBuild}`);
+
+  const exceptions = members.flatMap((member) => {
+    const waits = !allWait && !throughOwnBuild && waitsForRoot(member) &&
+      (name === "build" || member.scripts.has(name));
+    // One package's `lib` is built, and another's is written by hand.
+    const clash = shared.outputs?.find((glob) =>
+      glob !== "dist" && holdsSources(member, glob, top.folder)
+    );
+    if (!waits && !clash) return [];
+    const own = scriptFor(name, [member], context, !member.scripts.has(name));
+    const deps = throughOwnBuild ? [depEntry(`${member.name}:build`)] : own.deps!;
+    if (rootBuild && !throughOwnBuild && waitsForRoot(member)) deps.push(rootBuild);
+    const comment = clash ? `Here, ${clash} is no output.` : "It needs the root package.";
+    return inMember(member, { ...own, comment, comments: undefined, description: undefined, deps });
+  });
+  return [{ ...shared, name: `*:${name}` }, ...exceptions];
+}
+
+/** The root package comes after the members, but for those that need it. */
+function buildsBeforeRoot(name: string, { top, members }: Context): string[] {
+  const users = reachable([top], members, (from, to) => dependsOn(to, from));
+  const needsBuilds = name === "build" || name === "test";
+  if (needsBuilds && users.size === 0 && members.length > 0) return ["*:build"];
+  return members.filter((it) => dependsOn(top, it)).map((it) => depEntry(`${it.name}:build`));
+}
+
+/** A script that fits some packages. */
+function scriptFor(
+  name: string,
+  packages: Package[],
+  { tool, top }: Context,
+  optional: boolean,
+): ScriptDescription {
+  const about = { name, description: `Run the package's ${name} script, if it has one` };
+  if (name === "dev") {
+    const run = runScript(tool, name, { optional, checkFirst: true, values: "{{*}}" });
+    return { ...about, ...run, deps: ["^build"], ready: true };
+  }
+  if (name === "build") {
+    return {
+      ...about,
+      // A dep gets the values of its caller, and those of a test mean nothing to a build.
+      ...runScript(tool, name, { optional }),
+      deps: ["^build"],
+      sources: [AUTO],
+      outputs: mergeGlobs([["dist"], ...packages.map((it) => buildOutputs(it, top.folder))]),
+    };
+  }
+  const unwanted = packages.flatMap((it) => byProducts(it, top.folder, name)).map((glob) =>
+    `!${glob}`
+  );
+  const isTest = name === "test";
+  // A script of the root that leaves none of its outputs always runs.
+  const mayCover = optional ||
+    packages.some((it) => /cov|\b(?:c8|nyc)\b/.test(commandsReached(it, name).join()));
+  return {
+    ...about,
+    ...runScript(tool, name, { optional, values: isTest ? REST : "{{*}}" }),
+    args: isTest ? REST_ARGUMENT : undefined,
+    deps: [isTest ? "build" : "^build"],
+    sources: [AUTO],
+    outputs: mergeGlobs([isTest && mayCover ? ["coverage"] : [], unwanted]),
+  };
+}
+
+function notesOnRoot(top: Package, names: string[], covered: string[]): string[] {
+  const replaced = names.filter((name) => top.scripts.has(name) && !covered.includes(name));
+  const isHook = (name: string): boolean => names.includes(name.replace(/^(?:pre|post)/, ""));
+  const others = [...top.scripts.keys()].filter((name) => !isHook(name));
+  const notes = replaced.map((name) =>
+    `The root's "${name}" is not covered, since it runs other packages' scripts: \`${
+      top.scripts.get(name)
+    }\`. \`xeq ${name}\` runs each member's own.`
+  );
+  if (others.length > 0) {
+    notes.push(
+      `Other scripts of the root are not covered, and stay in package.json: ${others.join(", ")}.`,
+    );
+  }
+  return notes;
+}

@@ -1,0 +1,236 @@
+import { assertEquals, assertThrows } from "@std/assert";
+import { fromTurbo } from "../../src/convert/turbo/mod.ts";
+import { UserError } from "../../src/model/diagnostic.ts";
+import { placeOf } from "../../src/model/position.ts";
+import { type Files, type Project, test } from "../support/project.ts";
+import { assertHas, assertLacks, lines } from "../support/text.ts";
+
+const json = JSON.stringify;
+
+function member(name: string, needs: string[], ...scripts: string[]): string {
+  return json({
+    name: `@s/${name}`,
+    dependencies: Object.fromEntries(needs.map((it) => [`@s/${it}`, "*"])),
+    scripts: Object.fromEntries(scripts.map((it) => [it, `tool ${it}`])),
+  });
+}
+
+/** web needs ui, which needs db. */
+const MEMBERS: Files = {
+  "package.json": json({ workspaces: ["apps/*", "libs/*"] }),
+  "apps/web/package.json": member("web", ["ui"], "build", "dev", "lint", "test"),
+  "apps/api/package.json": member("api", [], "build", "dev", "test"),
+  "libs/ui/package.json": member("ui", ["db"], "build", "lint"),
+  "libs/db/package.json": member("db", [], "push", "generate"),
+};
+
+function convert(p: Project, config: object, rootScripts: Record<string, string> = {}) {
+  p.write({
+    "turbo.json": json(config),
+    "package.json": json({ workspaces: ["apps/*", "libs/*"], scripts: rootScripts }),
+  });
+  const { description, warnings } = fromTurbo(p.path("turbo.json"), p.dir);
+  return {
+    scripts: Object.fromEntries(description.scripts.map((it) => [it.name, it])),
+    warnings: warnings.map(({ message }) => message),
+  };
+}
+
+test("inputs and env become sources", { ...MEMBERS, "yarn.lock": "" }, (p) => {
+  const always = [":/package.json", ":/yarn.lock"];
+  const cases: [task: object, global: object, sources: string[] | undefined][] = [
+    [{}, {}, [":auto"]],
+    [{ cache: false }, {}, undefined],
+    [{ inputs: ["!README.md", "$TURBO_DEFAULT$", ".env*"] }, {}, [":auto", "!README.md"]],
+    [{ inputs: ["src/**", "$TURBO_ROOT$/a.js"] }, {}, ["src", ":/a.js", ...always]],
+    [{ inputs: ["**/*.ts"] }, {}, ["**/*.ts", ...always, "!**/node_modules"]],
+    [{ inputs: ["src/**"], dependsOn: ["generate"] }, {}, [":auto", "src"]],
+    [{ inputs: ["$TURBO_DEFAULT$", { mode: "jit", globs: ["gen/**"] }] }, {}, [":auto", "gen"]],
+    [{}, { globalDependencies: ["**/.env.*local", "tsconfig.json"] }, [":auto", ":/.env.*local"]],
+    [{ env: ["!A_B", "A_*", "C_*_URL"] }, {}, [":auto", "$A_*", "$C_*", "!$A_B"]],
+    [{ env: ["!A_*"], passThroughEnv: ["T"] }, { globalEnv: ["A_B"] }, [":auto", "$A_B"]],
+    [{ dependsOn: ["$OLD"] }, { globalDependencies: ["$OLDER"] }, [":auto", "$OLDER", "$OLD"]],
+    [{}, { global: { inputs: ["x.js"], env: ["X"] } }, [":auto", ":/x.js", "$X"]],
+  ];
+  for (const [test, global, sources] of cases) {
+    const { scripts } = convert(p, { ...global, pipeline: { test, generate: { cache: false } } });
+    assertEquals(scripts["*:test"].sources, sources, json([test, global]));
+  }
+});
+
+test("a package's entry replaces the task, and its own file adds to it", {
+  ...MEMBERS,
+  "libs/ui/turbo.jsonc": `{ // Shared with web.
+    "extends": ["//"],
+    "tasks": { "build": { "outputs": ["$TURBO_EXTENDS$", "css/**"] }, "lint": { "extends": false } },
+  }`,
+  "apps/web/turbo.json": json({ extends: ["//", "@s/ui"], tasks: { build: { env: ["URL"] } } }),
+  "libs/db/turbo.json": json({ extends: ["//"], tasks: { build: { env: ["UNUSED"] } } }),
+}, (p) => {
+  const { scripts, warnings } = convert(p, {
+    tasks: {
+      "build": { dependsOn: ["^build"], outputs: ["dist/**"] },
+      "lint": {},
+      "@s/api#build": { outputs: ["bin/**"] },
+      "gone#build": {},
+    },
+  });
+  const about = (name: string) => {
+    const { dir, deps, sources, outputs } = scripts[name];
+    return [dir, deps, sources, outputs];
+  };
+  assertEquals(about("api:build"), ["apps/api", [], [":auto"], ["bin"]]);
+  assertEquals(about("web:build"), ["apps/web", ["^build"], [":auto", "$URL"], ["dist", "css"]]);
+  assertEquals([scripts["ui:lint"].run, scripts["web:lint"].run], [undefined, undefined]);
+  assertEquals(scripts["db:build"], undefined);
+  assertEquals(warnings, ['"gone#build" is left out: no package has that name']);
+});
+
+test("of two tasks with the same outputs, only build is cached", MEMBERS, (p) => {
+  const { scripts } = convert(p, {
+    tasks: {
+      test: { outputs: ["dist/report.html"] },
+      lint: { outputs: [".cache/tsbuildinfo.json"] },
+      build: { outputs: ["!dist/tmp/**", "dist/**", ".cache/tsbuildinfo.json"] },
+    },
+  });
+  assertEquals(scripts["*:build"].outputs, ["dist", ".cache/tsbuildinfo.json", "!dist/tmp"]);
+  assertEquals([scripts["*:test"].sources, scripts["*:test"].outputs], [undefined, undefined]);
+  assertEquals(scripts["*:lint"].outputs, ["!.cache/tsbuildinfo.json"]);
+});
+
+test("tasks that run beside each other become deps, without a cycle", MEMBERS, (p) => {
+  const server = { persistent: true, cache: false };
+  const { scripts, warnings } = convert(p, {
+    ui: "tui",
+    tasks: {
+      "dev": server,
+      "@s/api#dev": { ...server, with: ["@s/web#dev"] },
+      "@s/web#dev": { ...server, with: ["@s/api#dev"] },
+    },
+  });
+  assertEquals([scripts["api:dev"].deps, scripts["api:dev"].ready], [["web:dev"], true]);
+  assertEquals(warnings, ['"web:dev" does not start @s/api#dev']);
+  assertEquals([scripts.dev.options, scripts.dev.deps], [["panes"], ["*:dev"]]);
+});
+
+const TASKS = {
+  build: { dependsOn: ["^build"] },
+  lint: {},
+  test: { dependsOn: ["build"] },
+  dev: { persistent: true },
+  push: { cache: false },
+};
+
+test("the root's scripts run the same tasks without turbo", MEMBERS, (p) => {
+  const cases: [command: string, deps: string[] | undefined, ...run: string[]][] = [
+    ["turbo run lint test --log-order stream", ["*:lint", "*:test"]],
+    ["npx turbo -F @s/web build", ["web:build"]],
+    ["turbo @s/ui#lint", ["ui:lint"]],
+    ["turbo build --filter='./apps/*'", ["apps/*:build"]],
+    ["turbo build --filter={apps/*} --filter=!@s/api", ["web:build"]],
+    ["turbo lint --filter=@s/web...", ["web:lint", "ui:lint"]],
+    ["turbo lint --filter=@s/web^...", ["ui:lint"]],
+    ["turbo lint --filter=...^@s/ui", ["web:lint"]],
+    ["turbo lint --scope=ui --no-deps", ["ui:lint"]],
+    ["turbo lint --continue -- --fix 'a b'", ["*:lint -- --fix 'a b'"]],
+    ["turbo lint && publish && turbo test", ["*:lint"], "publish", "xeq://*:test"],
+    ["pnpm run all && echo turbo", undefined, "xeq://all", "echo turbo"],
+    ["yarn all --filter @s/ui", ["ui:build"]],
+    ["turbo test --force --concurrency 1", undefined, 'xeq --force --jobs 1 "*:test"'],
+    ["turbo test --filter=...[main]", undefined, 'xeq --affected=main "*:test"'],
+    ["turbo watch dev -F @s/api", undefined, "xeq --watch api:dev"],
+    ["dotenv -e .env -- pnpm turbo dev", undefined, 'dotenv -e .env -- xeq "*:dev"'],
+    ["A=1 turbo lint >log || exit 0", undefined, 'A=1 xeq "*:lint" >log || exit 0'],
+    ["export A=1 && turbo lint", undefined, 'export A=1 && xeq "*:lint"'],
+  ];
+  for (const [command, deps, ...run] of cases) {
+    const { it } = convert(p, { tasks: TASKS }, { it: command, all: "turbo build" }).scripts;
+    assertEquals([it.notConverted, it.deps, it.run], [undefined, deps, run], command);
+  }
+});
+
+test("a script of the root that cannot be said exactly is marked", MEMBERS, (p) => {
+  const cases = [
+    ["turbo build --filter=$APP", "depends on --filter=$APP"],
+    ["turbo build --filter=nobody", "no package matches nobody"],
+    ["turbo build --filter=[a...b]", "nothing like the filter"],
+    ["turbo test --only", "nothing like turbo's --only"],
+    ["cd apps/web && turbo build", "from another folder"],
+    ['concurrently "turbo dev" db', "it has concurrently call turbo"],
+    ["run-p all", "it has run-p call turbo"],
+  ];
+  for (const [command, reason] of cases) {
+    const { it } = convert(p, { tasks: TASKS }, { it: command, all: "turbo build" }).scripts;
+    assertHas(it.notConverted ?? "", reason);
+  }
+});
+
+test("a script of the root neither hides a member's nor joins a shared one", MEMBERS, (p) => {
+  const { scripts, warnings } = convert(p, { tasks: TASKS }, {
+    "build": "turbo run build",
+    "db:push": "turbo -F @s/db push",
+    "web:build": "turbo build -F @s/web && deploy",
+    "ci:test": "turbo test lint",
+    "new": "turbo gen",
+  });
+  const own = Object.values(scripts).filter(({ name }) => name[0] !== "*");
+  assertEquals(own.map(({ name, aliases }) => [name, aliases]), [
+    ["web-build", undefined],
+    ["ci-test", ["ci:test"]],
+  ]);
+  assertEquals(warnings, ['The script "new" is left in package.json: `turbo gen` runs no task']);
+});
+
+test("a file that is wrong is refused at its line", MEMBERS, (p) => {
+  const cases = [
+    ["turbo.json", '{\n  "tasks": {\n    "a": }\n}', "turbo.json:3"],
+    ["turbo.json", '{"tasks": {"a": {"env": []},\n"b": {\n"env": "X"}}}', "turbo.json:3"],
+    ["turbo.json", '{\n"tasks": []}', "turbo.json:2"],
+    ["libs/ui/turbo.json", '{"extends": ["//",\n"@s/ui"]}', "ui/turbo.json:2"],
+    ["libs/ui/package.json", '{\n"name": }', "ui/package.json:2"],
+  ];
+  for (const [name, text, place] of cases) {
+    p.write({ "turbo.json": json({ tasks: TASKS }), [name]: text });
+    const { diagnostics } = assertThrows(() => fromTurbo(p.path("turbo.json"), p.dir), UserError);
+    assertHas(placeOf(diagnostics[0].span!), place);
+  }
+});
+
+test("the converted file runs the tasks in turbo's order, with values for the named one only", {
+  ...MEMBERS,
+  "package.json": json({
+    workspaces: ["apps/*", "libs/*"],
+    scripts: {
+      "stamp": "date",
+      "test": "vitest",
+      "quick": "turbo build -F @s/api -- --fast 'a b'",
+    },
+  }),
+  "turbo.json": json({
+    tasks: {
+      "topo": { dependsOn: ["^topo"] },
+      "build": { dependsOn: ["^build", "topo", "@s/db#generate"] },
+      "test": { dependsOn: ["build"] },
+      "@s/db#generate": { dependsOn: ["//#stamp"], cache: false },
+      "//#stamp": { cache: false },
+      "//#test": {},
+    },
+  }),
+}, async (p) => {
+  p.program("npm", 'if grep -qF "$2" package.json; then echo "${PWD##*/}: $*"; fi');
+  await p.out("xeq init");
+  assertLacks((await p.run("xeq validate")).err, "warning", "error");
+  assertEquals(
+    await p.out("xeq web:test -- -u"),
+    lines(
+      "project: run stamp",
+      "db: run generate",
+      "ui: run build --if-present --",
+      "web: run build --if-present --",
+      "web: run test --if-present -- -u",
+    ),
+  );
+  assertHas(await p.out("xeq test"), "project: run test", "api: run test");
+  assertHas(await p.out("xeq quick"), "api: run build --if-present -- --fast a b\n");
+});
