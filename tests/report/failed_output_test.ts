@@ -13,7 +13,8 @@ const BURIED = `
 bad.run = "seq 100; printf 'no such module' >&2; : > go; exit 3"
 loud.run = "cat go; until grep -q 'failed with' log; do sleep 0.05; done; seq 1000 1200"
 quick.run = "true"
-slow = { timeout = "1s", run = "echo stuck; sleep 100" }`;
+slow = { timeout = "2s", run = "xeq://stuck" }
+stuck.run = "echo stuck; sleep 100"`;
 
 test("a buried failure's last 40 lines end the run, on standard error", BURIED, async (p) => {
   await p.pipes("go");
@@ -27,7 +28,7 @@ test("a buried failure's last 40 lines end the run, on standard error", BURIED, 
   assertHas(p.read("log"), "Last output of bad");
   await p.sh("xeq bad,loud > log 2>&1");
   assertLacks(p.read("log"), "Last output");
-  assertMatch((await p.run("xeq slow,quick", CI)).err, /Last output of slow \[1\/1\]:\nstuck\n$/);
+  assertMatch((await p.run("xeq slow,quick", CI)).err, /Last output of stuck \[1\/1\]:\nstuck\n$/);
 });
 
 test(

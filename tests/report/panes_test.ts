@@ -76,12 +76,15 @@ test(
 all.deps = ["good", "bad"]
 good.run = "echo fine | tr f F"
 bad.run = ["printf '%0150d\\\\n' 7; seq -f 'error %g.' 60; exit 3", "echo never"]
-slow = { timeout = "1s", run = "echo stuck | tr s S; sleep 100" }`,
+slow = { timeout = "2s", run = "xeq://stuck" }
+stuck.run = "echo stuck | tr s S; sleep 100"
+suspends.run = "kill -STOP $$; exit 5"`,
   async (p) => {
     const text = await assertEnds(new Window(p, "xeq all --panes --summary"), 3);
     assertMatch(text, /succeeded[^]*total[^]*Output of bad:[^]*\n0{149}7\nerror 1\.[^]*error 60\./);
     assertLacks(text, "Fine", "never");
     assertMatch(await assertEnds(new Window(p, "xeq slow --panes"), 124), /timed out[^]*\nStuck/);
+    await assertEnds(new Window(p, "xeq suspends --panes"), 5);
   },
   TERMINAL,
 );

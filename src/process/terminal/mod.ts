@@ -13,8 +13,10 @@ export interface Size {
  * Leads a new session, whose terminal is the first that it opens. When a leader exits, the
  * terminal's foreground group gets HUP, which would cut clean-ups short and end `server &`. So the
  * shell stays as the leader, runs the command in a group of its own (`set -m`), and outlasts TERM.
+ * A command that is suspended is resumed, since nobody could do that, and it must not pass for done.
  */
-const LEADER = 'exec <>"$0" >&0 2>&0; trap : INT TERM; set -m; "$@"; exit';
+const LEADER = `exec <>"$0" >&0 2>&0; trap : INT TERM; set -m; "$@"; status=$?
+while jobs %1 >/dev/null 2>&1; do fg %1 >/dev/null; status=$?; done; exit $status`;
 
 /** A process that the command left running may write for ever. A terminal holds less than this. */
 const DRAIN_ROUNDS = 4;
@@ -92,6 +94,11 @@ export class PseudoTerminal implements Terminal {
     all.set(bytes, this.#unsent.length);
     this.#unsent = all;
     if (idle) this.#send();
+  }
+
+  /** Answers a question to the terminal, unless the command has stopped reading its input. */
+  answer(text: string): void {
+    if (this.#unsent.length === 0) this.type(new TextEncoder().encode(text));
   }
 
   /**

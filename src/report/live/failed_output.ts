@@ -1,4 +1,4 @@
-import type { Job } from "../../plan/job.ts";
+import { type Job, reachable } from "../../plan/job.ts";
 import type { Stream } from "../../process/pipes.ts";
 import type { Attempt, Result } from "../../run/events.ts";
 import { Tail } from "./tail.ts";
@@ -20,7 +20,7 @@ export class FailedOutput {
   /** The last thing shown is an error that quotes the last lines of a service. */
   #quoted = false;
   #failed: Ending[] = [];
-  /** A command that was stopped counts as failed once its script turns out to have timed out. */
+  /** A command that was stopped counts as failed once its script, or a caller, turns out to have timed out. */
   #stopped: Ending[] = [];
 
   constructor(colours: boolean) {
@@ -58,13 +58,14 @@ export class FailedOutput {
     if (!tail || result === "succeeded" || result === "retried") return;
     const ending = { attempt, lines: tail.lines(this.#colours) };
     if (result !== "stopped") this.#failed.push(ending);
-    else if (attempt.job.script.timeout) this.#stopped.push(ending);
+    else if (!attempt.server) this.#stopped.push(ending);
     if (tail.unbroken || (attempt.server && this.#quoted)) this.#inView = attempt;
   }
 
   timedOut(job: Job): void {
-    this.#failed.push(...this.#stopped.filter(({ attempt }) => attempt.job === job));
-    this.#stopped = this.#stopped.filter(({ attempt }) => attempt.job !== job);
+    const jobs = reachable(job);
+    this.#failed.push(...this.#stopped.filter(({ attempt }) => jobs.has(attempt.job)));
+    this.#stopped = this.#stopped.filter(({ attempt }) => !jobs.has(attempt.job));
   }
 
   /** What is to be shown again at the end of a run. */

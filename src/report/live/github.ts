@@ -9,7 +9,7 @@ const NEWLINE = 10;
 const LEADING_SPACE = /^[\s\x85]+/;
 const MASK = /(?:^[\s\x85]*::add-mask(?: .*?)?::|##\[add-mask\])(.*)/i;
 
-/** How much of a line is read for a mask, and for the white space before a command. */
+/** How much of a line is read for a mask. */
 const LONGEST_LINE = 65_536;
 
 const decoder = new TextDecoder();

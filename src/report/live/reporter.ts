@@ -62,6 +62,8 @@ export class Reporter {
     this.#rows = [];
     this.#failures = [];
     this.#spared = [];
+    // A service may have failed between two runs of a watch.
+    this.#failedOutput?.take();
   }
 
   handle(event: RunEvent): void {
@@ -75,7 +77,9 @@ export class Reporter {
       case "end":
         return this.#end(event);
       case "finish":
-        if (event.outcome?.status === TIMED_OUT) this.#failedOutput?.timedOut(event.job);
+        if (event.job.script.timeout && event.outcome?.status === TIMED_OUT) {
+          this.#failedOutput?.timedOut(event.job);
+        }
         return;
       case "fresh":
       case "restored":

@@ -12,7 +12,12 @@ const BEGIN_PICTURE = "\x1b[?2026h\x1b[?25l";
 const END_PICTURE = "\x1b[?2026l";
 
 /** The signals that end xeq at once, and their numbers. The session handles INT, TERM and HUP. */
-const FATAL = { SIGQUIT: 3, SIGALRM: 14 } as const;
+const FATAL = {
+  SIGQUIT: 3,
+  SIGABRT: 6,
+  SIGALRM: 14,
+  SIGUSR2: Deno.build.os === "darwin" ? 31 : 12,
+};
 const CRASHES = ["error", "unhandledrejection", "unload"];
 
 const STDIN = 0;

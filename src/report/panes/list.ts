@@ -1,4 +1,4 @@
-import type { Job } from "../../plan/job.ts";
+import { type Job, reachable } from "../../plan/job.ts";
 import type { Attempt, RunEvent } from "../../run/events.ts";
 import { TIMED_OUT } from "../../run/outcome.ts";
 import { endingOf, headingOf, type Labelled, labelOf } from "../live/describe.ts";
@@ -148,11 +148,14 @@ export class PaneList {
   #finish({ job, passed, outcome }: RunEvent & { kind: "finish" }): void {
     const failed = outcome ? outcome.kind === "failed" : !passed;
     for (const pane of this.#panesOf(job)) {
-      if (job.parallel) {
-        if (pane.trouble && outcome?.status === TIMED_OUT) pane.state = "failed";
-      } else if (failed) pane.state = "failed";
-      else pane.state = pane.trouble ?? (passed ? "passed" : "stopped");
+      const state = pane.trouble ?? (passed ? "passed" : "stopped");
+      if (!job.parallel) pane.state = failed ? "failed" : state;
       this.rest(pane);
+    }
+    // The commands that a timeout has stopped, in the script or in those it calls, have failed.
+    const timedOut = job.script.timeout && outcome?.status === TIMED_OUT;
+    for (const pane of timedOut ? [...reachable(job)].flatMap((it) => this.#panesOf(it)) : []) {
+      if (pane.state === "stopped") pane.state = "failed";
     }
   }
 }

@@ -50,7 +50,7 @@ export class Pane {
     this.#screen = this.#host.newScreen(size.columns, size.rows, scrollback);
     this.#screen.onWriteParsed(() => this.#host.changed(this));
     // A program may ask its terminal where the cursor is, and wait for the answer.
-    this.#screen.onData((answer) => this.type(encoder.encode(answer)));
+    this.#screen.onData((answer) => this.#terminals.at(-1)?.answer(answer));
     if (this.#packed) this.#screen.write(this.#packed);
     this.#packed = undefined;
     return this.#screen;
