@@ -1,10 +1,12 @@
 import { getEnv } from "../system/environment.ts";
-import { realPath } from "../system/files.ts";
+import { realPath, stat } from "../system/files.ts";
 import { WINDOWS } from "../system/path.ts";
 import type { Started } from "./end_trees.ts";
 import { MARK } from "./mark.ts";
 import { type Capture, readPipes, type Sink } from "./pipes.ts";
 import { hangUpIgnored } from "./signals.ts";
+
+const SETSID = "/usr/bin/setsid";
 
 /** A terminal that one program has to itself. */
 export interface Terminal {
@@ -79,7 +81,9 @@ function spawnIn(
   env: Record<string, string>,
 ): Deno.ChildProcess {
   try {
-    const [program, ...args] = terminal.wrap(words, env);
+    // For `detached`, Deno copies its whole process, which is slow once that holds many screens.
+    const setsid = stat(SETSID)?.isFile ? [SETSID] : [];
+    const [program, ...args] = [...setsid, ...terminal.wrap(words, env)];
     return new Deno.Command(program, {
       args,
       cwd,
@@ -87,7 +91,7 @@ function spawnIn(
       stdin: "null",
       stdout: "null",
       stderr: "null",
-      detached: true,
+      detached: setsid.length === 0,
     }).spawn();
   } catch (thrown) {
     terminal.close();
