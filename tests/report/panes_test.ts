@@ -255,3 +255,10 @@ test(
   },
   TERMINAL,
 );
+
+test("a run without panes does not read the terminal emulator", `a.run = "true"`, async (p) => {
+  await p.out("strace -f -e trace=%file -o opened xeq a --panes");
+  assertHas(p.read("opened"), "xeq.toml");
+  // Run from source, Deno looks at every module.
+  if (Deno.env.has("XEQ_TEST_BIN")) assertLacks(p.read("opened"), "xterm.js");
+}, { programs: ["strace"], on: ["linux"] });
