@@ -58,11 +58,12 @@ const WITH_VALUE = [
   "--ui",
   "--env-mode",
   "--verbosity",
+  "--root-turbo-json",
 ];
 
 /** Flags that concern only Turborepo's own output, cache and daemon. */
 const WITHOUT_EFFECT =
-  /^(?:--(?:no-)?(?:color|daemon|update-notifier)|--log-\w+|--output-logs|--cache-(?:dir|workers)|--remote-[\w-]+|--(?:team|token|api|preflight|summarize|env-mode|verbosity|skip-infer|single-package|ui)|--dangerously-[\w-]+|-v+)$/;
+  /^(?:--(?:no-)?(?:color|daemon|update-notifier)|--log-\w+|--output-logs|--cache-(?:dir|workers)|--remote-[\w-]+|--(?:team|token|api|preflight|summarize|env-mode|verbosity|skip-infer|single-package|root-turbo-json|ui)|--dangerously-[\w-]+|-v+)$/;
 
 /** The subcommand that a call names, if that is one which runs no tasks. */
 export function otherSubcommand(words: Word[]): string | undefined {

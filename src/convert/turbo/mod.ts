@@ -34,15 +34,16 @@ export function isTurboFile(name: string): boolean {
 export function fromTurbo(path: string, here: string = Deno.cwd()): TurboConversion {
   const config = readConfig(path);
   const root = workingPath(here);
-  if (workingPath(dirname(path)) !== root) {
+  // With --root-turbo-json, the file may lie in a folder such as .config.
+  if (workingPath(dirname(path)) !== root && stat(resolve(path, "../package.json"))) {
     const hint = `Run \`xeq init\` in ${displayPath(dirname(path))}.`;
     throw userError(`${config.source.name} belongs to another folder`, undefined, hint);
   }
   if (!stat(resolve(root, "package.json"))) {
     throw userError(
-      `There is no package.json beside ${basename(path)}`,
+      "There is no package.json in this folder",
       undefined,
-      "Its tasks are the scripts of that file and its workspace.",
+      `The tasks of ${basename(path)} are the scripts of that file and its workspace.`,
     );
   }
   const warnings: Diagnostic[] = [];

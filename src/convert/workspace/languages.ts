@@ -75,7 +75,11 @@ export function uvScripts(workspace: Workspace): WorkspaceScripts {
       `${pytest} ${REST} || if errorlevel 6 (exit 1) else if errorlevel 5 (exit 0) else exit 1`,
     ],
   };
-  const scripts = withRoot(workspace, [build, test], listsRoot ? [build] : []);
+  const scripts = withRoot(
+    workspace,
+    [build, test],
+    source.text.includes("[build-system]") ? [build] : [],
+  );
   const notes: string[] = [];
   const tests = ["tests", "test"].find((name) => isFolder(resolve(root, name)));
   if (tests) {

@@ -23,9 +23,10 @@ export function runScript(
   tool: ScriptRunner,
   name: string,
   { values, optional, checkFirst }: RunOptions,
-): Pick<ScriptDescription, "if" | "run"> {
+): Pick<ScriptDescription, "requires" | "if" | "run"> {
   // Where the script is missing, Yarn and Bun look for a program of that name.
-  const checks = optional && (checkFirst || tool === "yarn" || tool === "bun");
+  const isLenient = tool === "yarn" || tool === "bun";
+  const checks = optional && (checkFirst || isLenient);
   const words = [tool, "run"];
   // pnpm hands all that follows the name to the script.
   const ifPresent = optional && !checks ? ["--if-present"] : [];
@@ -33,7 +34,9 @@ export function runScript(
   words.push(...tool === "pnpm" ? [...ifPresent, script] : [script, ...ifPresent]);
   if (values && tool === "npm") words.push("--");
   if (values) words.push(values);
-  return { if: checks ? hasScript(tool, name) : undefined, run: [words.join(" ")] };
+  // Where the tool is not installed, every `if` would fail, and so the run would pass.
+  const requires = checks && isLenient ? [tool] : undefined;
+  return { requires, if: checks ? hasScript(tool, name) : undefined, run: [words.join(" ")] };
 }
 
 /** A command that fails in a package without the script. */
