@@ -137,6 +137,11 @@ test("the root's scripts run the same tasks without turbo", MEMBERS, (p) => {
     ["turbo lint && publish && turbo test", ["*:lint"], "publish", "xeq://*:test"],
     ["pnpm run all && echo turbo", undefined, "xeq://all", "echo turbo"],
     ["yarn all --filter @s/ui", ["ui:build"]],
+    ["npm run all -- --force", undefined, 'xeq --force "*:build"'],
+    ["pnpm all -- --fast", ["*:build build_args=--fast"]],
+    ["turbo lint && npm run all -w ui", ["*:lint"], "npm run all -w ui"],
+    ["turbo lint && cd a && pnpm all", undefined, 'xeq "*:lint" && cd a && pnpm all'],
+    ["pnpm serve", undefined, "xeq run serve"],
     ["turbo test --force --concurrency 1", undefined, 'xeq --force --jobs 1 "*:test"'],
     ["turbo test --filter=...[main]", undefined, 'xeq --affected=main "*:test"'],
     ["turbo watch dev -F @s/api", undefined, "xeq --watch api:dev"],
@@ -145,7 +150,8 @@ test("the root's scripts run the same tasks without turbo", MEMBERS, (p) => {
     ["export A=1 && turbo lint", undefined, 'export A=1 && xeq "*:lint"'],
   ];
   for (const [command, deps, ...run] of cases) {
-    const { it } = convert(p, { tasks: TASKS }, { it: command, all: "turbo build" }).scripts;
+    const { it } =
+      convert(p, { tasks: TASKS }, { it: command, all: "turbo build", serve: "turbo dev" }).scripts;
     assertEquals([it.notConverted, it.deps, it.run], [undefined, deps, run], command);
   }
 });
@@ -233,4 +239,19 @@ test("the converted file runs the tasks in turbo's order, with values for the na
   );
   assertHas(await p.out("xeq test"), "project: run test", "api: run test");
   assertHas(await p.out("xeq quick"), "api: run build --if-present -- --fast a b\n");
+});
+
+test("a long globalEnv is written once, and still makes every task run again", {
+  ...MEMBERS,
+  "turbo.json": json({ globalEnv: ["A", "B", "C", "D", "E", "SITE_*"], tasks: { lint: {} } }),
+}, async (p) => {
+  p.program("npm", "echo linted");
+  await p.out("xeq init");
+  assertEquals(p.read("xeq.toml").match(/SITE_/g)?.length, 1);
+  const lint = (env = {}) => p.out("xeq ui:lint", { env });
+  assertEquals([await lint(), await lint(), await lint({ SITE_X: "1" })], [
+    "linted\n",
+    "",
+    "linted\n",
+  ]);
 });

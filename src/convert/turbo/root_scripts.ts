@@ -30,6 +30,8 @@ interface Step {
 /** Commands whose effect on the shell reaches the commands after them. */
 const CHANGES_SHELL = /^(?:cd|pushd|export|source|set|unset|\.|\w+=\S*$)(?:\s|$)/;
 
+const RUNS_SCRIPT = /^([^"']*?)\b(npm|pnpm|yarn|bun)(?: run)? ([\w:.-]+)(.*)$/s;
+
 /** Whether a task's name is one that servers and watchers have. */
 export function looksEndless(task: string): boolean {
   return /^(?:dev|start|serve|watch)\b|\bwatch$/.test(task);
@@ -52,11 +54,7 @@ export class RootScripts {
       /^(?:pre|post)/.test(name) && top.scripts.has(name.replace(/^(?:pre|post)/, ""));
     this.names = [...top.scripts.keys()]
       .filter((name) => !isHook(name) && commandsReached(top, name).some(callsTurbo));
-    this.#invocations = [...top.scripts.values()].flatMap(splitCommands).flatMap((command) => {
-      const call = turboCallIn(command);
-      const invocation = call && attempt(() => readInvocation(call.words));
-      return typeof invocation === "object" ? [invocation] : [];
-    });
+    this.#invocations = invocationsIn([...top.scripts.values()]);
   }
 
   /** Before `persistent`, servers were uncached tasks that were run with `--parallel`. */
@@ -196,8 +194,10 @@ export class RootScripts {
       const start = command.words[0]?.start ?? 0;
       const end = command.words.at(-1)?.end ?? 0;
       const after = line.slice(end, commands[index + 1]?.words[0].start);
-      const step = this.#stepFor(command, line);
-      if (step && hasMoved) throw new NotConvertible("it calls turbo from another folder");
+      if (hasMoved && (turboCallIn(command) || quotesTurbo(command))) {
+        throw new NotConvertible("it calls turbo from another folder");
+      }
+      const step = hasMoved ? undefined : this.#stepFor(command, line);
       hasMoved ||= ["cd", "pushd"].includes(command.words[0]?.text);
       return { line: line.slice(start, end), ...step, after };
     });
@@ -243,22 +243,29 @@ export class RootScripts {
   #stepForScript(command: Command, line: string): Omit<Step, "after"> | undefined {
     const { words } = command;
     const text = line.slice(words[0]?.start, words.at(-1)?.end ?? 0);
-    const [, before, name, rest] =
-      /^(.*?)\b(?:npm|pnpm|yarn|bun)(?: run)? ([\w:.-]+)(?: --(?= ))?(.*)$/s.exec(text) ?? [];
-    if (this.names.includes(name) && !/["']/.test(before)) {
-      // The words go to Turborepo, for which they may be flags.
-      if (rest) return this.#withWords(name, before, rest);
-      const script = shellWord(this.#nameToCall(name));
-      const step = { line: `${before}xeq run ${script}` };
-      const mayServe = this.#invocations.some(({ tasks }) => tasks.some(looksEndless)) &&
-        looksEndless(name);
-      return before || mayServe ? step : { ...step, call: depEntry(this.#nameToCall(name)) };
-    }
     const { top } = this.#repository;
-    const alone = { ...top, scripts: new Map([...top.scripts, ["", text]]) };
-    if (quotesTurbo(command) || commandsReached(alone, "").some(callsTurbo)) {
+    const reached = commandsReached({ ...top, scripts: new Map([...top.scripts, ["", text]]) }, "");
+    if (!reached.some(callsTurbo)) return undefined;
+    const [, before, tool, name, after] = RUNS_SCRIPT.exec(text) ?? [];
+    if (quotesTurbo(command) || !this.names.includes(name)) {
       throw new NotConvertible(`it has ${words[0].text} call turbo`);
     }
+    // The words go to Turborepo, for which they may be flags. Only pnpm hands on the `--` too.
+    const rest = tool === "pnpm" ? after : after.replace(/^ --(?= |$)/, "");
+    if (rest) return this.#withWords(name, before, rest);
+    const script = this.#nameToCall(name);
+    const step = { line: `${before}xeq run ${shellWord(script)}` };
+    // A service stays up only as the target of a run of its own.
+    const mayServe = invocationsIn(reached).flatMap(({ tasks }) => tasks).some((id) =>
+      this.#isEverService(splitTaskId(id).task)
+    );
+    return before || mayServe ? step : { ...step, call: depEntry(script) };
+  }
+
+  #isEverService(name: string): boolean {
+    const { top, members } = this.#repository;
+    return [top, ...members].flatMap((it) => this.#repository.tasksOf(it).get(name) ?? [])
+      .some((task) => this.isService(name, task));
   }
 
   /** The one command of a script, with more words before and after it. */
@@ -282,6 +289,15 @@ export class RootScripts {
       steps[0].deps?.join() === name;
     return isImplied ? name : naming.name;
   }
+}
+
+/** The calls of Turborepo in some lines, but for those that cannot be read. */
+function invocationsIn(lines: string[]): Invocation[] {
+  return lines.flatMap(splitCommands).flatMap((command) => {
+    const call = turboCallIn(command);
+    const invocation = call && attempt(() => readInvocation(call.words));
+    return typeof invocation === "object" ? [invocation] : [];
+  });
 }
 
 /** Whether each step runs after the one before has passed, and shares nothing else with it. */

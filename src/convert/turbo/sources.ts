@@ -5,7 +5,7 @@ import { resolve } from "../../system/path.ts";
 import { escapeBraces } from "../toml_text.ts";
 import type { Package } from "../workspace/packages.ts";
 import { AUTO } from "../workspace/scripts.ts";
-import type { Task } from "./config.ts";
+import type { Config, Task } from "./config.ts";
 import type { Repository } from "./repository.ts";
 
 const DEFAULT_INPUTS = "$TURBO_DEFAULT$";
@@ -46,8 +46,16 @@ export function sourcesOf(
   // Turborepo adds the variables of a package's framework, as `:auto` does.
   const inferred = auto ? [] : packages.flatMap(({ dependencies }) => [...dependencies])
     .flatMap((name) => npm.packageVariables?.get(name) ?? []);
-  const variables = variablesOf([...inferred, ...task.env ?? []], config.globalEnv);
+  const apart = longGlobalEnv(config) ?? [];
+  const variables = variablesOf([...inferred, ...task.env ?? []], config.globalEnv).filter((it) =>
+    !apart.includes(it)
+  );
   return [...new Set([...withoutPackages(files), ...variables])];
+}
+
+/** The entries for `globalEnv`, if they are too many to repeat in every script. */
+export function longGlobalEnv({ globalEnv }: Config): string[] | undefined {
+  return globalEnv.length > 5 ? variablesOf([], globalEnv) : undefined;
 }
 
 /** One of Turborepo's globs in xeq's syntax. */

@@ -13,11 +13,14 @@ import { overlap, type OwningTask, withOwnOutputs } from "./outputs.ts";
 import type { Repository } from "./repository.ts";
 import { looksEndless, type RootScripts } from "./root_scripts.ts";
 import { callsTurbo } from "./shell_line.ts";
-import { hasDefaultInputs, sourcesOf, withoutPackages } from "./sources.ts";
+import { hasDefaultInputs, longGlobalEnv, sourcesOf, withoutPackages } from "./sources.ts";
 import { valuesTaken } from "./values.ts";
 
 /** A shared script with no commands, by which a script can depend on another package's files. */
 const FILES = "package-files";
+
+/** A script with no commands, whose sources are a long `globalEnv`. */
+const GLOBAL_ENV = "global-env";
 
 export class TaskScripts {
   readonly #repository: Repository;
@@ -48,9 +51,22 @@ export class TaskScripts {
   all(): ScriptDescription[] {
     const scripts = this.#repository.taskNames
       .flatMap((name) => [...this.#ofMembers(name), ...this.#ofRoot(name)]);
-    if (!this.#needsFiles) return scripts;
-    const comment = "With this as a dep, a script runs again when that package's files change.";
-    return [...scripts, { name: `*:${FILES}`, comment, private: true, sources: [AUTO] }];
+    if (this.#needsFiles) {
+      const comment = "With this as a dep, a script runs again when that package's files change.";
+      scripts.push({ name: `*:${FILES}`, comment, private: true, sources: [AUTO] });
+    }
+    const variables = longGlobalEnv(this.#repository.config);
+    if (variables) {
+      const comment =
+        "With this as a dep, a script runs again when one of these variables changes.";
+      scripts.push({
+        name: GLOBAL_ENV,
+        comment,
+        private: true,
+        sources: ["package.json", ...variables],
+      });
+    }
+    return scripts;
   }
 
   #ofMembers(name: string): ScriptDescription[] {
@@ -130,12 +146,16 @@ export class TaskScripts {
       this.#graph,
       this.#rootScripts.passesValuesTo(name),
     );
+    const deps = dependencies.flatMap((it) => this.#entriesFor(it, owner, isCached));
+    if (isCached && longGlobalEnv(repository.config)) {
+      deps.push(owner ? GLOBAL_ENV : `:${GLOBAL_ENV}`);
+    }
     const script: ScriptDescription = {
       name,
       args: runs ? args : undefined,
       description: task.description,
       comment: commentOn(task, runs),
-      deps: dependencies.flatMap((it) => this.#entriesFor(it, owner, isCached)),
+      deps,
       ready: runs && isService || undefined,
       interactive: isInteractive,
       sources: isCached || (runs && task.interruptible)

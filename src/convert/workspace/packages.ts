@@ -67,8 +67,9 @@ export function commandsReached({ scripts }: Package, name: string): string[] {
   for (const next of names) {
     if (!scripts.has(next)) continue;
     names.add(`pre${next}`).add(`post${next}`);
-    for (const [, called] of scripts.get(next)!.matchAll(SCRIPT_CALL)) names.add(called);
-    for (const [, words] of scripts.get(next)!.matchAll(SCRIPT_LIST)) {
+    const line = scripts.get(next)!.replace(ELSEWHERE, "");
+    for (const [, called] of line.matchAll(SCRIPT_CALL)) names.add(called);
+    for (const [, words] of line.matchAll(SCRIPT_LIST)) {
       const starts = words.match(/[\w:.-]+\*?/g) ?? [];
       for (const other of scripts.keys()) {
         const matches = (it: string): boolean =>
@@ -79,6 +80,9 @@ export function commandsReached({ scripts }: Package, name: string): string[] {
   }
   return [...names].flatMap((it) => scripts.get(it) ?? []);
 }
+
+/** The parts of a line that run the scripts of another package. */
+const ELSEWHERE = /\bcd\s.*|\bnpm\s[^&|;]*\s(?:-ws?|--ws|--workspaces?|--prefix)\b[^&|;]*/gs;
 
 /** `pnpm lint`, `npm run -s lint`, and the `npm:lint` of concurrently. */
 const SCRIPT_CALL =
