@@ -88,6 +88,11 @@ export class Placeholders {
     return this.#write(text, "data");
   }
 
+  /** Whether a global variable is here what it is in the file's `[vars]`. */
+  isFileWide(variable: Variable): boolean {
+    return this.#file.globalKeys.get(variable.name) === keyOf([variable]);
+  }
+
   /** One word of a call. */
   callWord(text: Text): string {
     if (text.length === 1 && typeof text[0] === "string" && PLAIN_WORD.test(text[0])) {
@@ -201,7 +206,7 @@ export class Placeholders {
       if (passed !== name) this.vars.set(passed, otherwise);
       return passed;
     }
-    const inFile = origin === "input" || this.#file.globalKeys.get(name) === keyOf([variable]);
+    const inFile = origin === "input" || this.isFileWide(variable);
     const table = inFile ? this.#file.vars : this.vars;
     if (!table.has(name)) table.set(name, this.#within(inFile, () => this.#definition(value)));
     return name;

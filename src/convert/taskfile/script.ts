@@ -288,7 +288,8 @@ export class ScriptWriter {
       atOnce.push(...preconditions.flat(), ...isHandedOver ? [] : texts.flat());
     }
     const covered = new Set(placeholdersOf(atOnce).map((it) => keyOf([it])));
-    const needed = [...volatileIn(allTextOf(this.#plan)), ...this.#graph.volatileGlobals(task)]
+    const ofCallees = this.#graph.volatileGlobals(task).filter((it) => this.#write.isFileWide(it));
+    const needed = [...volatileIn(allTextOf(this.#plan)), ...ofCallees]
       .filter((it) => !covered.has(keyOf([it])));
     const words = [...new Set(needed.map((it) => this.#write.data([it])))];
     if (words.length === 0) return;

@@ -158,8 +158,8 @@ export class Variables {
   valueOf(definition: Definition, scope: Scope, place: Place = this.#rootPlace()): Value {
     const { node, name, system, elsewhere } = definition;
     if (system) {
-      const [here, other] = [{ ...definition, system: undefined }, elsewhere]
-        .map((it) => it ? textOf(this.valueOf(it, scope, place)) : []);
+      const here = textOf(this.valueOf({ ...definition, system: undefined }, scope, place));
+      const other = elsewhere ? textOf(this.valueOf(elsewhere, scope, place)) : [];
       return textValue(choose(isOneOf(OS, [system]), here, other));
     }
     if (node.kind !== "table") return nodeValue(node, scope);

@@ -58,7 +58,8 @@ function matching(
   pattern: (part: Text) => Text,
 ): TemplateFunction {
   return (part, whole) => {
-    const [wanted, text] = [part, whole].map((it) => constantOf(textOf(it)));
+    const wanted = constantOf(textOf(part));
+    const text = constantOf(textOf(whole));
     if (wanted !== undefined && text !== undefined) return booleanValue(fold(wanted, text));
     const test = code`[[ ${word(textOf(whole))} = ${pattern(word(textOf(part)))} ]]`;
     return booleanValue({ kind: "shell", test });
