@@ -33,23 +33,36 @@ vars:
   SEEN: {sh: 'echo "$QUOTED"'}
 tasks:
   show:
-    vars: {FIXED: own}
+    vars: {FIXED: own, low: case}
     cmds:
       - args {{.FLAGS}} {{.GO}} {{.QUOTED}} {{.WORDS}} {{.SEEN}} {{.FIXED}} {{.UNSET}}
       - args {{.WHO | default "world"}} {{if .OFF}}on{{else}}off{{end}} {{.CLI_ARGS}}
-      - echo '{{"{{"}}@x}}' {{.FLAGS | upper}}
-  other: args {{.FIXED}}
+      - echo '{{"{{"}}@x}}' {{.FLAGS | upper}} {{.low}}
 `,
   async (project) => {
     assertEquals(
       await project.out("xeq show WHO="),
-      lines("[-a][b c][1.2][1.20][one][two][1.20][own]", "[world][off]", "{{@x}} -A B C"),
+      lines("[-a][b c][1.2][1.20][one][two][1.20][own]", "[world][off]", "{{@x}} -A B C case"),
     );
     assertEquals(
-      await project.out(["xeq", "show", "FLAGS=x y", "FIXED=no", "--", "-k", "p q", "A=1"], {
+      await project.out([
+        "xeq",
+        "show",
+        "FLAGS=x y",
+        "FIXED=no",
+        "low=no",
+        "--",
+        "-k",
+        "p q",
+        "A=1",
+      ], {
         env: { WHO: "me you", GO: "9" },
       }),
-      lines("[x][y][1.2][1.20][one][two][1.20][own]", "[me][you][off][-k][p q][A=1]", "{{@x}} X Y"),
+      lines(
+        "[x][y][1.2][1.20][one][two][1.20][own]",
+        "[me][you][off][-k][p q][A=1]",
+        "{{@x}} X Y case",
+      ),
     );
   },
 );

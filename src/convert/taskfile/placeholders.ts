@@ -199,7 +199,11 @@ export class Placeholders {
   #variable(variable: Variable): string {
     const { name, origin, value } = variable;
     if (origin === "argument") return name;
-    if (origin === "local") return this.#defineOwn(name, this.#definition(value));
+    if (origin === "local") {
+      // NAME=VALUE does not change a task's own variable in Task, so here it has another name.
+      const lower = name.toLowerCase();
+      return this.#defineOwn(lower === name ? `own_${name}` : lower, this.#definition(value));
+    }
     if (origin === "passed") {
       const passed = this.#passedName(name);
       const otherwise = this.#definition(value);
@@ -244,8 +248,7 @@ export class Placeholders {
       if (table.has(name)) return JSON.stringify(table.get(name)) === JSON.stringify(definition);
       return this.#inFile ? !file.localNames.has(name) : !file.vars.has(name);
     };
-    const lower = wanted.toLowerCase();
-    const name = isFree(wanted) ? wanted : freeName(lower, isFree);
+    const name = freeName(wanted, isFree);
     table.set(name, definition);
     if (!this.#inFile) file.localNames.add(name);
     return name;
