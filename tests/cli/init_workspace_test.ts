@@ -40,7 +40,7 @@ test("an npm workspace builds in order at once", {
   assertHas(await init(p), "package.json, with 2 members");
   assertEquals(globs(p), ["apps/*", "libs/{ui,api}"]);
   assertEquals(
-    await p.out("xeq test --bail", { cwd: "apps/a-site" }),
+    await p.out("xeq test -- --bail", { cwd: "apps/a-site" }),
     lines(
       "ui: npm run build --if-present",
       "a-site: npm run build --if-present",
@@ -94,7 +94,7 @@ test("deno.jsonc may have comments and last commas", {
 }, async (p) => {
   assertHas(await init(p), "deno.jsonc, with 2 members");
   assertEquals(globs(p), ["add", "libs/*", "!libs/old"]);
-  assertHas(await p.out("xeq --dry-run add:test"), "deno check .", "deno test");
+  assertHas(await p.out("xeq add:test --dry-run"), "deno check .", "deno test");
 });
 
 test("a Cargo workspace has the members that Cargo gives it, and its own crate", {
@@ -216,7 +216,7 @@ test("the root package runs beside the members, and before those that need it", 
     lines("project: npm run build", "demo: npm run build --if-present"),
   );
   assertHas(
-    await p.out("xeq test -k slow"),
+    await p.out("xeq test -- -k slow"),
     "project: npm run test -- -k slow",
     "demo: npm run test --if-present -- -k slow",
   );
@@ -237,7 +237,7 @@ test("go.work and uv workspaces cover the package at the root", {
     (await p.sh("xeq init && xeq build", { cwd: "go" })).out,
     lines("api: go build ./...", "go: go build ./..."),
   );
-  const { code, out } = await p.sh("xeq init && xeq test -x", { cwd: "uv" });
+  const { code, out } = await p.sh("xeq init && xeq test -- -x", { cwd: "uv" });
   assertEquals(code, 0);
   assertHas(out, "core: run --all-packages pytest -x", "uv: run --all-packages pytest tests -x");
 });

@@ -5,7 +5,7 @@ import { depEntry, inMember, rootScriptName } from "./names.ts";
 import { buildOutputs, byProducts, holdsSources, mergeGlobs } from "./outputs.ts";
 import { commandsReached, dependsOn, type Package, reachable, readPackage } from "./packages.ts";
 import { runScript, type ScriptRunner } from "./run_script.ts";
-import { AUTO, REST, REST_ARGUMENT, type WorkspaceScripts } from "./scripts.ts";
+import { AUTO, type WorkspaceScripts } from "./scripts.ts";
 
 const TYPE_CHECKS = ["typecheck", "type-check", "check-types", "check:types"];
 
@@ -145,8 +145,7 @@ function scriptFor(
     packages.some((it) => /cov|\b(?:c8|nyc)\b/.test(commandsReached(it, name).join()));
   return {
     ...about,
-    ...runScript(tool, name, { optional, values: isTest ? REST : "{{*}}" }),
-    args: isTest ? REST_ARGUMENT : undefined,
+    ...runScript(tool, name, { optional, values: "{{*}}" }),
     deps: [isTest ? "build" : "^build"],
     sources: [AUTO],
     outputs: mergeGlobs([isTest && mayCover ? ["coverage"] : [], unwanted]),

@@ -10,7 +10,7 @@ import { escapeBraces } from "../toml_text.ts";
 import type { Workspace } from "./find.ts";
 import { rootScriptName } from "./names.ts";
 import { shellWord } from "./run_script.ts";
-import { AUTO, REST, REST_ARGUMENT, type WorkspaceScripts } from "./scripts.ts";
+import { AUTO, type WorkspaceScripts } from "./scripts.ts";
 
 const sources = [AUTO];
 
@@ -46,9 +46,8 @@ export function goScripts(workspace: Workspace): WorkspaceScripts {
     {
       name: "test",
       description: "Test the module",
-      args: REST_ARGUMENT,
       sources,
-      run: [`go test ./... ${REST}`],
+      run: ["go test ./... {{*}}"],
     },
     { name: "lint", description: "Vet the module", sources, run: ["go vet {{*}} ./..."] },
   ];
@@ -67,12 +66,11 @@ export function uvScripts(workspace: Workspace): WorkspaceScripts {
   const test: ScriptDescription = {
     name: "test",
     description: "Test the package",
-    args: REST_ARGUMENT,
     sources,
     comments: { run: "pytest exits with 5 in a package that has no tests." },
-    run: [`${pytest} ${REST} || [ $? = 5 ]`],
+    run: [`${pytest} {{*}} || [ $? = 5 ]`],
     run_windows: [
-      `${pytest} ${REST} || if errorlevel 6 (exit 1) else if errorlevel 5 (exit 0) else exit 1`,
+      `${pytest} {{*}} || if errorlevel 6 (exit 1) else if errorlevel 5 (exit 0) else exit 1`,
     ],
   };
   const scripts = withRoot(
@@ -86,10 +84,9 @@ export function uvScripts(workspace: Workspace): WorkspaceScripts {
     scripts.push({
       name: rootScriptName("test", workspace.members),
       description: "Run the tests at the root",
-      args: REST_ARGUMENT,
       sources,
       // Left to itself, pytest would collect the members' tests a second time.
-      run: [source.text.includes("testpaths") ? `${pytest} ${REST}` : `${pytest} ${tests} ${REST}`],
+      run: [source.text.includes("testpaths") ? `${pytest} {{*}}` : `${pytest} ${tests} {{*}}`],
     });
   } else if (listsRoot) {
     notes.push("The root package has no tests folder, so `xeq test` covers only the members.");
@@ -108,10 +105,9 @@ export function denoScripts(workspace: Workspace): WorkspaceScripts {
     {
       name: "test",
       description: "Run the tests",
-      args: REST_ARGUMENT,
       deps: ["check"],
       sources,
-      run: [`deno test --permit-no-files ${REST}`],
+      run: ["deno test --permit-no-files {{*}}"],
     },
     {
       name: "lint",
@@ -145,9 +141,8 @@ export function denoScripts(workspace: Workspace): WorkspaceScripts {
     scripts.push({
       name: rootScriptName("test", members),
       description: "Run the tests of the root package",
-      args: REST_ARGUMENT,
       sources,
-      run: [`deno test --permit-no-files ${flag} ${REST}`],
+      run: [`deno test --permit-no-files ${flag} {{*}}`],
     });
   }
   return { scripts, notes };

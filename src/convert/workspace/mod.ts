@@ -29,7 +29,8 @@ export function describeWorkspace(
   const { scripts, notes } = scriptsFor(workspace, coverRoot);
   const comment = [
     `The workspace of ${workspace.source.name}. Every member has the "*:" scripts.`,
-    "`xeq test` tests them all, or the one that you are in. `xeq --affected test` asks git which.",
+    "`xeq test` tests them all, or the one that you are in. `xeq test --affected` asks git which.",
+    "Flags for the test runner go after `--`, as in `xeq test -- --bail`.",
     'A script with ":auto" is skipped, or restored from the cache, until something that it could',
     "read has changed.",
   ].join("\n");
