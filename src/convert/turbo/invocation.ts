@@ -1,5 +1,5 @@
 // What the words after `turbo` ask for.
-import type { Word } from "./shell_line.ts";
+import { splitCommands, turboCallIn, type Word } from "./shell_line.ts";
 
 /** Why a script cannot be converted, as a clause. */
 export class NotConvertible extends Error {}
@@ -164,4 +164,23 @@ function applyFlag(
 /** Whether a `concurrency` is below what xeq allows on any machine. */
 export function isLowLimit(concurrency: string): boolean {
   return /^[123]$/.test(concurrency);
+}
+
+/** The calls of Turborepo in some lines, but for those that cannot be read. */
+export function invocationsIn(lines: string[]): Invocation[] {
+  return lines.flatMap(splitCommands).flatMap((command) => {
+    const call = turboCallIn(command);
+    const invocation = call && attempt(() => readInvocation(call.words));
+    return typeof invocation === "object" ? [invocation] : [];
+  });
+}
+
+/** The result of an action, or why it is not convertible. */
+export function attempt<T extends object>(action: () => T): T | string {
+  try {
+    return action();
+  } catch (thrown) {
+    if (thrown instanceof NotConvertible) return thrown.message;
+    throw thrown;
+  }
 }

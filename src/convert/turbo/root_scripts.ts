@@ -1,36 +1,20 @@
 // The scripts of the root's package.json that call Turborepo, as scripts that do without it.
 import { type Diagnostic, warning } from "../../model/diagnostic.ts";
 import type { ScriptDescription } from "../description.ts";
-import { escapeBraces } from "../toml_text.ts";
-import { apartFromShared, depEntry } from "../workspace/names.ts";
+import { apartFromShared } from "../workspace/names.ts";
 import { commandsReached } from "../workspace/packages.ts";
-import { shellWord } from "../workspace/run_script.ts";
 import type { Task } from "./config.ts";
 import type { Graph } from "./graph.ts";
-import { type Invocation, NotConvertible, otherSubcommand, readInvocation } from "./invocation.ts";
+import {
+  attempt,
+  type Invocation,
+  invocationsIn,
+  otherSubcommand,
+  readInvocation,
+} from "./invocation.ts";
 import { type Repository, splitTaskId } from "./repository.ts";
-import { callsTurbo, type Command, quotesTurbo, splitCommands, turboCallIn } from "./shell_line.ts";
-import { type Targets, targetsOf } from "./targets.ts";
-import { valuesGiven } from "./values.ts";
-
-/** A command of a script, in the forms that it can take in the new file. */
-interface Step {
-  /** As a shell command, in which xeq stands for Turborepo. */
-  line: string;
-  /** As entries of `deps`, if it does nothing but run scripts. */
-  deps?: string[];
-  /** As a call, if it does nothing but run scripts that end. */
-  call?: string;
-  /** The operators between it and the next. */
-  after: string;
-  invocation?: Invocation;
-  targets?: Targets;
-}
-
-/** Commands whose effect on the shell reaches the commands after them. */
-const CHANGES_SHELL = /^(?:cd|pushd|export|source|set|unset|\.|\w+=\S*$)(?:\s|$)/;
-
-const RUNS_SCRIPT = /^([^"']*?)\b(npm|pnpm|yarn|bun)(?: run)? ([\w:.-]+)(.*)$/s;
+import { callsTurbo, splitCommands, turboCallIn } from "./shell_line.ts";
+import { entriesOf, isChain, type Step, Steps } from "./steps.ts";
 
 /** Whether a task's name is one that servers and watchers have. */
 export function looksEndless(task: string): boolean {
@@ -39,7 +23,7 @@ export function looksEndless(task: string): boolean {
 
 export class RootScripts {
   readonly #repository: Repository;
-  readonly #graph: Graph;
+  readonly #steps: Steps;
   readonly #warnings: Diagnostic[];
   /** The names of those that lead to Turborepo. A hook counts as a part of its script. */
   readonly names: string[];
@@ -47,7 +31,7 @@ export class RootScripts {
 
   constructor(repository: Repository, graph: Graph, warnings: Diagnostic[]) {
     this.#repository = repository;
-    this.#graph = graph;
+    this.#steps = new Steps(repository, graph, this);
     this.#warnings = warnings;
     const { top } = repository;
     const isHook = (name: string): boolean =>
@@ -77,7 +61,7 @@ export class RootScripts {
   /** The commands of a task of the root whose script calls Turborepo. Nothing for any other. */
   asTask(name: string): Pick<ScriptDescription, "run" | "notConverted"> | undefined {
     if (!this.names.includes(name)) return undefined;
-    const steps = attempt(() => this.#stepsOf(name));
+    const steps = attempt(() => this.#steps.of(name));
     if (typeof steps === "string") return { notConverted: steps };
     const { top } = this.#repository;
     const callsItself = steps.some(({ targets }) =>
@@ -103,10 +87,10 @@ export class RootScripts {
       return undefined;
     }
     const naming = this.#naming(name);
-    const steps = attempt(() => this.#stepsOf(name));
+    const steps = attempt(() => this.#steps.of(name));
     if (typeof steps === "string") return { ...naming, notConverted: steps, original };
     const [first, ...rest] = steps;
-    const hasServices = first.targets !== undefined && this.#hasServices(first.targets);
+    const hasServices = first.targets !== undefined && this.#steps.hasServices(first.targets);
     const deps = isChain(steps) && !(hasServices && rest.length > 0) ? first.deps : undefined;
     const run = entriesOf(deps ? rest : steps);
     const panes = deps && hasServices && this.#repository.config.tui;
@@ -167,156 +151,17 @@ export class RootScripts {
     return notes;
   }
 
-  #hasServices({ tasks }: Targets): boolean {
-    return tasks.some(({ owner, name }) =>
-      this.isService(name, this.#repository.tasksOf(owner).get(name)!)
-    );
-  }
-
-  /** The steps of a script with those of its hooks. Throws NotConvertible. */
-  #stepsOf(name: string): Step[] {
-    const { scripts } = this.#repository.top;
-    return [`pre${name}`, name, `post${name}`].flatMap((it) => {
-      const line = scripts.get(it)?.trim();
-      if (!line) return [];
-      const steps = this.#stepsOfLine(line);
-      if (isChain(steps)) return steps.map((step) => ({ ...step, after: "&&" }));
-      // In parentheses, a line does not move the commands after it.
-      const whole = steps.map((step) => step.line + step.after).join("");
-      return { line: /^cd\b/.test(whole) ? `(${whole})` : whole, after: "&&" };
-    });
-  }
-
-  #stepsOfLine(line: string): Step[] {
-    const commands = splitCommands(line);
-    let hasMoved = false;
-    return commands.map((command, index) => {
-      const start = command.words[0]?.start ?? 0;
-      const end = command.words.at(-1)?.end ?? 0;
-      const after = line.slice(end, commands[index + 1]?.words[0].start);
-      if (hasMoved && (turboCallIn(command) || quotesTurbo(command))) {
-        throw new NotConvertible("it calls turbo from another folder");
-      }
-      const step = hasMoved ? undefined : this.#stepFor(command, line);
-      hasMoved ||= ["cd", "pushd"].includes(command.words[0]?.text);
-      return { line: line.slice(start, end), ...step, after };
-    });
-  }
-
-  /** What takes the place of a command that leads to Turborepo. Nothing for any other. */
-  #stepFor(command: Command, line: string): Omit<Step, "after"> | undefined {
-    const { words } = command;
-    const call = turboCallIn(command);
-    if (!call) return this.#stepForScript(command, line);
-    const invocation = readInvocation(call.words);
-    const targets = targetsOf(invocation, this.#repository);
-    if (targets.names.length === 0) {
-      throw new NotConvertible("no package that it picks has the task");
-    }
-    const { passedOn, graph, keepGoing } = invocation;
-    const flags = targets.since
-      ? [...invocation.flags, `--affected=${targets.since}`]
-      : invocation.flags;
-    const passed = passedOn.map(({ start, end }) => line.slice(start, end));
-    const tasks = invocation.tasks.map((id) => splitTaskId(id).task);
-    const values = valuesGiven(tasks, passed, this.#graph);
-    const hasServices = this.#hasServices(targets);
-    const own = [...flags, ...keepGoing ? ["-k"] : []];
-    if (hasServices && this.#repository.config.tui) own.push("--panes");
-    const list = targets.names.join(",");
-    const xeq = ["xeq", ...graph ? ["graph"] : own, list].map(shellWord).join(" ");
-    const step = {
-      line: line.slice(words[0].start, words[call.from].start) + xeq + values,
-      invocation,
-      targets,
-    };
-    // Only a shell can set variables first, or expand the values.
-    if (call.from > 0 || flags.length > 0 || graph || /[$`\\*?~]/.test(values)) return step;
-    const deps = targets.names.map((name) => {
-      const own = tasks.filter((task) => name === task || name.endsWith(`:${task}`));
-      return depEntry(name) + escapeBraces(valuesGiven(own, passed, this.#graph));
-    });
-    return { ...step, deps, call: hasServices ? undefined : depEntry(list) + escapeBraces(values) };
-  }
-
-  /** `pnpm build`, where that script leads to Turborepo. */
-  #stepForScript(command: Command, line: string): Omit<Step, "after"> | undefined {
-    const { words } = command;
-    const text = line.slice(words[0]?.start, words.at(-1)?.end ?? 0);
-    const { top } = this.#repository;
-    const reached = commandsReached({ ...top, scripts: new Map([...top.scripts, ["", text]]) }, "");
-    if (!reached.some(callsTurbo)) return undefined;
-    const [, before, tool, name, after] = RUNS_SCRIPT.exec(text) ?? [];
-    if (quotesTurbo(command) || !this.names.includes(name)) {
-      throw new NotConvertible(`it has ${words[0].text} call turbo`);
-    }
-    // The words go to Turborepo, for which they may be flags. Only pnpm hands on the `--` too.
-    const rest = tool === "pnpm" ? after : after.replace(/^ --(?= |$)/, "");
-    if (rest) return this.#withWords(name, before, rest);
-    const script = this.#nameToCall(name);
-    const step = { line: `${before}xeq run ${shellWord(script)}` };
-    // A service stays up only as the target of a run of its own.
-    const mayServe = invocationsIn(reached).flatMap(({ tasks }) => tasks).some((id) =>
-      this.#isEverService(splitTaskId(id).task)
-    );
-    return before || mayServe ? step : { ...step, call: depEntry(script) };
-  }
-
-  #isEverService(name: string): boolean {
-    const { top, members } = this.#repository;
-    return [top, ...members].flatMap((it) => this.#repository.tasksOf(it).get(name) ?? [])
-      .some((task) => this.isService(name, task));
-  }
-
-  /** The one command of a script, with more words before and after it. */
-  #withWords(name: string, before: string, rest: string): Omit<Step, "after"> | undefined {
-    const { scripts } = this.#repository.top;
-    const line = before + scripts.get(name)! + rest;
-    const [command, ...others] = splitCommands(line);
-    const hasHooks = scripts.has(`pre${name}`) || scripts.has(`post${name}`);
-    if (others.length > 0 || hasHooks || !turboCallIn(command)) {
-      throw new NotConvertible(`it hands${rest} to turbo through the script ${name}`);
-    }
-    return this.#stepFor(command, line);
-  }
-
   /** A script that only ran the task of its own name is not written, and that name still works. */
-  #nameToCall(name: string): string {
+  nameToCall(name: string): string {
     const naming = this.#naming(name);
     if (naming.name === name || naming.aliases) return naming.name;
-    const steps = attempt(() => this.#stepsOf(name));
+    // Looking into a script that runs others could lead back to this one.
+    if (commandsReached(this.#repository.top, name).flatMap(splitCommands).length > 1) {
+      return naming.name;
+    }
+    const steps = attempt(() => this.#steps.of(name));
     const isImplied = typeof steps === "object" && steps.length === 1 &&
       steps[0].deps?.join() === name;
     return isImplied ? name : naming.name;
-  }
-}
-
-/** The calls of Turborepo in some lines, but for those that cannot be read. */
-function invocationsIn(lines: string[]): Invocation[] {
-  return lines.flatMap(splitCommands).flatMap((command) => {
-    const call = turboCallIn(command);
-    const invocation = call && attempt(() => readInvocation(call.words));
-    return typeof invocation === "object" ? [invocation] : [];
-  });
-}
-
-/** Whether each step runs after the one before has passed, and shares nothing else with it. */
-function isChain(steps: Step[]): boolean {
-  return steps.every(({ line, after }) =>
-    line !== "" && ["&&", ""].includes(after.trim()) && !CHANGES_SHELL.test(line)
-  ) || steps.every(({ after }) => after === "&&");
-}
-
-function entriesOf(steps: Step[]): string[] {
-  return steps.map(({ line, call }) => call ? `xeq://${call}` : escapeBraces(line));
-}
-
-/** The result of an action, or why it is not convertible. */
-function attempt<T extends object>(action: () => T): T | string {
-  try {
-    return action();
-  } catch (thrown) {
-    if (thrown instanceof NotConvertible) return thrown.message;
-    throw thrown;
   }
 }
