@@ -6,7 +6,8 @@ import type {
 } from "./description.ts";
 import { escapeBraces, fileText, keyText, listText, pairs, type Value } from "./toml_text.ts";
 
-const WIDTH = 100;
+/** Two commands stay on one line if it is shorter than this. */
+const SHORT_LINE = 50;
 
 /** The plain keys at the top of a file, in the order in which they are written. */
 const SETTINGS = [
@@ -155,7 +156,8 @@ function keyLines(key: typeof SCRIPT_KEYS[number], script: ScriptDescription): s
   // To the handlers, a lone string is a script's name and not a command.
   if (value.length === 1 && key.startsWith("run")) return pairs({ [key]: value[0] });
   const [line] = pairs({ [key]: value });
-  const isShort = value.length < 2 || (value.length === 2 && line.length < WIDTH / 2);
+  const fitsOneLine = line.length < SHORT_LINE && !line.includes("\n");
+  const isShort = value.length < 2 || (value.length === 2 && fitsOneLine);
   return isShort ? [line] : [`${key} = ${listText(value)}`];
 }
 
