@@ -243,6 +243,37 @@ Deno.test("no template lets the words that are passed take the place of a defaul
   for (const [name, text] of TEMPLATES) assert(!/\{\{(\*|@rest) *\|/.test(text), name);
 });
 
+test(
+  "the nextjs template builds again only when an input changes",
+  { "package.json": '{ "dependencies": { "next": "16" } }', ".gitignore": ".next\nnext-env.d.ts" },
+  async (p) => {
+    p.program("npm", "echo {} >package-lock.json");
+    p.program("node", "echo v22.0.0");
+    p.program(
+      "next",
+      "mkdir -p .next/cache; touch .next/id .next/cache/a next-env.d.ts; echo built",
+    );
+    await p.out("xeq init nextjs");
+    assertEquals(await p.out("xeq build"), "built\n");
+    p.write({ ".next/cache/a": "changed by the server" });
+    assertEquals(await p.out("xeq build"), "");
+    p.write({ "public/logo.svg": "<svg/>" });
+    assertEquals(await p.out("xeq build"), "built\n");
+    assertEquals(await p.out("xeq build", { env: { NEXT_PUBLIC_API: "staging" } }), "built\n");
+  },
+);
+
+Deno.test("no template or example lists the sources of a build or a check by hand", () => {
+  const examples = filesIn("examples").filter((it) => it.endsWith(".toml"))
+    .map((it) => Deno.readTextFileSync(`${ROOT}/examples/${it}`));
+  for (const text of [...TEMPLATES.values(), ...examples]) {
+    for (const table of text.split(/^(?=\[)/m)) {
+      const sources = table.match(/^sources = .*/m)?.[0];
+      if (sources && !table.startsWith("[install]")) assertHas(sources, '":auto"');
+    }
+  }
+});
+
 test("the kubernetes template names the cluster before it deletes", {}, async (p) => {
   p.program("kubectl", 'echo "$*"');
   await p.out("xeq init kubernetes");
