@@ -72,7 +72,11 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
     help: "Create xeq.toml",
     flags: [
       { name: "list", help: "Show the templates" },
-      { name: "from", value: "PATH", help: "Convert package.json or rxe.yaml" },
+      {
+        name: "from",
+        value: "PATH",
+        help: "Convert turbo.json, a justfile, a Taskfile, package.json or rxe.yaml",
+      },
       HELP_FLAG,
     ],
   },
