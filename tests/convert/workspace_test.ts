@@ -26,7 +26,10 @@ test("a build's outputs follow its tools, its tsconfig and its entry points", {
     scripts: { build: "rollup -c" },
   }),
   "p/b/src/raw.js": "",
-  "p/web/package.json": json({ dependencies: { next: "*" }, scripts: { build: "next build" } }),
+  "p/web/package.json": json({
+    dependencies: { next: "*" },
+    scripts: { build: "next build", lint: "eslint" },
+  }),
 }, (p) => {
   const scripts = scriptsOf(p);
   assertEquals(scripts["*:build"].outputs, [
@@ -42,6 +45,7 @@ test("a build's outputs follow its tools, its tsconfig and its entry points", {
   ]);
   assertEquals(scripts["*:typecheck"].outputs, ["!*.tsbuildinfo", "!.cache/ts.json"]);
   assertEquals(scripts["*:lint"].outputs, []);
+  assertEquals(scripts["*:lint"].sources, [":auto", ".next/types/*", "next-env*.d.ts"]);
 });
 
 test("a folder that one member builds is no output where another keeps its sources", {

@@ -1,4 +1,5 @@
 // A task's `inputs` and `env` as a script's `sources`.
+import { LOCK_FILES } from "../../load/managers/lock_names.ts";
 import { npm } from "../../load/managers/npm.ts";
 import { stat } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
@@ -9,15 +10,6 @@ import type { Config, Task } from "./config.ts";
 import type { Repository } from "./repository.ts";
 
 const DEFAULT_INPUTS = "$TURBO_DEFAULT$";
-
-const LOCK_FILES = [
-  "package-lock.json",
-  "npm-shrinkwrap.json",
-  "pnpm-lock.yaml",
-  "yarn.lock",
-  "bun.lock",
-  "bun.lockb",
-];
 
 /** Whether a task reads all of its package's files. */
 export function hasDefaultInputs({ inputs = [] }: Task): boolean {

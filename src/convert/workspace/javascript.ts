@@ -2,7 +2,7 @@ import type { Diagnostic } from "../../model/diagnostic.ts";
 import type { ScriptDescription } from "../description.ts";
 import type { Workspace } from "./find.ts";
 import { depEntry, inMember, rootScriptName } from "./names.ts";
-import { buildOutputs, byProducts, holdsSources, mergeGlobs } from "./outputs.ts";
+import { buildOutputs, byProducts, generatedTypes, holdsSources, mergeGlobs } from "./outputs.ts";
 import { commandsReached, dependsOn, type Package, reachable, readPackage } from "./packages.ts";
 import { runScript, type ScriptRunner } from "./run_script.ts";
 import { AUTO, type WorkspaceScripts } from "./scripts.ts";
@@ -140,6 +140,8 @@ function scriptFor(
     `!${glob}`
   );
   const isTest = name === "test";
+  // A test has them as the outputs of its dep.
+  const types = isTest ? [] : packages.flatMap((it) => generatedTypes(it, name));
   // A script of the root that leaves none of its outputs always runs.
   const mayCover = optional ||
     packages.some((it) => /cov|\b(?:c8|nyc)\b/.test(commandsReached(it, name).join()));
@@ -147,7 +149,7 @@ function scriptFor(
     ...about,
     ...runScript(tool, name, { optional, values: "{{*}}" }),
     deps: [isTest ? "build" : "^build"],
-    sources: [AUTO],
+    sources: [AUTO, ...new Set(types)],
     outputs: mergeGlobs([isTest && mayCover ? ["coverage"] : [], unwanted]),
   };
 }

@@ -16,6 +16,8 @@ interface Framework {
   command: RegExp;
   results?: string[];
   byProducts?: string[];
+  /** The types that it generates, which a type check reads although git ignores them. */
+  types?: string[];
 }
 
 const FRAMEWORKS: Framework[] = [
@@ -23,21 +25,30 @@ const FRAMEWORKS: Framework[] = [
     dependency: "next",
     command: /\bnext\s/,
     results: [".next", "!.next/cache", "!.next/dev"],
-    byProducts: ["next-env.d.ts"],
+    byProducts: ["next-env.d.ts", ".next/types"],
+    types: [".next/types/*", "next-env*.d.ts"],
   },
-  { dependency: "nuxt", command: /\bnux[ti]/, results: [".output"], byProducts: [".nuxt"] },
-  { dependency: "astro", command: /\bastro\b/, byProducts: [".astro"] },
+  {
+    dependency: "nuxt",
+    command: /\bnux[ti]/,
+    results: [".output"],
+    byProducts: [".nuxt"],
+    types: [".nuxt/*"],
+  },
+  { dependency: "astro", command: /\bastro\b/, byProducts: [".astro"], types: [".astro/*"] },
   {
     dependency: "@sveltejs/kit",
     command: /\b(?:svelte|vite)/,
     results: ["build"],
     byProducts: [".svelte-kit"],
+    types: [".svelte-kit/{types,*.ts,*.json}"],
   },
   {
     dependency: "@react-router/dev",
     command: /\b(?:react-router|vite)/,
     results: ["build"],
     byProducts: [".react-router"],
+    types: [".react-router/*"],
   },
   { dependency: "@remix-run/dev", command: /\b(?:remix|vite)\b/, results: ["build"] },
   {
@@ -87,6 +98,13 @@ export function byProducts(it: Package, root: string, script: string): string[] 
     globs.push("*.tsbuildinfo", ...elsewhere.filter((path) => !/^[^/]*\.tsbuildinfo$/.test(path)));
   }
   return globs.filter((glob) => !holdsSources(it, glob, root));
+}
+
+/** The generated types that a script may read, and does not make for itself. */
+export function generatedTypes(it: Package, script: string): string[] {
+  const itself = frameworksOf(it, script);
+  return frameworksOf(it, "build").filter((framework) => !itself.includes(framework))
+    .flatMap(({ types = [] }) => types);
 }
 
 /** Whether a glob names files that tools keep only to be quicker next time, or for an editor. */
