@@ -1,4 +1,4 @@
-import { workspace } from "./workspace.ts";
+import { type Shape, workspace } from "./workspace.ts";
 
 /** The same work, written for each tool. The first contender is the one that is compared. */
 export interface Work {
@@ -86,35 +86,98 @@ const COMMIT =
   "git init -q && git add . && git -c user.name=b -c user.email=b@localhost commit -qm b";
 
 /** Each has a copy of its own, so that neither finds outputs that the other has restored. */
-const MONOREPO = {
-  files: () => ({ ...workspace(100, 100, "x/"), ...workspace(100, 100, "t/") }),
-  contenders: { xeq: "x> xeq build", Turborepo: "t> turbo run build" },
-  setUp: `cd t && ${COMMIT}`,
-  rounds: 21,
-  upToDate: true,
-};
+function besideTurborepo(shape: Shape): Omit<Work, "title"> {
+  return {
+    files: () => ({ ...workspace(shape, "x/"), ...workspace(shape, "t/") }),
+    contenders: { xeq: "x> xeq build", Turborepo: "t> turbo run build" },
+    setUp: `for it in x t; do (cd $it && ${COMMIT}); done`,
+    rounds: 21,
+    upToDate: true,
+  };
+}
 
-const LARGE = {
-  files: () => ({
-    ...workspace(1000, 100, "large/"),
-    ...workspace(100, 100, "small/"),
-    ...sequence(1),
-  }),
-  upToDate: true,
-};
+/** The same workspace with 1,000 members and with 100. */
+function twoSizes(shape: Omit<Shape, "members" | "files">): Omit<Work, "title" | "rounds"> {
+  return {
+    files: () => ({
+      ...workspace({ ...shape, members: 1000, files: 100 }, "large/"),
+      ...workspace({ ...shape, members: 100, files: 100 }, "small/"),
+      ...sequence(1),
+    }),
+    contenders: { xeq: "large> xeq build", "100 members": "small> xeq build" },
+    setUp: `for it in large small; do (cd $it && ${COMMIT}); done`,
+    upToDate: true,
+  };
+}
+
+const HUNDRED = { members: 100, files: 100 };
+const LARGE = twoSizes({});
+
+/** One member whose output is three copies of npm's own tree. */
+const LARGE_OUTPUT = besideTurborepo({
+  members: 1,
+  files: 1,
+  build: "mkdir dist && for it in 1 2 3; do cp -R $(cat ../../../npm-folder) dist/$it; done",
+});
+const LARGE_OUTPUT_SET_UP = `echo "$(npm root -g)/npm" > npm-folder; ${LARGE_OUTPUT.setUp}`;
+
+const REMOVE_OUTPUTS = "rm -rf packages/*/dist";
+const REMOVE_STATE = `${REMOVE_OUTPUTS} .xeq packages/*/.xeq packages/*/.turbo`;
 
 export const WORKS: Work[] = [
-  { title: "nothing to do, 100 members", ...MONOREPO },
+  { title: "nothing to do, 100 members", ...besideTurborepo(HUNDRED) },
+  { title: "nothing to do, 100 members, :auto", ...besideTurborepo({ ...HUNDRED, auto: true }) },
   {
     title: "every output restored, 100 members",
-    ...MONOREPO,
-    beforeEach: "rm -rf packages/*/dist",
+    ...besideTurborepo(HUNDRED),
+    beforeEach: REMOVE_OUTPUTS,
+  },
+  {
+    title: "every output restored, 100 members, :auto",
+    ...besideTurborepo({ ...HUNDRED, auto: true }),
+    beforeEach: REMOVE_OUTPUTS,
+  },
+  {
+    title: "a new checkout with a warm cache, 100 members",
+    ...besideTurborepo(HUNDRED),
+    beforeEach: REMOVE_STATE,
+  },
+  {
+    title: "a new checkout with a warm cache, 100 members, :auto",
+    ...besideTurborepo({ ...HUNDRED, auto: true }),
+    beforeEach: REMOVE_STATE,
+  },
+  {
+    title: "one large output restored",
+    ...LARGE_OUTPUT,
+    setUp: LARGE_OUTPUT_SET_UP,
+    beforeEach: REMOVE_OUTPUTS,
+  },
+  {
+    title: "one large output built by copying, and stored",
+    ...LARGE_OUTPUT,
+    setUp: LARGE_OUTPUT_SET_UP,
+    beforeEach: `${REMOVE_STATE} .turbo ../.store`,
+    upToDate: false,
+    rounds: 11,
+  },
+  { title: "nothing to do, 1,000 members, :auto", ...twoSizes({ auto: true }), rounds: 11 },
+  {
+    title: "nothing to do, 1,000 members in one chain, :auto",
+    ...twoSizes({ auto: true, chain: true }),
+    rounds: 11,
+  },
+  {
+    title: "peak memory, nothing to do, 1,000 members, :auto",
+    ...twoSizes({ auto: true }),
+    contenders: { xeq: "large> xeq build", "empty Deno": EMPTY_DENO },
+    rounds: 5,
+    measure: "memory",
   },
   {
     title: "nothing to do, 1,000 members",
     ...LARGE,
-    contenders: { xeq: "large> xeq build", "100 members": "small> xeq build" },
-    rounds: 21,
+    rounds: 11,
   },
   {
     title: "one member's trivial script, from inside it, among 1,000",

@@ -2,15 +2,31 @@
 
 const range = (count: number): number[] => Array.from({ length: count }, (_, n) => n);
 
-/** Each build leaves a mark, named after the tool that ran it, so that a second build is noticed. */
+/** Each build leaves ten files, and a mark named after its tool, so that a second build is noticed. */
 const command = (tool: string): string =>
-  `mkdir -p dist && cat src/*/* > dist/bundle.js && echo x >> ../../${tool}.ran`;
+  "mkdir -p dist && for it in src/*; do cat $it/* > dist/${it#src/}.js; done && " +
+  `echo x >> ../../${tool}.ran`;
 
-/** Member n needs up to two earlier ones, and has `files` sources in ten folders. */
-export function workspace(members: number, files: number, folder = ""): Record<string, string> {
+export interface Shape {
+  members: number;
+  /** Each member has this many sources, in ten folders. */
+  files: number;
+  /** Each member needs the one before it. Otherwise it needs up to two earlier ones. */
+  chain?: boolean;
+  /** xeq has `:auto` and Turborepo its default inputs. Otherwise both list `src`. */
+  auto?: boolean;
+  /** The command of every build, in place of the usual one. */
+  build?: string;
+}
+
+/** The files of a workspace, beneath `folder`. */
+export function workspace(shape: Shape, folder: string): Record<string, string> {
+  const { members, files, chain, auto, build } = shape;
   const needs = (n: number): Record<string, string> =>
     Object.fromEntries(
-      [n >> 1, Math.floor(n / 3)].filter((it) => it < n).map((it) => [`m${it}`, "*"]),
+      (chain ? [n - 1] : [n >> 1, Math.floor(n / 3)]).filter((it) => it >= 0 && it < n).map((
+        it,
+      ) => [`m${it}`, "*"]),
     );
   const manifests = range(members).map((n) => ({
     name: `m${n}`,
@@ -24,15 +40,21 @@ cache = true
 
 ["*:build"]
 deps = ["^build"]
-sources = ["src"]
+sources = ["${auto ? ":auto" : "src"}"]
 outputs = ["dist"]
-run = "${command("xeq")}"
+run = "${build ?? command("xeq")}"
 
 ["*:hello"]
 run = "/bin/true"
 `,
     "turbo.json": JSON.stringify({
-      tasks: { build: { dependsOn: ["^build"], inputs: ["src/**"], outputs: ["dist/**"] } },
+      tasks: {
+        build: {
+          dependsOn: ["^build"],
+          inputs: auto ? undefined : ["src/**"],
+          outputs: ["dist/**"],
+        },
+      },
     }),
     "package.json": JSON.stringify({ ...root, packageManager: "npm@11.0.0" }),
     "package-lock.json": JSON.stringify({
@@ -45,11 +67,11 @@ run = "/bin/true"
         ]),
       ]),
     }),
-    ".gitignore": "dist\n.turbo\n.store\n*.ran\n",
+    ".gitignore": "dist\n.turbo\n.store\n.deno\n.memory\n*.ran\n",
     ...Object.fromEntries(manifests.flatMap((it) => [
       [
         `packages/${it.name}/package.json`,
-        JSON.stringify({ ...it, scripts: { build: command("Turborepo") } }),
+        JSON.stringify({ ...it, scripts: { build: build ?? command("Turborepo") } }),
       ],
       ...range(files).map((
         n,
