@@ -1,19 +1,16 @@
-import { linkStat, reasonOf, removeIfThere } from "../system/files.ts";
-import { delay } from "../system/time.ts";
+import { reasonOf, removeIfThere } from "../system/files.ts";
+import { pauseIfDue } from "../system/time.ts";
 import { LocalStore } from "./local.ts";
 import { Interrupted, type Logger, Warnings } from "./logger.ts";
 import { BadEntry, type Manifest } from "./manifest.ts";
 import type { RemoteCache } from "./remote/mod.ts";
 import { type CacheSettings, readSettings } from "./settings.ts";
-import { unpack, type Unpacking } from "./unpack.ts";
+import { unpack, type Unpacked, type Unpacking } from "./archive/unpack.ts";
 
 /** An entry that has been unpacked into a staging folder and checked. */
-export interface Hit {
-  manifest: Manifest;
+export interface Hit extends Unpacked {
   from: "local" | "server";
 }
-
-const LONGEST_STRETCH_MS = 50;
 
 /**
  * The local store and the server behind one interface. No error of theirs is thrown: each gets one
@@ -27,7 +24,6 @@ export class Cache {
   #remote?: RemoteCache;
   #writable = true;
   #grown = false;
-  #pausedAt = Date.now();
 
   constructor(logger: Logger) {
     this.#logger = logger;
@@ -39,15 +35,14 @@ export class Cache {
 
   /** Looks for an entry, here and then on the server, and unpacks it. `name` is its script's. */
   async fetch(name: string, wanted: Omit<Unpacking, "tick">): Promise<Hit | undefined> {
-    const { key, stagingDir } = wanted;
-    const read = (file: Deno.FsFile): Promise<Manifest> => {
-      emptyFolder(stagingDir);
+    const { key } = wanted;
+    const read = (file: Deno.FsFile): Promise<Unpacked> => {
       file.seekSync(0, Deno.SeekMode.Start);
       return unpack(file, { ...wanted, tick: () => this.#tick() });
     };
     try {
       using file = this.#local?.open(key);
-      if (file) return { manifest: await read(file), from: "local" };
+      if (file) return { ...await read(file), from: "local" };
     } catch (thrown) {
       if (thrown instanceof Interrupted) return undefined;
       if (!(thrown instanceof BadEntry)) {
@@ -63,18 +58,18 @@ export class Cache {
     const remote = await this.#openRemote();
     if (!remote) return undefined;
     const { maxBytes } = this.#settings;
-    const manifest = await this.#onDisk((local) =>
+    const unpacked = await this.#onDisk((local) =>
       local.add(key, (draft) => remote.download({ name, key }, draft, maxBytes, read))
     );
-    this.#grown ||= manifest !== undefined;
-    return manifest && { manifest, from: "server" };
+    this.#grown ||= unpacked !== undefined;
+    return unpacked && { ...unpacked, from: "server" };
   }
 
   /** Keeps the outputs that a manifest lists, and starts to upload them. */
   async store(name: string, manifest: Manifest, root: string): Promise<void> {
     const { key, milliseconds } = manifest;
     const { maxBytes } = this.#settings;
-    const { pack } = await import("./pack.ts");
+    const { pack } = await import("./archive/pack.ts");
     const tooLarge = new Error();
     const stored = await this.#onDisk((local) =>
       local.add(key, async (draft) => {
@@ -105,10 +100,7 @@ export class Cache {
 
   /** Packing and unpacking never wait for anything, so they must make way for signals and other scripts. */
   async #tick(): Promise<void> {
-    if (Date.now() - this.#pausedAt > LONGEST_STRETCH_MS) {
-      await delay(0);
-      this.#pausedAt = Date.now();
-    }
+    await pauseIfDue();
     if (this.#logger.isStopped()) throw new Interrupted();
   }
 
@@ -134,16 +126,5 @@ export class Cache {
     const { RemoteCache } = await import("./remote/mod.ts");
     this.#remote ??= new RemoteCache(server, this.#logger);
     return this.#remote;
-  }
-}
-
-/** Empties a folder of xeq's own, and makes it if it is not there. It stays, as that is quicker. */
-function emptyFolder(path: string): void {
-  if (!linkStat(path)?.isDirectory) {
-    removeIfThere(path);
-    return Deno.mkdirSync(path);
-  }
-  for (const { name } of Deno.readDirSync(path)) {
-    Deno.removeSync(`${path}/${name}`, { recursive: true });
   }
 }

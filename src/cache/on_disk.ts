@@ -21,27 +21,34 @@ export interface OnDisk {
 }
 
 /** Sorts a listing. `root` has no links in it. */
-export function onDisk({ files, links, emptyFolders }: Matches, root: string): OnDisk {
-  const folders = new Map<string, string | undefined>();
-  const fromRoot = (listed: string): string | undefined => {
-    const cut = listed.lastIndexOf("/");
-    const folder = listed.slice(0, cut);
-    if (!folders.has(folder)) {
-      const real = realPath(folder || "/");
-      folders.set(folder, isWithin(real, root) ? slashed(relative(root, real)) : undefined);
-    }
-    const above = folders.get(folder);
-    return above === undefined ? undefined : (above && `${above}/`) + listed.slice(cut + 1);
-  };
+export function onDisk({ files, links, emptyFolders, looked }: Matches, root: string): OnDisk {
   const linkPaths = new Set([...links.values()].map(({ path }) => path));
+  const listedFolders = new Set(looked.folders);
+
+  /** From the root. The walk has seen that a folder which it found in a listing is no link. */
+  const realFolder = remembering((folder: string): string | undefined => {
+    const isPlain = listedFolders.has(parentOf(folder)) && !linkPaths.has(folder) &&
+      !folder.endsWith("/..");
+    const composed = isPlain ? fromRoot(folder) : undefined;
+    if (composed !== undefined) return composed;
+    const real = realPath(folder || "/");
+    return isWithin(real, root) ? slashed(relative(root, real)) : undefined;
+  });
+  const fromRoot = (listed: string): string | undefined => {
+    const folder = parentOf(listed);
+    const above = realFolder(folder);
+    return above === undefined
+      ? undefined
+      : (above && `${above}/`) + listed.slice(folder.length + 1);
+  };
+
   /** The outermost link that a listed path goes through, or is. */
   const linkOver = (path: string): string | undefined => {
-    for (let at = 0; linkPaths.size > 0 && at >= 0;) {
-      at = path.indexOf("/", at + 1);
-      const above = at < 0 ? path : path.slice(0, at);
-      if (linkPaths.has(above)) return above;
-    }
+    if (linkPaths.size === 0 || !path.includes("/")) return undefined;
+    return linkOverFolder(parentOf(path)) ?? (linkPaths.has(path) ? path : undefined);
   };
+  const linkOverFolder = remembering(linkOver);
+
   const byLink = Map.groupBy(files, ([, { path }]) => linkOver(path));
   return {
     files: (byLink.get(undefined) ?? []).map(([name, found]) => ({
@@ -57,5 +64,17 @@ export function onDisk({ files, links, emptyFolders }: Matches, root: string): O
     })),
     folders: [...emptyFolders].filter(([, path]) => !linkOver(path))
       .map(([name, path]) => ({ name, found: { path }, path: fromRoot(path) })),
+  };
+}
+
+function parentOf(path: string): string {
+  return path.slice(0, Math.max(0, path.lastIndexOf("/")));
+}
+
+function remembering<T>(compute: (key: string) => T): (key: string) => T {
+  const known = new Map<string, T>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key)!;
   };
 }

@@ -6,9 +6,11 @@ import type { RunRecord } from "../fresh/record/mod.ts";
 import { addNew } from "../model/sets.ts";
 import { isFolder, linkStat, removeIfThere } from "../system/files.ts";
 import { dirname, resolve, WINDOWS } from "../system/path.ts";
+import type { Unpacked } from "./archive/unpack.ts";
 import type { Item, Manifest } from "./manifest.ts";
 import { onDisk } from "./on_disk.ts";
 import type { RestoreRefusal } from "./refusal.ts";
+import { makeFolders } from "./staging.ts";
 
 /** The outputs that a restore finds in its way. */
 export interface Present {
@@ -40,28 +42,27 @@ export async function planRestore(
   if (unfinished && stray) return { kind: "unfinished-run", name: stray.name };
 
   const checked = new Set<string>();
-  const absent = new Set<string>();
-  const look = (path: string): Deno.FileInfo | undefined => {
-    const info = absent.has(path.replace(/\/?[^/]*$/, ""))
-      ? undefined
-      : linkStat(`${root}/${path}`);
-    if (!info) absent.add(path);
-    return info;
-  };
+  let absentTop: string | undefined;
   for (const item of items) {
     const { path, kind } = item;
+    // All beneath a folder that is absent is absent too, which is the usual case.
+    if (absentTop !== undefined && path.startsWith(absentTop)) continue;
     for (const folder of foldersFor(item)) {
       if (!addNew(checked, folder)) continue;
-      const info = look(folder);
-      if (info?.isSymlink) {
+      const info = linkStat(`${root}/${folder}`);
+      if (!info) {
+        absentTop = `${folder}/`;
+        break;
+      }
+      if (info.isSymlink) {
         return { kind: "folder-is-link", path: folder };
       }
-      if (info && !info.isDirectory && !own.has(folder)) {
+      if (!info.isDirectory && !own.has(folder)) {
         return { kind: "file-in-the-way", path: folder };
       }
     }
     if (kind === "folder") continue;
-    const info = look(path);
+    const info = linkStat(`${root}/${path}`);
     if (info?.isDirectory && others.some((it) => it.path.startsWith(`${path}/`))) {
       return { kind: "folder-in-the-way", path, of: kind };
     }
@@ -134,30 +135,24 @@ function foldersAbove(path: string): string[] {
   return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
 }
 
-/** Moves unpacked items into place. `isOutput` says which emptied folders may go too. */
+/** Moves an unpacked entry into place. `isOutput` says which emptied folders may go too. */
 export function applyRestore(
-  items: Item[],
+  { manifest: { items }, staging }: Unpacked,
   removals: Set<string>,
-  { root, stagingDir, isOutput }: {
-    root: string;
-    stagingDir: string;
-    isOutput(path: string): boolean;
-  },
+  root: string,
+  isOutput: (path: string) => boolean,
 ): void {
-  const needed = new Set(items.flatMap(foldersFor));
+  const needed = new Set(removals.size > 0 ? items.flatMap(foldersFor) : []);
   for (const path of removals) {
     if (!needed.has(path) || !isFolder(`${root}/${path}`)) removeIfThere(`${root}/${path}`);
     for (const folder of foldersAbove(path).reverse()) {
       if (needed.has(folder) || !isOutput(folder) || !removeIfEmpty(`${root}/${folder}`)) break;
     }
   }
-  // Each folder comes after those above it, and is looked at again, in case a link has appeared.
-  for (const folder of needed) {
-    if (!linkStat(`${root}/${folder}`)?.isDirectory) makeFolder(`${root}/${folder}`);
+  staging.moveInto(root);
+  for (const item of items) {
+    if (item.kind !== "file") makeFolders(root, foldersFor(item).at(-1) ?? "");
   }
-  items.forEach((item, at) =>
-    item.kind === "file" && move(`${stagingDir}/${at}`, `${root}/${item.path}`)
-  );
   // Links come last, so that nothing is written through one, even where names ignore case.
   for (const item of items) {
     if (item.kind !== "link") continue;
@@ -168,30 +163,11 @@ export function applyRestore(
   }
 }
 
-/** Another script may be making the same folder above its own outputs. */
-function makeFolder(path: string): void {
-  try {
-    Deno.mkdirSync(path);
-  } catch (thrown) {
-    if (!linkStat(path)?.isDirectory) throw thrown;
-  }
-}
-
 function removeIfEmpty(folder: string): boolean {
   try {
     Deno.removeSync(folder);
     return true;
   } catch {
     return false;
-  }
-}
-
-function move(from: string, to: string): void {
-  try {
-    Deno.renameSync(from, to);
-  } catch {
-    // An empty folder is in the way, or the output lies on another disk. A copy follows links.
-    removeIfThere(to);
-    Deno.copyFileSync(from, to);
   }
 }

@@ -18,6 +18,8 @@ interface Writer {
 export class Outputs {
   readonly #writers: Writer[] = [];
   readonly #byStem = new Map<string, Writer[]>();
+  /** Those that write at or beneath each folder. */
+  readonly #beneath = new Map<string, Writer[]>();
   readonly #samples = new Map<string, [Writer, string[]][]>();
 
   /** Takes one job for each script. Outputs that depend on a missing value are left out. */
@@ -31,7 +33,10 @@ export class Outputs {
       if (!matcher) continue;
       const writer = { job, matcher };
       this.#writers.push(writer);
-      for (const stem of matcher.stems()) add(this.#byStem, stem.join("/"), writer);
+      for (const stem of matcher.stems()) {
+        add(this.#byStem, stem.join("/"), writer);
+        for (const folder of foldersOf(stem)) add(this.#beneath, folder, writer);
+      }
       for (const sample of matcher.samples()) {
         for (const folder of foldersOf(sample)) add(this.#samples, folder, [writer, sample]);
       }
@@ -48,6 +53,12 @@ export class Outputs {
     const scripts = new Set([...related].map(({ script }) => script));
     const conflicts = ({ job: other }: Writer): boolean =>
       !scripts.has(other.script) && sharePlatform(job.script, other.script);
+    // Usually no other script writes anywhere near, and the files need not be looked at.
+    const isNear = matcher.stems().some((stem) =>
+      foldersOf(stem).some((folder) => this.#byStem.get(folder)?.some(conflicts)) ||
+      this.#beneath.get(stem.join("/"))?.some(conflicts)
+    );
+    if (!isNear) return undefined;
     for (const path of [...matcher.samples(), ...[...files].map(partsOf)]) {
       for (const folder of foldersOf(path)) {
         const found = this.#byStem.get(folder)?.find((it) =>

@@ -61,17 +61,21 @@ function stampOf({ size, modified, changed, inode }: Found, listedAt: number): s
   return settled ? `${size} ${modified} ${changed} ${inode}` : "";
 }
 
-/** A hash of a file and its executable bit, unless it cannot be read. `bytes` spare reading it. */
+/** A hash of a file and its executable bit, unless it cannot be read. */
 export async function contentOf(
-  { path, executable }: Pick<Found, "path" | "executable">,
+  { path, executable, size }: Pick<Found, "path" | "executable"> & { size?: number },
   onPiece?: PieceReader,
-  bytes?: Uint8Array<ArrayBuffer>,
 ): Promise<string | undefined> {
   try {
-    return await hashFile(path, onPiece, bytes) + (executable ? " x" : "");
+    return withMode(await hashFile(path, size, onPiece), executable);
   } catch {
     return undefined;
   }
+}
+
+/** The hash of a file's content as records and cache entries hold it. */
+export function withMode(hash: string, executable: boolean): string {
+  return executable ? `${hash} x` : hash;
 }
 
 /** The files of a snapshot that `keeps` takes. */

@@ -7,3 +7,14 @@ export function delay(milliseconds: number): Promise<void> {
 export function preciseTime(): number {
   return performance.timeOrigin + performance.now();
 }
+
+const LONGEST_STRETCH_MS = 100;
+let stretchBegan: number | undefined;
+
+/** For long work that never waits: now and then a pause, which lets signals and other scripts in. */
+export function pauseIfDue(): Promise<void> | undefined {
+  stretchBegan ??= Date.now();
+  if (Date.now() - stretchBegan < LONGEST_STRETCH_MS) return undefined;
+  stretchBegan = undefined;
+  return delay(0);
+}

@@ -73,8 +73,8 @@ export function listFiles(
   globs: readonly Glob[],
 ): Listing & { matched: Set<number> } {
   const listing = { ...emptyListing(), matched: new Set<number>() };
-  /** The folders that the walk is in. Their real paths matter only once it has met a link. */
-  const ancestors: { path: string; real?: string }[] = [{ path: root }];
+  /** The folders that the walk is in. Their real paths matter only behind a link. */
+  const ancestors: { path: string; real?: string; isBehindLink?: boolean }[] = [{ path: root }];
 
   function attempt<T>(name: string, action: () => T): T | undefined {
     try {
@@ -148,18 +148,19 @@ export function listFiles(
   function visitPath(path: string, shown: string, cursors: Cursor[], named: boolean): void {
     let info = attempt(shown, () => Deno.lstatSync(path));
     const matched = decider(cursors) >= 0;
+    const isBehindLink = info?.isSymlink || ancestors.at(-1)!.isBehindLink;
     if (info?.isSymlink) {
       const target = attempt(shown, () => Deno.readLinkSync(path)) ?? "";
       listing.links.set(shown, { ...foundAt(path, info), target, matched });
       info = attempt(shown, () => Deno.statSync(path));
     }
     if (info?.isDirectory) {
-      const real = listing.links.size > 0 ? realPath(path) : undefined;
+      const real = isBehindLink ? realPath(path) : undefined;
       // Only `**` or a whole folder can go round a loop of links, and neither spells a name.
       if (real && !named && ancestors.some((it) => (it.real ??= realPath(it.path)) === real)) {
         return;
       }
-      ancestors.push({ path, real });
+      ancestors.push({ path, real, isBehindLink });
       visitFolder(path, `${shown}/`, cursors);
       ancestors.pop();
     } else if (info?.isFile && matched) {

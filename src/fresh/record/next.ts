@@ -5,7 +5,7 @@ import { hashText } from "../hash.ts";
 import { observe } from "../inferred.ts";
 import { hashesByName, type Snapshot, takeSnapshot, unreadableIn } from "../snapshot.ts";
 import { hashSnippets, type Reading, readSources } from "../state.ts";
-import { changedInferred } from "../verdict.ts";
+import { changedInferred, type Outputs } from "../verdict.ts";
 import { memberOf } from "../../model/lookup.ts";
 import { textOf } from "../../plan/filled.ts";
 import type { Baseline } from "./baseline.ts";
@@ -16,7 +16,8 @@ import { createdBy, isUntouched, preexistingOutputs } from "./ownership.ts";
 export interface Recordable {
   kind: "recordable";
   record: RunRecord;
-  outputFiles: Matches;
+  /** The listing of its outputs, which only a run has. */
+  outputFiles?: Matches;
   /** A source that was written, added or removed during the run, be it with the same content. */
   writtenSource?: string;
   /** False if a source changed during the run. The record then matches nothing. */
@@ -30,27 +31,22 @@ export type Result =
   /** Something that decides its result, or a part of that result, cannot be read. */
   | { kind: "untracked" };
 
-/** What a restore knows of the outputs, by their names. */
-export interface Restoration {
-  hashes: Map<string, string>;
-  /** Those that are not from the cache entry. */
+/** A job's outputs after a restore. */
+export interface RestoredOutputs extends Outputs {
+  /** The names of those that are not from the cache entry. */
   preexisting: string[];
 }
 
-/** The result of a restore. `restorationOf` says which of the listed outputs it brought. */
-export async function resultOfRestore(
+/** The result of a restore. There are no `outputs` if they could not be listed. */
+export function resultOfRestore(
   baseline: Baseline,
   snippets: string,
-  restorationOf: (outputs: Matches) => Restoration,
-): Promise<Result> {
-  const listedAt = Date.now();
-  const outputFiles = matchFiles(baseline.inputs.base, baseline.inputs.outputs);
-  if (leftNoOutputs(baseline, outputFiles)) return { kind: "no-outputs" };
-  const { hashes, preexisting } = restorationOf(outputFiles);
-  const outputs = await takeSnapshot(outputFiles.files, listedAt, baseline.last?.outputs, hashes);
-  if (outputFiles.unreadable || unreadableIn(outputs)) return { kind: "untracked" };
-  const record = { ...recordOf(baseline, snippets, outputFiles, outputs), preexisting };
-  return { kind: "recordable", record, outputFiles, sourcesHeld: true };
+  outputs: RestoredOutputs | undefined,
+): Result {
+  if (!outputs || unreadableIn(outputs.files)) return { kind: "untracked" };
+  if (leftNoOutputs(baseline, outputs.files.names.length, outputs)) return { kind: "no-outputs" };
+  const record = { ...recordOf(baseline, snippets, outputs), preexisting: outputs.preexisting };
+  return { kind: "recordable", record, sourcesHeld: true };
 }
 
 /** The result of a run that succeeded. The baseline must be from `baselineForRun`. */
@@ -58,13 +54,13 @@ export async function resultOfRun(baseline: Baseline, { resolve, auto }: Reading
   const { inputs, state, last } = baseline;
   const listedAt = Date.now();
   const outputFiles = matchFiles(inputs.base, inputs.outputs);
-  if (leftNoOutputs(baseline, outputFiles)) return { kind: "no-outputs" };
+  if (leftNoOutputs(baseline, outputFiles.files.size, outputFiles)) return { kind: "no-outputs" };
   const snippets = await hashSnippets(inputs, resolve);
   if (baseline.untracked || outputFiles.unreadable || !snippets) return { kind: "untracked" };
   const outputs = await takeSnapshot(outputFiles.files, listedAt, last?.outputs);
   if (unreadableIn(outputs)) return { kind: "untracked" };
 
-  const made = recordOf(baseline, snippets, outputFiles, outputs);
+  const made = recordOf(baseline, snippets, { ...outputFiles, files: outputs });
   const preexisting = preexistingOutputs(state.outputFiles, outputFiles, made, last);
   const record = { ...made, preexisting };
 
@@ -93,9 +89,13 @@ export async function resultOfRun(baseline: Baseline, { resolve, auto }: Reading
 }
 
 /** Whether a script that must leave some outputs has left none. */
-function leftNoOutputs({ inputs: { job, auto } }: Baseline, listed: Matches): boolean {
+function leftNoOutputs(
+  { inputs: { job, auto } }: Baseline,
+  fileCount: number,
+  { links, emptyFolders }: Omit<Outputs, "files">,
+): boolean {
   const { script, outputs = [] } = job;
-  if (listed.files.size + listed.links.size + listed.emptyFolders.size > 0) return false;
+  if (fileCount + links.size + emptyFolders.size > 0) return false;
   // A script that serves many members may well have nothing to build in some.
   if (script.sharedBy) return false;
   if (auto.length === 0) return outputs.length > 0;
@@ -106,8 +106,7 @@ function leftNoOutputs({ inputs: { job, auto } }: Baseline, listed: Matches): bo
 function recordOf(
   baseline: Baseline,
   snippets: string,
-  { links, emptyFolders }: Matches,
-  outputs: Snapshot,
+  { files: outputs, links, emptyFolders }: Outputs,
 ): RunRecord {
   const { inputs, state, generated } = baseline;
   return {

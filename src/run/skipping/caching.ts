@@ -1,20 +1,15 @@
 import { collect } from "../../cache/collect.ts";
 import { cacheRootOf, keyLines, keyOf } from "../../cache/key.ts";
-import { FORMAT, type Item } from "../../cache/manifest.ts";
+import { FORMAT } from "../../cache/manifest.ts";
 import { Cache, type Hit } from "../../cache/mod.ts";
-import { onDisk } from "../../cache/on_disk.ts";
 import type { RestoreRefusal, StoreRefusal } from "../../cache/refusal.ts";
 import { applyRestore, planRestore } from "../../cache/restore.ts";
-import type { Matches } from "../../fresh/file_set.ts";
+import { restoredOutputs } from "../../cache/restored.ts";
+import { clearStaging } from "../../cache/staging.ts";
 import { withSnippets } from "../../fresh/fingerprint.ts";
 import { GlobMatcher, partsOf } from "../../fresh/glob_matcher.ts";
 import type { Baseline } from "../../fresh/record/baseline.ts";
-import {
-  type Recordable,
-  type Restoration,
-  type Result,
-  resultOfRestore,
-} from "../../fresh/record/next.ts";
+import { type Recordable, type Result, resultOfRestore } from "../../fresh/record/next.ts";
 import { hashSnippets } from "../../fresh/state.ts";
 import { warning } from "../../model/diagnostic.ts";
 import { reasonOf } from "../../system/files.ts";
@@ -37,18 +32,20 @@ interface Miss {
   refusal?: RestoreRefusal;
 }
 
+/** Is told that a restore is about to change some folders. */
+export type OnRestore = (folders: () => Set<string>) => void;
+
 /** Restores and stores the outputs of jobs. The job's lock must be held. */
 export class Caching {
   readonly #context: Context;
   readonly #conflicts: OutputConflicts;
   readonly #cache: Cache;
-  readonly #onRestore: (folders: Set<string>) => void;
+  readonly #onRestore: OnRestore;
 
-  /** `onRestore` is told the folders that a restore is about to change. */
   constructor(
     context: Context,
     conflicts: OutputConflicts,
-    onRestore: (folders: Set<string>) => void,
+    onRestore: OnRestore,
   ) {
     this.#onRestore = onRestore;
     this.#context = context;
@@ -80,7 +77,6 @@ export class Caching {
     const key = await keyOf(keyLines(script, withSnippets(state, snippets), reworked));
     const top = partsOf(root);
     const isOutput = (path: string): boolean => matcher.includes([...top, ...path.split("/")]);
-    let moved = false;
     try {
       const hit = await this.#cache.fetch(script.name, { key, stagingDir, allowed: isOutput });
       if (!hit || halted(run)) return { kind: "miss" };
@@ -88,20 +84,16 @@ export class Caching {
       const present = { root, outputs: state.outputFiles, last, unfinished };
       const plan = await planRestore(hit.manifest, present);
       if (plan.kind !== "possible") return { kind: "miss", refusal: plan };
-      this.#onRestore(foldersOf([...items.map(({ path }) => path), ...plan.removals], root));
-      applyRestore(items, plan.removals, { root, stagingDir, isOutput });
-      moved = true;
-      const result = await resultOfRestore(
-        baseline,
-        snippets,
-        (outputs) => restorationOf(items, outputs, root),
-      );
+      this.#onRestore(() => foldersOf([...items.map(({ path }) => path), ...plan.removals], root));
+      applyRestore(hit, plan.removals, root, isOutput);
+      const outputs = await restoredOutputs(baseline, items, root);
+      const result = resultOfRestore(baseline, snippets, outputs);
       return { kind: "restored", from: hit.from, saved: milliseconds, result };
     } catch (thrown) {
       warn(this.#context, [warning(`Cannot restore "${script.name}": ${reasonOf(thrown)}`)]);
       return { kind: "miss" };
     } finally {
-      if (!moved) removeFolder(stagingDir);
+      removeFolder(stagingDir);
     }
   }
 
@@ -122,7 +114,7 @@ export class Caching {
     const root = cacheRootOf(file);
     if (leavesRoot(new GlobMatcher(inputs.outputs), root)) return refuse({ kind: "outside-root" });
     const before = state.outputFiles;
-    const contents = collect({ before, after: outputFiles, record, startedAt }, root);
+    const contents = collect({ before, after: outputFiles!, record, startedAt }, root);
     if (contents.kind !== "collected") return refuse(contents);
 
     const { items, preexisting } = contents;
@@ -144,19 +136,6 @@ function foldersOf(paths: string[], root: string): Set<string> {
   return new Set(paths.map((path) => `${root}/${path}`.replace(/\/[^/]*$/, "")));
 }
 
-/** Tells the outputs that came from a cache entry, whose hashes are known, from the others. */
-function restorationOf(items: Item[], outputs: Matches, root: string): Restoration {
-  const byPath = new Map<string | undefined, Item>(items.map((it) => [it.path, it]));
-  const { files, links } = onDisk(outputs, root);
-  const hashes = new Map<string, string>();
-  for (const { name, path } of files) {
-    const item = byPath.get(path);
-    if (item?.kind === "file") hashes.set(name, item.hash);
-  }
-  const others = [...files, ...links].filter(({ path }) => !byPath.has(path));
-  return { hashes, preexisting: others.map(({ name }) => name) };
-}
-
 function leavesRoot(matcher: GlobMatcher, root: string): boolean {
   const top = partsOf(root);
   return matcher.stems().some((stem) => top.some((name, at) => stem[at] !== name));
@@ -164,8 +143,8 @@ function leavesRoot(matcher: GlobMatcher, root: string): boolean {
 
 function removeFolder(path: string): void {
   try {
-    Deno.removeSync(path, { recursive: true });
+    clearStaging(path);
   } catch {
-    // It is not there, or its next use will say why it cannot be emptied.
+    // Its next use will say why it cannot be removed.
   }
 }

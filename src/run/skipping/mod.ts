@@ -156,7 +156,7 @@ export class Skipping {
 
   /** A run with nothing to do needs none of that code. */
   #loadRebuilding(): Promise<Rebuilding> {
-    const onRestore = (folders: Set<string>): void => this.#auto?.suspect(folders);
+    const onRestore = (folders: () => Set<string>): void => this.#auto?.suspect(folders());
     this.#rebuilding ??= import("./rebuilding.ts").then((it) =>
       new it.Rebuilding(this.#context, onRestore)
     );

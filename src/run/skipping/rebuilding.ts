@@ -8,7 +8,7 @@ import { unmatchedSources } from "../../fresh/state.ts";
 import { cacheOf } from "../../model/lookup.ts";
 import { halted } from "../job_run.ts";
 import { OK } from "../outcome.ts";
-import type { Caching, Restored } from "./caching.ts";
+import type { Caching, OnRestore, Restored } from "./caching.ts";
 import { findCause } from "./cause.ts";
 import { type Context, type Done, type Tracked, warn, type Work } from "./context.ts";
 import { watchForForgottenOutputs } from "./forgotten_outputs.ts";
@@ -28,10 +28,10 @@ interface Rerun {
 export class Rebuilding {
   readonly #context: Context;
   readonly #conflicts: OutputConflicts;
-  readonly #onRestore: (folders: Set<string>) => void;
+  readonly #onRestore: OnRestore;
   #caching?: Promise<Caching>;
 
-  constructor(context: Context, onRestore: (folders: Set<string>) => void) {
+  constructor(context: Context, onRestore: OnRestore) {
     this.#onRestore = onRestore;
     this.#context = context;
     this.#conflicts = new OutputConflicts(context.project);
