@@ -141,6 +141,23 @@ test("only a member's own part of the lock file counts, and the version of its t
   assertEquals(await reruns(p), `${ALL}: the version of node changed`);
 }, GIT);
 
+test("a build before the install does not pass for one after it", {
+  ...WORKSPACE,
+  "xeq.toml": `${WORKSPACE["xeq.toml"]}\nr = { sources = ":auto", run = "echo root" }`,
+  "package.json": "{}",
+  "package-lock.json": lock("2"),
+}, async (p) => {
+  const key = await p.out("xeq cache key web:t");
+  p.write({ "node_modules/.package-lock.json": lock("1") });
+  await reruns(p, "t,r");
+  p.write({ "node_modules/.package-lock.json": lock("2") });
+  assertEquals(
+    await reruns(p, "t,r"),
+    "root ui web: the package pool changed in package-lock.json",
+  );
+  assertEquals(await p.out("xeq cache key web:t"), key);
+});
+
 test("--affected follows needs, the root and ! globs as skipping does", WORKSPACE, async (p) => {
   await commit(p);
   const cases = [

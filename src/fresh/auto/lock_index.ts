@@ -1,17 +1,26 @@
+import {
+  INSTALLED_LISTS,
+  type Outdated,
+  outdatedByNpm,
+  outdatedByPnpm,
+} from "../../load/managers/locks/installed.ts";
 import { type LockFile, readLockFile } from "../../load/managers/mod.ts";
 import type { Member } from "../../model/task_file.ts";
+import { stat } from "../../system/files.ts";
 import { hash, hashText } from "../hash.ts";
 import type { Difference } from "../reason.ts";
+import { textAt } from "../record/state_folder.ts";
 import { contentOf, type Snapshot } from "../snapshot.ts";
 import { changesSince, type IndexBody, IndexFile, nextJournal } from "./index_file.ts";
 import type { Layout } from "./layout.ts";
 import { packagesOf } from "./lock_parts.ts";
 
 interface Head {
-  /** Of the file and of the list of members. */
+  /** Of the file, of what is installed, and of the list of members. */
   source: string;
   /** A digest for the root, under ".", and for each member by its path. One that is absent counts whole. */
   parts: [path: string, digest: string][];
+  outdated?: string;
 }
 
 /** The digest of each member's part of one lock file. The file is parsed only when it has changed. */
@@ -19,6 +28,10 @@ export class LockIndex {
   readonly name: string;
   /** The hash of the whole file. */
   readonly whole: string;
+  /** It differs when the file does, or what is installed. */
+  readonly version: string;
+  /** A digest of the packages of which another version is installed, if there are any. */
+  outdated?: string;
   readonly #layout: Layout;
   readonly #file: IndexFile<Head>;
   #parts = new Map<string, string>();
@@ -29,7 +42,14 @@ export class LockIndex {
     this.#layout = layout;
     this.name = name;
     this.whole = whole;
+    this.version = LockIndex.versionOf(layout, name, whole);
     this.#file = new IndexFile(layout.root, `:${name}`, writable);
+  }
+
+  /** The {@link version} that a lock file with this hash has now. */
+  static versionOf({ root }: Layout, name: string, whole: string): string {
+    const list = Object.hasOwn(INSTALLED_LISTS, name) && stat(`${root}/${INSTALLED_LISTS[name]}`);
+    return list ? `${whole} ${list.ino} ${list.size} ${list.mtime?.getTime()}` : whole;
   }
 
   /** `whole` is the hash that the root's lock file of this name has now. */
@@ -41,16 +61,18 @@ export class LockIndex {
   ): Promise<LockIndex> {
     const index = new LockIndex(layout, name, whole, writable);
     const members = layout.members.map(({ path, manifests }) => [path, manifests]);
-    const source = await hash(JSON.stringify([whole, members]));
+    const source = await hash(JSON.stringify([index.version, members]));
     const head = index.#file.readHead();
-    if (head?.source === source) index.#parts = new Map(head.parts);
-    else await index.#rebuild(source);
+    if (head?.source === source) {
+      index.#parts = new Map(head.parts);
+      index.outdated = head.outdated;
+    } else await index.#rebuild(source);
     return index;
   }
 
   /** The digest of a member's part, or without one the root's. */
   digestFor(member: Member | undefined): string {
-    return this.#parts.get(member?.path ?? ".") ?? this.whole;
+    return this.#parts.get(member?.path ?? ".") ?? this.whole + (this.outdated ?? "");
   }
 
   /** How the packages of the root and of some members differ from an earlier time, if that is known. */
@@ -70,12 +92,15 @@ export class LockIndex {
     const lock = await this.#parsed();
     if (!lock) return;
     const shared = await hash(lock.shared);
+    const outdated = await this.#findOutdated(lock);
+    if (outdated.size > 0) this.outdated = await hash(JSON.stringify([...outdated].sort()));
     const all = new Map<string, Set<string>>();
     for (const owner of [undefined, ...this.#layout.members]) {
       const packages = packagesOf(this.#layout, owner, this.name, lock);
       if (!packages) continue;
       const lines: string[] = [];
-      for (const [label, text] of packages) {
+      for (const [label, locked] of packages) {
+        const text = locked + (outdated.get(label) ?? "");
         lines.push(`${label} ${hashText(text)}`);
         all.set(label, (all.get(label) ?? new Set<string>()).add(hashText(text)));
       }
@@ -85,7 +110,21 @@ export class LockIndex {
     const hashes = names.map((name) => [...all.get(name)!].sort().join());
     const snapshot: Snapshot = { names, hashes, stamps: names.map(() => "") };
     this.#body = { snapshot, journal: nextJournal(this.#file.readBody(), snapshot) };
-    this.#file.write({ source, parts: [...this.#parts] }, this.#body);
+    this.#file.write({ source, parts: [...this.#parts], outdated: this.outdated }, this.#body);
+  }
+
+  /** A build before the install must not pass for one after it. */
+  async #findOutdated(lock: LockFile): Promise<Outdated> {
+    const { root, nativeRoot, members } = this.#layout;
+    const list = this.version === this.whole
+      ? undefined
+      : textAt(`${root}/${INSTALLED_LISTS[this.name]}`);
+    const text = list && textAt(`${root}/${this.name}`);
+    if (!list || !text || list === text) return new Map();
+    if (this.name.endsWith(".json")) return outdatedByNpm(text, list);
+    const installed = await readLockFile(this.name, list, nativeRoot);
+    const folders = [nativeRoot, ...members.map(({ folder }) => folder)];
+    return installed ? outdatedByPnpm(lock, installed, folders) : new Map();
   }
 
   #parsed(): Promise<LockFile | undefined> {

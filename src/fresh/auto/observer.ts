@@ -58,7 +58,9 @@ export class Observer {
     // The programs answer while the files are looked at.
     const versions = this.#toolchains.versionsFor(scope, knownEnvironment(source.job));
     await tree.update(() => scope.closure);
-    const locks = member ? await this.#locksFor(scope) : [];
+    const allLocks = await this.#locksFor(scope);
+    // For any other script a lock file is one of the root's files.
+    const locks = member ? allLocks : [];
     const root = await this.#summarize(undefined, scope, locks);
     const own = member && await this.#summarize(member, scope, locks);
     const needs = await this.#summarizeNeeds(scope, locks);
@@ -82,6 +84,9 @@ export class Observer {
     locks.forEach(({ name }, at) => {
       add("packages", name, hashText([root, own, needs].map((it) => it?.packages[at]).join()));
     });
+    for (const { name, outdated } of member ? [] : allLocks) {
+      if (outdated) add("packages", name, outdated);
+    }
     for (const [name, version] of await versions) add("toolchain", name, version);
 
     const summaries = own ? [own, root, needs] : [root, needs];
@@ -100,13 +105,16 @@ export class Observer {
     return { inferred, variables, untracked: isEmpty ? { kind: "all-ignored" } : undefined };
   }
 
-  /** The root's lock files that count for a member's script. */
+  /** The root's lock files that say more about a script's inputs than their own hashes do. */
   async #locksFor(scope: Scope): Promise<LockIndex[]> {
     const { layout } = scope;
     const locks: LockIndex[] = [];
     for (const [name, whole] of Object.entries((await this.tree.group(undefined)).locks)) {
-      if (!scope.lockFileAt(`${layout.root}/${name}`)) continue;
-      if (this.#locks.get(name)?.whole !== whole) {
+      const version = LockIndex.versionOf(layout, name, whole);
+      if (scope.excludes(`${layout.root}/${name}`) || (!scope.member && version === whole)) {
+        continue;
+      }
+      if (this.#locks.get(name)?.version !== version) {
         this.#locks.set(name, await LockIndex.open(layout, name, whole, this.#writable));
       }
       locks.push(this.#locks.get(name)!);
@@ -115,7 +123,7 @@ export class Observer {
   }
 
   #summarizeNeeds(scope: Scope, locks: LockIndex[]): Promise<Summary> {
-    const key = JSON.stringify([scope.othersKey, locks.map(({ name, whole }) => name + whole)]);
+    const key = JSON.stringify([scope.othersKey, locks.map(({ name, version }) => name + version)]);
     const summaries = this.#summaries.get(key) ?? new Summaries(scope.layout.graph);
     this.#summaries.set(key, summaries);
     return summaries.ofNeeds(scope.member, (member) => this.#summarize(member, scope, locks, true));

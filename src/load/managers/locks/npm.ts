@@ -75,7 +75,7 @@ function mayBeMissing(name: string, entry: JsonObject): boolean {
 }
 
 /** `node_modules/a/node_modules/b` is "b (under a)". */
-function labelOf(path: string): string {
+export function labelOf(path: string): string {
   const holders = path.split(/(?:^|\/)node_modules\//).filter((it) => it !== "");
   const name = holders.pop()!;
   return holders.length === 0 ? name : `${name} (under ${holders.join(" > ")})`;
