@@ -54,7 +54,7 @@ function checkService(job: Job, fail: (...args: Parameters<typeof error>) => voi
   const { span, port, http, log } = job.ready!;
   const server = job.steps.at(-1);
   if (server?.kind !== "command" || server.cd === "lone") {
-    const hint = "Make the last entry of run the command that keeps running.";
+    const hint = "End run with the command that keeps running.";
     fail(`"${name}" is a service, but has no server`, server?.span ?? span, hint);
   }
   if (job.parallel) {

@@ -69,7 +69,7 @@ function split(
   }
   const operator = rest.find((word) => /^(?:&&?|\|\|?|;|\d?>>?|<)$/.test(leadOf(word)));
   if (operator || lines.length > 1) {
-    const hint = "Give each call and each command an entry of its own, in an array.";
+    const hint = "Give each call and each command a string of its own, in an array.";
     const held = operator ? leadOf(operator) : "a second line";
     throw userError(`A call is not a shell line, so it cannot hold ${held}`, span, hint);
   }

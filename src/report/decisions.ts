@@ -78,7 +78,7 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
     case "variable-not-utf8":
       return `the value of ${reason.name} is not UTF-8`;
     case "preexisting-differs":
-      return `its entry was made on top of ${reason.path}, which is not the same here`;
+      return `its cache entry was made on top of ${reason.path}, which is not the same here`;
     case "unfinished-run":
       return `a run that did not finish may have left ${reason.name}`;
     case "folder-is-link":

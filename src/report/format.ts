@@ -24,10 +24,10 @@ const PLACEHOLDERS: [string, string][] = [
   ["{{{{", "A literal {{"],
 ];
 
-const ENTRIES: [string, string][] = [
+const COMMANDS: [string, string][] = [
   ["cd folder", "Moves the rest of the script"],
   ["xeq://name key=value", "Calls a script"],
-  ["#!/usr/bin/env python3", "Runs the entry under that interpreter"],
+  ["#!/usr/bin/env python3", "Runs the command under that interpreter"],
 ];
 
 const NAMES: [string, string][] = [
@@ -48,7 +48,7 @@ export function renderFormat(paint: Palette): string {
     ["In a variable that depends on a value: vars.name = { ... }", rows(MATCH_KEYS)],
     ["In a service: ready = { ... }", rows(READY_KEYS)],
     ["Options", Object.entries(OPTIONS)],
-    ["Special entries of run", ENTRIES],
+    ["Special commands in run", COMMANDS],
     ["Names, in deps and on the command line", NAMES],
     ["Placeholders", PLACEHOLDERS],
     ["Shells", [[SHELLS.join(", "), ""], ['["bash", "-eu", "-c"]', "One of these, with flags"]]],
