@@ -32,4 +32,6 @@ for (const name of hidden) moveVariable(`XEQ_LAUNCHER_${name}`, name);
 
 const [program, ...words] = Deno.args;
 const args = dotted ? words.map((word) => word.slice(0, -1)) : words;
-Deno.exit(await main(program === "rxe" ? "rxe" : "xeq", args));
+// Late code imports this module, so it must not wait at its top level.
+Deno.exitCode = 1;
+main(program === "rxe" ? "rxe" : "xeq", args).then(Deno.exit);
