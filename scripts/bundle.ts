@@ -6,13 +6,19 @@ import { dirname, relative, resolve } from "../src/system/path.ts";
 
 /** The first tier is what a plain run needs. A late import that matches none of these goes in the last. */
 const TIERS: [name: string, modules: RegExp][] = [
-  ["skipping", /^src\/(?:load\/(?:workspace|yaml)|fresh|run\/skipping|cache\/archive|check\/(?:overlap|survey))/],
+  [
+    "skipping",
+    /^src\/(?:load\/(?:workspace|yaml)|fresh|run\/skipping|cache\/archive|check\/(?:overlap|survey))/,
+  ],
   ["more", /^src\/(?!cli\/commands\/init)/],
   ["init", /./],
 ];
 
 /** Only panes need the terminal emulator, which is large and shares no code with the rest. */
 const EMULATOR = "src/report/panes/xterm.ts";
+
+/** A library that asks `process` whether it is on Windows would load all of Deno's layer for Node. */
+const NO_PROCESS = "var process;";
 
 const LATE_IMPORT = /\bimport\(\s*"(\.[^"]+\.ts)",?\s*\)/g;
 
@@ -33,7 +39,7 @@ function copy(path: string): void {
     for (const { name } of Deno.readDirSync(from)) copy(`${path}/${name}`);
     return;
   }
-  const text = Deno.readTextFileSync(from).replace(LATE_IMPORT, (written, specifier) => {
+  const text = Deno.readTextFileSync(from).replace(LATE_IMPORT, (_, specifier) => {
     const target = relative(root, resolve(dirname(from), specifier));
     if (target === EMULATOR) return unseenImport("xterm.js");
     const tier = TIERS.findIndex(([, modules]) => modules.test(target));
@@ -60,7 +66,10 @@ function bundle(...args: string[]): void {
   const flags = ["-q", "--no-config", "--no-lock", "--import-map", importMap];
   // For reading a profile.
   if (!Deno.env.has("XEQ_READABLE")) flags.push("--minify");
-  const command = new Deno.Command(Deno.execPath(), { args: ["bundle", ...flags, ...args], stderr: "inherit" });
+  const command = new Deno.Command(Deno.execPath(), {
+    args: ["bundle", ...flags, ...args],
+    stderr: "inherit",
+  });
   if (!command.outputSync().success) throw new Error("The bundler failed");
 }
 
@@ -77,14 +86,19 @@ function writeChunks(out: string): void {
     const file = files.find((name) => name.startsWith(tier))!;
     const unnamed = read(file).match(/chunk-\w+\.js/g)!.find((name) => !newNames.has(name));
     chunks.push(unnamed ?? file);
-    for (const name of [file, unnamed ?? file]) newNames.set(name, `${tier === "entry" ? "xeq" : tier}.js`);
+    for (const name of [file, unnamed ?? file]) {
+      newNames.set(name, `${tier === "entry" ? "xeq" : tier}.js`);
+    }
   }
   if (newNames.size !== files.length) throw new Error(`Unexpected chunks: ${files.join(" ")}`);
   for (const chunk of chunks) {
     const text = read(chunk)
-      .replace(/"\.\/([\w-]+\.js)"/g, (written, name) => newNames.has(name) ? `"./${newNames.get(name)}"` : written)
+      .replace(
+        /"\.\/([\w-]+\.js)"/g,
+        (written, name) => newNames.has(name) ? `"./${newNames.get(name)}"` : written,
+      )
       .replace(/\bimport\("\.\/(\w+\.js)"\)/g, (_, name) => unseenImport(name));
-    Deno.writeTextFileSync(`${folder}/${newNames.get(chunk)}`, text);
+    Deno.writeTextFileSync(`${folder}/${newNames.get(chunk)}`, NO_PROCESS + text);
   }
 }
 

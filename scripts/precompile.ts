@@ -37,11 +37,25 @@ function functionsThatRun(bundle: string, name: string): Range[] {
       Deno.mkdirSync(`${folder}/project/${path}`.replace(/[^/]*$/, ""), { recursive: true });
       Deno.writeTextFileSync(`${folder}/project/${path}`, text);
     }
-    const xeq = [Deno.execPath(), "run", "-A", "-q", "--no-config", "--no-lock", `${bundle}/xeq.js`];
+    const xeq = [
+      Deno.execPath(),
+      "run",
+      "-A",
+      "-q",
+      "--no-config",
+      "--no-lock",
+      `${bundle}/xeq.js`,
+    ];
     const { success, stderr } = new Deno.Command("sh", {
       args: ["-c", `${before} && DENO_COVERAGE_DIR=../ran "$@"`, "sh", ...xeq, "xeq", "a"],
       cwd: `${folder}/project`,
-      env: { HOME: folder, DENO_DIR: `${folder}/cache`, PATH: "/usr/bin:/bin", DENO_NO_UPDATE_CHECK: "1", DENO_NO_PACKAGE_JSON: "1" },
+      env: {
+        HOME: folder,
+        DENO_DIR: `${folder}/cache`,
+        PATH: "/usr/bin:/bin",
+        DENO_NO_UPDATE_CHECK: "1",
+        DENO_NO_PACKAGE_JSON: "1",
+      },
       clearEnv: true,
     }).outputSync();
     if (!success) throw new Error(new TextDecoder().decode(stderr));
@@ -76,5 +90,8 @@ function withParentheses(text: string, functions: Range[]): string {
 const bundle = Deno.realPathSync(Deno.args[0]);
 for (const name of Object.keys(WORKS)) {
   const text = Deno.readTextFileSync(`${bundle}/${name}`);
-  Deno.writeTextFileSync(`${bundle}/${name}`, withParentheses(text, functionsThatRun(bundle, name)));
+  Deno.writeTextFileSync(
+    `${bundle}/${name}`,
+    withParentheses(text, functionsThatRun(bundle, name)),
+  );
 }

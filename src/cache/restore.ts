@@ -1,6 +1,6 @@
 import type { Matches } from "../fresh/file_set.ts";
 import { hashText } from "../fresh/hash.ts";
-import { madeBy } from "../fresh/record/ownership.ts";
+import { writtenBy } from "../fresh/record/ownership.ts";
 import { hashesByName, takeSnapshot } from "../fresh/snapshot.ts";
 import type { RunRecord } from "../fresh/record/mod.ts";
 import { addNew } from "../model/sets.ts";
@@ -95,7 +95,7 @@ async function classifyOutputs(
   }
 > {
   const { files, links, folders } = onDisk(outputs, root);
-  const recorded = madeBy(last);
+  const recorded = writtenBy(last);
   for (const name of last?.folders ?? []) recorded.set(name, FOLDER);
   const known = files.filter(({ name, path }) => recorded.has(name) || asked.has(path!));
   const snapshot = await takeSnapshot(

@@ -1,6 +1,6 @@
 // Gathers all that decides a job's result. Skipping, the cache, --watch and --audit start from here.
 import { cacheOf, settingsOf } from "../model/lookup.ts";
-import { type Filled, isKnown, type Piece, shownOf } from "../plan/filled.ts";
+import { type Filled, isKnown, type Piece, shownOf, textOf } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import { type Call, type Job, type Pattern, significantValues, type Step } from "../plan/job.ts";
 import { isTracked, sortSources, type VariableRule } from "../plan/sources.ts";
@@ -25,6 +25,8 @@ export interface Inputs {
   readonly auto: AutoSource[];
   /** One for each script whose sources have `:auto` or a variable. */
   readonly variables: { job: Job; rules: VariableRule[]; auto?: AutoSource }[];
+  /** The last time that one of its finished deps lost an output. */
+  readonly depOutputRemovedAt: number;
   /** It calls a script that has `cache = false`, which a restore would pass over. */
   readonly uncached?: boolean;
   readonly untracked?: UntrackedReason;
@@ -36,6 +38,8 @@ export interface AutoSource {
   folder: string;
   /** The `!` globs after it, without their `!`. */
   excluded: Pattern[];
+  /** Other globs add to it. */
+  hasGlobs: boolean;
   /** What the script writes, which is no source. */
   outputs: FileSet[];
   /** The text of its commands, in which a variable may be mentioned. */
@@ -46,6 +50,8 @@ export interface AutoSource {
 export interface FinishedDep {
   /** One hash of all that went in and came out. It has none if it failed or is untracked. */
   digest?(): Promise<string>;
+  /** As in its record. */
+  outputRemovedAt?: number;
 }
 
 /** Puts the output of snippets in their places. */
@@ -90,6 +96,7 @@ export async function gatherInputs(
     outputs: [],
     auto: [],
     variables: [],
+    depOutputRemovedAt: 0,
   };
   const seen = new Map<Job, Set<string>>();
   const visits: Visit[] = [{ job, own, folder, role: "job", afterCd: false }];
@@ -108,6 +115,11 @@ export async function gatherInputs(
     }
   }
   return inputs;
+}
+
+/** Whether the job itself has `:auto`, and not only something that it reaches. */
+export function hasOwnAuto({ job, auto }: Inputs): boolean {
+  return auto[0]?.job === job;
 }
 
 /** The steps of a run that succeeds. */
@@ -152,6 +164,7 @@ async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<v
     job,
     folder,
     excluded: sources.auto.excluded,
+    hasGlobs: sources.globs.some(({ text }) => !/^[!$]/.test(textOf(text))),
     // What the job's callees write is added to that list later.
     outputs: role === "dep" ? outputs : inputs.outputs,
     commands: [...successSteps(job).map(({ line }) => line), ...job.env.values()].map(shownOf).join(
@@ -185,6 +198,7 @@ async function follow(
     const digest = await finished.digest?.();
     if (!digest) inputs.untracked = { kind: "dep-without-fingerprint", script: job.script.name };
     inputs.settings.deps.push(digest);
+    inputs.depOutputRemovedAt = Math.max(inputs.depOutputRemovedAt, finished.outputRemovedAt ?? 0);
     return undefined;
   }
   const dir = job.dir && await facts.resolve(job.dir);
@@ -212,8 +226,7 @@ const PLACES = ["PWD", "OLDPWD", "XEQ_ROOT"];
 /** What env files and `path` set, and the process variables that the commands mention by name. */
 function outerEnv(inputs: Draft, job: Job): unknown[] {
   const files = settingsOf(job.script);
-  const last = inputs.variables.at(-1);
-  const rules = last?.job === job ? last.rules : [];
+  const rules = job.sources ? sortSources(job.sources).variables : [];
   const names = new Set(files.flatMap(({ dotenv }) => [...dotenv.keys()]));
   for (const { text, code } of successSteps(job).flatMap(({ line }) => line)) {
     for (const [, name, sum] of code ? text.matchAll(MENTION) : []) {

@@ -20,6 +20,7 @@ export type UntrackedReason =
   | { kind: "unreadable"; name: string }
   | { kind: "no-sources" }
   | { kind: "all-ignored" }
+  | { kind: "folder-outside" }
   | { kind: "call-after-cd"; script: string }
   | { kind: "call-by-snippet" }
   | { kind: "dep-without-fingerprint"; script: string }

@@ -18,7 +18,7 @@ export const NO_FILES: Snapshot = { names: [], hashes: [], stamps: [] };
  * Deno gives ctime in whole seconds and FAT gives mtime in two, so a file changed more recently
  * than this could change again and still have the same stamp.
  */
-export const SETTLED_MS = 2100;
+const SETTLED_MS = 2100;
 
 /**
  * Hashes the files whose stamps differ from those of `previous`, and returns `previous` itself when
@@ -36,7 +36,7 @@ export async function takeSnapshot(
   let old = 0;
   for (const name of names) {
     const found = files.get(name)!;
-    const stamp = stampOf(found, listedAt);
+    const stamp = settledStamp(found, listedAt);
     while (previous && previous.names[old] < name) old++;
     const unchanged = stamp && previous?.names[old] === name && previous.stamps[old] === stamp;
     const content = unchanged ? previous.hashes[old] : known?.get(name) ?? await contentOf(found);
@@ -52,13 +52,22 @@ function isCurrent({ names, stamps }: Snapshot, files: Map<string, Found>, time:
     const found = files.get(name);
     // In a damaged record, a name given twice could stand in for a file that is new.
     const inOrder = at === 0 || names[at - 1] < name;
-    return found && inOrder && stamps[at] !== "" && stamps[at] === stampOf(found, time);
+    return found && inOrder && stamps[at] !== "" && stamps[at] === settledStamp(found, time);
   });
 }
 
-function stampOf({ size, modified, changed, inode }: Found, listedAt: number): string {
-  const settled = Math.max(changed, modified) < listedAt - SETTLED_MS;
-  return settled ? `${size} ${modified} ${changed} ${inode}` : "";
+/** What `stat` says of a file. */
+export function stampOf({ size, modified, changed, inode }: Found): string {
+  return `${size} ${modified} ${changed} ${inode}`;
+}
+
+/** Whether a file that was listed at some time is sure to get another stamp if it is written again. */
+export function hasSettled({ modified, changed }: Found, listedAt: number): boolean {
+  return Math.max(changed, modified) < listedAt - SETTLED_MS;
+}
+
+function settledStamp(found: Found, listedAt: number): string {
+  return hasSettled(found, listedAt) ? stampOf(found) : "";
 }
 
 /** A hash of a file and its executable bit, unless it cannot be read. */
@@ -109,6 +118,9 @@ export function differences(before: Snapshot, after: Snapshot): Omit<Difference,
 
 /** How two snapshots differ, if they do. */
 export function difference(before: Snapshot, after: Snapshot): Difference | undefined {
+  if (after.names.length === 0 && before.names.length > 0) {
+    return { name: before.names[0], change: "removed", more: before.names.length - 1 };
+  }
   const all = differences(before, after);
   return all.length > 0 ? { ...all[0], more: all.length - 1 } : undefined;
 }

@@ -6,31 +6,48 @@ import { WINDOWS } from "../system/path.ts";
 /** They describe the machine or the session, so `:auto` leaves them out. `$NAME` still adds one. */
 const SESSION_VARIABLES = [
   // The shell and the user
-  "PATH HOME USER USERNAME LOGNAME NAME HOST HOSTNAME SHELL SHLVL PWD OLDPWD _ PS1 PS2 PS4 IFS",
-  "MAIL MANPATH INFOPATH LANG LANGUAGE LC_* TMPDIR TMP TEMP EDITOR VISUAL PAGER BROWSER LESS*",
-  "HISTSIZE HISTFILE* HISTCONTROL BASH_* ZSH ZSH_* ZDOTDIR FPATH DIRENV_* SUDO_* container",
+  "PATH HOME USER USERNAME LOGNAME HOSTNAME SHELL SHLVL PWD OLDPWD _ PS1 PS2 PS4 IFS",
+  "MAIL MANPATH INFOPATH LANG LANGUAGE LC_* TMPDIR TMP TEMP EDITOR VISUAL PAGER LESS LESSOPEN LESSCLOSE",
+  "HISTSIZE HISTFILE* HISTCONTROL BASH_* ZSH ZSH_* ZDOTDIR FPATH DIRENV_* SUDO_*",
   // The terminal and the desktop
   "TERM TERM_* TERMINFO* COLORTERM COLORFGBG COLUMNS LINES NO_COLOR FORCE_COLOR CLICOLOR*",
-  "LS_COLORS LSCOLORS TMUX TMUX_* STY WINDOW WINDOWID ITERM_* KITTY_* WEZTERM_* WT_* VTE_* VSCODE_*",
+  "LS_COLORS LSCOLORS TMUX TMUX_* STY WINDOWID ITERM_* KITTY_* WEZTERM_* WT_* VTE_* VSCODE_*",
   "DISPLAY WAYLAND_DISPLAY XAUTHORITY XDG_* DBUS_* DESKTOP_SESSION SESSION_MANAGER SSH_* GPG_*",
   "__CF* XPC_* COMMAND_MODE WSL_* WSLENV",
-  // Windows
-  "PATHEXT COMSPEC OS SYSTEMROOT SYSTEMDRIVE WINDIR USERPROFILE HOMEDRIVE HOMEPATH APPDATA PUBLIC",
-  "LOCALAPPDATA PROGRAMDATA PROGRAMFILES* COMPUTERNAME USERDOMAIN* SESSIONNAME PSMODULEPATH PROMPT",
-  "PROCESSOR_* NUMBER_OF_PROCESSORS",
   // The network, and where tools are installed
   "HTTP_PROXY HTTPS_PROXY ALL_PROXY NO_PROXY http_proxy https_proxy all_proxy no_proxy SSL_CERT_*",
   "NODE_EXTRA_CA_CERTS CARGO_HOME RUSTUP_HOME GOPATH GOROOT GOCACHE GOMODCACHE DENO_DIR",
   "DENO_INSTALL BUN_INSTALL NVM_* FNM_* VOLTA_HOME PYENV_* ASDF_* MISE_* HOMEBREW_* VIRTUAL_ENV*",
   // What npm run and its kin add
-  "npm_* NODE COLOR INIT_CWD PNPM_* COREPACK_* BERRY_BIN_FOLDER PROJECT_CWD",
+  "npm_command npm_execpath npm_node_execpath npm_lifecycle_* npm_package_* npm_config_user_agent",
+  "npm_config_cache npm_config_*prefix npm_config_*config npm_config_node_gyp npm_config_registry",
+  "npm_config_init_module npm_config_noproxy npm_config_npm_version npm_config_loglevel",
+  "INIT_CWD PNPM_* COREPACK_* BERRY_BIN_FOLDER PROJECT_CWD",
   // CI, and the hooks of git
   "CI GITHUB_ACTIONS GITHUB_WORKSPACE GITHUB_OUTPUT GITHUB_ENV GITHUB_PATH GITHUB_STEP_SUMMARY",
   "GITHUB_EVENT_PATH GITHUB_STATE RUNNER_* GITLAB_CI CIRCLECI BUILDKITE TF_BUILD",
   "GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE GIT_PREFIX GIT_EXEC_PATH GIT_EDITOR GIT_PAGER GIT_ASKPASS",
   // xeq's own
   "XEQ_CWD XEQ_ROOT XEQ_OS XEQ_ARCH XEQ_RUN XEQ_CONFIG RXE_CONFIG XEQ_CACHE_*",
-].flatMap((line) => line.split(" "));
+];
+
+/** Elsewhere than on Windows, these names are free for other uses. */
+const WINDOWS_VARIABLES = [
+  "PATHEXT COMSPEC OS SYSTEMROOT SYSTEMDRIVE WINDIR USERPROFILE HOMEDRIVE HOMEPATH APPDATA PUBLIC",
+  "LOCALAPPDATA PROGRAMDATA PROGRAMFILES* COMPUTERNAME USERDOMAIN* SESSIONNAME PSMODULEPATH PROMPT",
+  "PROCESSOR_* NUMBER_OF_PROCESSORS",
+];
+
+/** And so are these, outside `npm run`. */
+const NPM_RUN_VARIABLES = ["NODE COLOR"];
+
+function sessionVariables(): string[] {
+  return [
+    ...SESSION_VARIABLES,
+    ...WINDOWS ? WINDOWS_VARIABLES : [],
+    ...readEnv("npm_execpath") === undefined ? [] : NPM_RUN_VARIABLES,
+  ].flatMap((line) => line.split(" "));
+}
 
 const matchers = new Map<string, RegExp>();
 
@@ -72,7 +89,7 @@ function namesAtStart(): string[] {
 /** The variables that `:auto` may count, which are all but those of the machine and the session. */
 export function candidateNames(): string[] {
   if (!workNames) {
-    const isOfSession = matcherOf(SESSION_VARIABLES);
+    const isOfSession = matcherOf(sessionVariables());
     workNames = variableNames().filter((name) => !isOfSession.test(name));
   }
   return workNames;

@@ -115,3 +115,8 @@ function tokenToRegExp(token: string): string {
   const negated = token[1] === "!" || token[1] === "^";
   return `[${negated ? "^" : ""}${token.slice(negated ? 2 : 1, -1).replace(/[[\]]/g, "\\$&")}]`;
 }
+
+/** A name as a glob that matches it. What a glob cannot spell, `?` stands for. */
+export function literal(name: string): string {
+  return name.replace(/[*?[]/g, "[$&]").replace(/[{}\\\p{Cc}\p{Cf}\ufffd]|^\s|\s$/gu, "?");
+}

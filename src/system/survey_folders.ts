@@ -5,6 +5,7 @@ const SYMBOLS = {
   open: { parameters: ["buffer", "i32"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
   getdents64: { parameters: ["i32", "buffer", "u32"], result: "i32" },
+  __errno_location: { parameters: [], result: "pointer" },
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
 } as const;
 
@@ -17,7 +18,8 @@ const WANTED = 0x3c3;
 const [MODE, INODE, SIZE, CTIME, MTIME] = [7, 8, 10, 24, 28];
 const [ENTRY_LENGTH, ENTRY_TYPE, ENTRY_NAME] = [16, 18, 19];
 const DT_DIR = 4;
-const [S_IFMT, S_IFDIR, S_IFLNK] = [0o170000, 0o040000, 0o120000];
+const [S_IFMT, S_IFDIR, S_IFREG, S_IFLNK] = [0o170000, 0o040000, 0o100000, 0o120000];
+const ENOENT = 2;
 
 /** More than one step of a file system's clock, with whole seconds and with fractions of them. */
 const COARSE_MS = 3000;
@@ -32,6 +34,7 @@ const encoder = new TextEncoder();
 const status = new Uint32Array(64);
 const pathBytes = new Uint8Array(16_384);
 let libc: Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] | false | undefined;
+let errno: Deno.UnsafePointerView | undefined;
 let words = new Uint32Array(0);
 let bytes = new Uint8Array(0);
 let used = 0;
@@ -68,14 +71,17 @@ export function surveyFolders(
   }
   for (const path of paths) {
     reserve(FILE_WORDS);
-    if (!noteFile(AT_FDCWD, encoded(base + path), base + path)) return undefined;
+    if (!noteFile(AT_FDCWD, encoded(base + path), true)) return undefined;
   }
   return { bytes: bytes.subarray(0, used * 4), settledAt };
 }
 
 function openLibrary(): typeof libc {
   try {
-    return Deno.build.os === "linux" && Deno.dlopen("libc.so.6", SYMBOLS).symbols;
+    if (Deno.build.os !== "linux") return false;
+    const { symbols } = Deno.dlopen("libc.so.6", SYMBOLS);
+    errno = new Deno.UnsafePointerView(symbols.__errno_location()!);
+    return symbols;
   } catch {
     return false;
   }
@@ -118,16 +124,16 @@ function noteEntries(handle: number): boolean {
   return true;
 }
 
-/** Notes a file, and a link's target too. Only one that has a `path` may be absent. */
+/** Notes a file, and a link's target too. */
 function noteFile(
   from: number,
   name: Uint8Array<ArrayBuffer>,
-  path?: string,
+  mayBeAbsent = false,
   flags = AT_SYMLINK_NOFOLLOW,
 ): boolean {
   if (!libc || libc.statx(from, name, flags, WANTED, status) !== 0) {
     used++;
-    return path !== undefined && isAbsent(path);
+    return mayBeAbsent && errno!.getInt32() === ENOENT;
   }
   if ((status[0] & WANTED) !== WANTED) return false;
   const mode = words[used++] = status[MODE] & 0xffff;
@@ -142,7 +148,7 @@ function noteFile(
   words[used++] = status[MTIME];
   words[used++] = status[MTIME + 2];
   settledAt = Math.max(settledAt, settlingOf(CTIME), settlingOf(MTIME));
-  return (mode & S_IFMT) !== S_IFLNK || noteFile(from, name, path, 0);
+  return (mode & S_IFMT) !== S_IFLNK || noteFile(from, name, mayBeAbsent, 0);
 }
 
 function settlingOf(field: number): number {
@@ -157,11 +163,27 @@ export function isSettled(time: Date | null | undefined, now: number): boolean {
   );
 }
 
-/** There is no errno to ask, so Deno says whether a path is absent or only cannot be seen. */
-function isAbsent(path: string): boolean {
-  try {
-    return !Deno.statSync(path);
-  } catch (thrown) {
-    return thrown instanceof Deno.errors.NotFound;
+/**
+ * What `lstat` says of a plain file, as Deno would give it. There is nothing on another system, for
+ * anything but a plain file, or after any error.
+ */
+export function quickStat(
+  path: string,
+):
+  | { size: number; modified: number; changed: number; inode: number; executable: boolean }
+  | undefined {
+  libc ??= openLibrary();
+  if (!libc || libc.statx(AT_FDCWD, encoded(path), AT_SYMLINK_NOFOLLOW, WANTED, status) !== 0) {
+    return undefined;
   }
+  const isPlain = (status[0] & WANTED) === WANTED && (status[MODE] & S_IFMT) === S_IFREG;
+  // Deno has its own ways with a time before 1970, and with an inode too large for a number.
+  if (!isPlain || status[MTIME + 1] !== 0 || status[INODE + 1] >= 2 ** 21) return undefined;
+  return {
+    size: status[SIZE] + status[SIZE + 1] * 2 ** 32,
+    modified: status[MTIME] * 1000 + Math.floor(status[MTIME + 2] / 1e6),
+    changed: status[CTIME] * 1000,
+    inode: status[INODE] + status[INODE + 1] * 2 ** 32,
+    executable: (status[MODE] & 0o100) !== 0,
+  };
 }

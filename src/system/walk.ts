@@ -1,5 +1,6 @@
 import type { Glob, Segment } from "../model/glob.ts";
 import { linkStat, realPath } from "./files.ts";
+import { quickStat } from "./survey_folders.ts";
 
 /** A file that a glob matched. Keeping each whole `FileInfo` would double the time of a large walk. */
 export interface Found {
@@ -17,6 +18,21 @@ export function foundAt(path: string, { size, mtime, ctime, ino, mode }: Deno.Fi
   const modified = mtime?.getTime() ?? Infinity;
   const changed = ctime?.getTime() ?? modified;
   return { path, size, modified, changed, inode: ino, executable: ((mode ?? 0) & 0o100) !== 0 };
+}
+
+/** Loading the quicker way takes as long as looking at this many files. */
+const FILES_BEFORE_QUICK_STAT = 200;
+let filesSeen = 0;
+
+/** What a listing keeps of the plain file at a path. Throws if nothing can be seen there. */
+export function plainFileAt(path: string): Found | undefined {
+  const quick = ++filesSeen > FILES_BEFORE_QUICK_STAT ? quickStat(path) : undefined;
+  if (quick) {
+    const { size, modified, changed, inode, executable } = quick;
+    return { path, size, modified, changed, inode, executable };
+  }
+  const info = Deno.lstatSync(path);
+  return info.isFile ? foundAt(path, info) : undefined;
 }
 
 /** A symbolic link that the walk met. Its times and inode are its own, not its target's. */
@@ -115,7 +131,7 @@ export function listFiles(
       if (name.includes("\ufffd") && live(next) && isBadName(path, name, entries!)) {
         listing.unreadable = prefix + name;
         listing.withBadNames.push(path);
-      } else if (entry.isFile) visitPath(`${path}/${name}`, prefix + name, next, false);
+      } else if (entry.isFile) visitFile(`${path}/${name}`, prefix + name, next);
       else visit(path, prefix, name, next);
     }
   }
@@ -145,6 +161,17 @@ export function listFiles(
     visitPath(path, name === "/" ? "" : prefix + name, cursors, named);
   }
 
+  function visitFile(path: string, shown: string, cursors: Cursor[]): void {
+    const found = attempt(shown, () => plainFileAt(path));
+    if (found) addFile(shown, found, cursors);
+    else visitPath(path, shown, cursors, false);
+  }
+
+  function addFile(shown: string, found: Found, cursors: Cursor[]): void {
+    listing.files.set(shown, found);
+    for (const it of cursors) if (it.at === it.segments.length) listing.matched.add(it.glob);
+  }
+
   function visitPath(path: string, shown: string, cursors: Cursor[], named: boolean): void {
     let info = attempt(shown, () => Deno.lstatSync(path));
     const matched = decider(cursors) >= 0;
@@ -164,8 +191,7 @@ export function listFiles(
       visitFolder(path, `${shown}/`, cursors);
       ancestors.pop();
     } else if (info?.isFile && matched) {
-      listing.files.set(shown, foundAt(path, info));
-      for (const it of cursors) if (it.at === it.segments.length) listing.matched.add(it.glob);
+      addFile(shown, foundAt(path, info), cursors);
     } else if (info && cursors.some((it) => isWholeName(it, shown))) {
       // A pipe or a device that a glob names may give other bytes at each read.
       listing.unreadable = shown;

@@ -27,7 +27,7 @@ Deno.test("a name is found only as a whole word", () => {
 
 test("under random ignore files, the files that count are those that git lists", {}, async (p) => {
   const random = new Random(5);
-  const names = ["a", "b", "[id]", "c d", ".e", "f.log", "#g", "!h"];
+  const names = ["a", "b", "[id]", "c d", ".e", "f.log", "#g", "!h", "é"];
   const patterns =
     "a|a/|/a|b/*|*|*/|**/b|a/**|a/**/b|*.log|?|[ab]|[!a]|\\[id\\]|c d|c\\ d |.*|\\#g|\\!h|a/b|[|#a"
       .split("|");
@@ -57,9 +57,11 @@ test("under random ignore files, the files that count are those that git lists",
       files[9],
     ], { cwd: root });
     const expected = await p.out("git ls-files -co --exclude-standard -z", { cwd: root });
+    const repository = await new RepositoryReader(root).read();
     const lister = new Lister(
       { root, memberAt: () => undefined },
-      await new RepositoryReader(root).read(),
+      repository,
+      await repository.tracked(),
     );
     assertEquals(
       [...lister.list(root).files.keys()].sort(),

@@ -267,6 +267,62 @@ test("the files that a formatter reworks are its input, and are never removed", 
   assertEquals([p.read("src/a"), p.read("src/local")], ["0\n1\n2\n", "3\n4\n"]);
 });
 
+test("a file that a script edits and did not make is never a leftover", {
+  "xeq.toml": `[b]
+sources = [":auto", "!CHANGES"]
+outputs = [".env.local", "CHANGES", "dist"]
+run = "echo new | tee -a .env.local CHANGES; cp src/* dist"`,
+  ".gitignore": IGNORED,
+  ".env.local": "mine\n",
+  CHANGES: "mine\n",
+  "dist/b": "from another tool",
+  "src/a": "",
+  "src/b": "",
+}, async (p) => {
+  await p.sh("xeq b; rm src/b; xeq b");
+  assertEquals([p.read(".env.local"), p.read("CHANGES")], ["mine\nnew\nnew\n", "mine\nnew\nnew\n"]);
+  assertEquals([p.exists("dist/a"), p.exists("dist/b")], [true, false]);
+});
+
+test("an output that a dep no longer makes leaves nothing behind", {
+  "xeq.toml": `
+gen = { sources = "list", outputs = "local", run = "rm -rf local; mkdir local; cd local; touch $(cat ../list)" }
+b = { deps = "gen", sources = ":auto", outputs = "dist", run = "mkdir -p dist; cp -n local/* dist" }`,
+  ".gitignore": IGNORED,
+  list: "a b",
+}, async (p) => {
+  assertEquals((await p.sh("xeq b; echo a > list; xeq b; ls dist")).out, "a\n");
+});
+
+// As tsc does, it builds nothing while its notes say that it has.
+const INCREMENTAL = `[b]
+sources = ":auto"
+outputs = ["dist"]
+run = 'for it in $(ls src); do grep -sq $it a.tsbuildinfo || { mkdir -p dist; cp src/$it dist; echo $it >> a.tsbuildinfo; }; done'`;
+
+for (const glob of ["a.tsbuildinfo", "!a.tsbuildinfo"]) {
+  test(`an incremental build is right after the advice to add ${glob}`, {
+    "xeq.toml": INCREMENTAL,
+    ".gitignore": "dist\n*.tsbuildinfo",
+    "src/x": "",
+    "src/y": "",
+  }, async (p) => {
+    assertHas((await p.run("xeq b")).err, 'Add "a.tsbuildinfo"');
+    p.write({ "xeq.toml": INCREMENTAL.replace('"dist"', `"dist", "${glob}"`) });
+    const { out } = await p.sh("xeq b; rm src/y; xeq b; ls dist; rm -r dist; xeq b; ls dist");
+    assertEquals(out, "x\nx\n");
+  });
+}
+
+test("a member whose broken manifest hides its name still counts for those that may need it", {
+  ...WORKSPACE,
+  "packages/core/package.json": "{ br",
+}, async (p) => {
+  await p.out("xeq ui:t");
+  p.write({ "packages/core/src/a": "2" });
+  assertEquals(await p.out("xeq ui:t"), "ui\n");
+});
+
 test("a forgotten output is named until outputs covers or excludes it", {
   "xeq.toml": COPY.replace(
     "mkdir",

@@ -9,26 +9,29 @@ export function isEnvFile(name: string): boolean {
 }
 
 /** One env file. Its hash is "" if it cannot be read. */
-export interface EnvFile {
+interface EnvFile {
   path: string;
   hash: string;
   variables: string[];
 }
 
-/** The env files of a folder, ignored or not. They are few and small, so they are read each time. */
-export async function readEnvFiles(folder: string, scanner: MentionScanner): Promise<EnvFile[]> {
-  const names: string[] = [];
+/** The names of the env files in a folder, ignored or not. */
+export function envFilesIn(folder: string): string[] {
   try {
-    for (const { name } of Deno.readDirSync(folder)) if (isEnvFile(name)) names.push(name);
+    return Array.from(Deno.readDirSync(folder), ({ name }) => name).filter(isEnvFile).sort();
   } catch {
-    // A dep may be about to make the folder. One that cannot be read shows among the files.
+    // One that cannot be read shows among the files.
+    return [];
   }
+}
+
+/** They are few and small, so they are read each time. */
+export async function readEnvFiles(paths: string[], scanner: MentionScanner): Promise<EnvFile[]> {
   const files: EnvFile[] = [];
-  for (const name of names.sort()) {
-    const path = `${folder}/${name}`;
+  for (const path of paths) {
     const info = stat(path);
     // A folder of that name is a Python environment. A named pipe may give other text at each read.
-    if (info?.isFile) files.push({ path, ...await readFile(name, foundAt(path, info), scanner) });
+    if (info?.isFile) files.push({ path, ...await readFile(path, foundAt(path, info), scanner) });
     else if (info?.isFifo) files.push({ path, hash: "", variables: [] });
   }
   return files;

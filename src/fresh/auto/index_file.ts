@@ -9,12 +9,12 @@ import { fileTag, firstLineOf, makeStateFolder, textAt } from "../record/state_f
 import { differences, hashesByName, type Snapshot } from "../snapshot.ts";
 
 /** An index of another version is made anew, which only takes time. */
-const VERSION = 1;
+const VERSION = 2;
 
 const MAX_JOURNAL = 1000;
 
 /** What has changed, with the hash that each name had until then. An added one had none. */
-export interface Journal {
+interface Journal {
   /** It is complete from this time on. */
   since: number;
   entries: [time: number, name: string, before: string | null][];

@@ -48,11 +48,9 @@ export class Auto {
     for (const observer of this.#observers.values()) observer.suspectAll();
   }
 
-  /** Says that xeq itself has written or removed files in some folders, which must be real paths. */
-  suspect(folders: Iterable<string>): void {
-    for (const folder of folders) {
-      for (const { tree } of this.#observers.values()) tree.suspect(slashed(folder));
-    }
+  /** Says that xeq itself has written or removed some files, by their real paths. */
+  noteRestored(paths: readonly string[]): void {
+    for (const { tree } of this.#observers.values()) tree.noteRestored(paths.map(slashed));
   }
 
   /** A source that has been seen written since a mark, be it with the same content. */
@@ -96,19 +94,17 @@ export class Auto {
     }
   }
 
-  /** Those of a job's output files that `:auto` would count if they were no outputs. */
-  overlap(inputs: Inputs, outputs: Map<string, Found>): Promise<Map<string, Found>> {
+  /** Those of some files that git tracks or does not ignore, as of the last look. */
+  notIgnored(inputs: Inputs, files: Map<string, Found>): Promise<Map<string, Found>> {
     return this.#inTurn(async () => {
-      const overlap = new Map<string, Found>();
+      const listed = new Map<string, Found>();
       const realPathOf = realPaths();
-      for (const { scope, observer } of this.#each(inputs)) {
-        for (const [name, found] of outputs) {
-          const path = realPathOf(found.path);
-          const isListed = await observer.tree.lists(path);
-          if (isListed && scope.concernsBesidesOutputs(path)) overlap.set(name, found);
+      for (const tree of new Set(this.scopesOf(inputs).map(({ tree }) => tree))) {
+        for (const [name, found] of files) {
+          if (await tree.lists(realPathOf(found.path))) listed.set(name, found);
         }
       }
-      return overlap;
+      return listed;
     });
   }
 

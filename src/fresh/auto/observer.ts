@@ -1,12 +1,12 @@
 import type { Member } from "../../model/task_file.ts";
 import { knownEnvironment } from "../../plan/environment.ts";
 import { realPath } from "../../system/files.ts";
-import { slashed } from "../../system/path.ts";
+import { isWithin, slashed } from "../../system/path.ts";
 import type { Inferred } from "../fingerprint.ts";
 import { hashText } from "../hash.ts";
 import type { AutoSource } from "../inputs.ts";
 import type { UntrackedReason } from "../reason.ts";
-import { readEnvFiles } from "./env_files.ts";
+import { envFilesIn, readEnvFiles } from "./env_files.ts";
 import { Tree } from "./files/tree.ts";
 import type { Layout } from "./layout.ts";
 import { LockIndex } from "./lock_index.ts";
@@ -28,22 +28,20 @@ export class Observer {
   readonly #writable: boolean;
   readonly #toolchains: Toolchains;
   readonly #locks = new Map<string, LockIndex>();
+  readonly #lockVersions = new Map<string, string>();
   readonly #summaries = new Map<string, Summaries>();
 
   constructor(layout: Layout, writable: boolean) {
     this.tree = new Tree(layout, writable);
     this.#writable = writable;
     this.#toolchains = new Toolchains(layout);
-    this.tree.onChange = (member) => {
-      this.#toolchains.forget(member);
-      if (member) this.#summaries.forEach((it) => it.invalidate(member));
-    };
   }
 
   /** Says that a command may have written anything. */
   suspectAll(): void {
     this.tree.suspectAll();
     this.#toolchains.suspectAll();
+    this.#lockVersions.clear();
   }
 
   /** The lock file of this name as it was last seen. */
@@ -58,19 +56,31 @@ export class Observer {
     // The programs answer while the files are looked at.
     const versions = this.#toolchains.versionsFor(scope, knownEnvironment(source.job));
     await tree.update(() => scope.closure);
+    for (const owner of tree.takeChanged()) {
+      this.#toolchains.forget(owner);
+      if (owner) this.#summaries.forEach((it) => it.invalidate(owner));
+    }
     const allLocks = await this.#locksFor(scope);
     // For any other script a lock file is one of the root's files.
     const locks = member ? allLocks : [];
     const root = await this.#summarize(undefined, scope, locks);
     const own = member && await this.#summarize(member, scope, locks);
     const needs = await this.#summarizeNeeds(scope, locks);
-    const isEmpty = (await tree.group(member)).isEmpty;
+    const group = await tree.group(member);
     tree.save();
 
     const nameOf = (path: string): string => scope.shownName(path, base);
-    const folders = new Set([layout.folderOf(member), slashed(realPath(source.folder))]);
-    const envFiles = (await Promise.all([...folders].map((it) => readEnvFiles(it, tree.scanner))))
-      .flat().filter(({ path }) => !scope.leavesOut(path));
+    const start = source.folder === member?.folder
+      ? group.folder
+      : slashed(realPath(source.folder));
+    const envPaths = [
+      ...group.envFiles.map((name) => `${group.folder}/${name}`),
+      ...start === group.folder ? [] : envFilesIn(start).map((name) => `${start}/${name}`),
+    ];
+    const envFiles = await readEnvFiles(
+      envPaths.filter((it) => !scope.excludesOrMakes(it)),
+      tree.scanner,
+    );
 
     const inferred: Inferred[] = [];
     const add = (kind: Inferred["kind"], name: string, hash: string): void => {
@@ -102,7 +112,9 @@ export class Observer {
     if (unreadable) {
       return { inferred, variables, untracked: { kind: "unreadable", name: nameOf(unreadable) } };
     }
-    return { inferred, variables, untracked: isEmpty ? { kind: "all-ignored" } : undefined };
+    if (group.isEmpty) return { inferred, variables, untracked: { kind: "all-ignored" } };
+    const isOutside = !isWithin(start, layout.root) && !layout.ownerOf(start) && !source.hasGlobs;
+    return { inferred, variables, untracked: isOutside ? { kind: "folder-outside" } : undefined };
   }
 
   /** The root's lock files that say more about a script's inputs than their own hashes do. */
@@ -110,7 +122,9 @@ export class Observer {
     const { layout } = scope;
     const locks: LockIndex[] = [];
     for (const [name, whole] of Object.entries((await this.tree.group(undefined)).locks)) {
-      const version = LockIndex.versionOf(layout, name, whole);
+      const version = this.#lockVersions.get(name + whole) ??
+        LockIndex.versionOf(layout, name, whole);
+      this.#lockVersions.set(name + whole, version);
       if (scope.excludes(`${layout.root}/${name}`) || (!scope.member && version === whole)) {
         continue;
       }

@@ -84,12 +84,11 @@ export class Scope {
 
   /** Whether a file at this absolute path counts, unless git ignores it. */
   concerns(path: string): boolean {
-    return this.#holds(path, this.#exclusions);
-  }
-
-  /** Whether it would count if it were not among the script's outputs. */
-  concernsBesidesOutputs(path: string): boolean {
-    return this.#holds(path, this.#excludedOnPurpose);
+    const owner = this.layout.ownerOf(path);
+    const folder = this.layout.folderOf(owner);
+    if (!isWithin(path, folder)) return false;
+    if (owner && owner !== this.member && !this.closure.has(owner)) return false;
+    return this.filterFor(owner).keeps(path.slice(folder.length + 1));
   }
 
   /** Whether a `!` glob takes out an absolute path. */
@@ -97,14 +96,16 @@ export class Scope {
     return this.#excludedOnPurpose.some(({ matcher }) => matcher.includes(partsOf(path)));
   }
 
-  /** Whether a `!` glob or the outputs do. */
-  leavesOut(path: string): boolean {
+  /** Whether a `!` glob does, or it is an output. */
+  excludesOrMakes(path: string): boolean {
     return this.#exclusions.some(({ matcher }) => matcher.includes(partsOf(path)));
   }
 
   /** An absolute path as the log shows it: from the script's `base` folder, or else from the root. */
   shownName(path: string, base: string): string {
-    const folder = slashed(realPath(base));
+    const folder = base === this.member?.folder
+      ? this.layout.folderOf(this.member)
+      : slashed(realPath(base));
     if (isWithin(path, folder)) return path.slice(folder.length + 1);
     return `:/${slashed(relative(this.layout.root, path))}`;
   }
@@ -114,14 +115,6 @@ export class Scope {
     const name = path.slice(this.layout.root.length + 1);
     const isLock = LOCK_FILES.includes(name) && path.startsWith(`${this.layout.root}/`);
     return isLock && this.member && !this.excludes(path) ? name : undefined;
-  }
-
-  #holds(path: string, exclusions: Exclusion[]): boolean {
-    const owner = this.layout.ownerOf(path);
-    const folder = this.layout.folderOf(owner);
-    if (!isWithin(path, folder)) return false;
-    if (owner && owner !== this.member && !this.closure.has(owner)) return false;
-    return this.#filter(owner, exclusions).keeps(path.slice(folder.length + 1));
   }
 
   #filter(owner: Member | undefined, all: Exclusion[], isOwn = owner === this.member): Filter {

@@ -3,6 +3,7 @@ import { linkStat, removeIfThere } from "../../system/files.ts";
 import { basename } from "../../system/path.ts";
 import { folderFrom } from "../file_set.ts";
 import type { Inputs } from "../inputs.ts";
+import { type ForgottenNote, noteText, parseNote } from "./forgotten.ts";
 import { parseHead, parseRecord, recordText } from "./format.ts";
 import type { RecordHead, RunRecord } from "./mod.ts";
 import { fileTag, firstLineOf, makeStateFolder, textAt } from "./state_folder.ts";
@@ -108,15 +109,17 @@ export class RecordFile {
     return text === undefined ? undefined : { record: parseRecord(text) };
   }
 
-  /** The files that the last run wrote and that `outputs` forgets, by names from its folder. */
-  forgotten(): string[] {
-    return textAt(`${this.#path}.forgotten`)?.split("\0") ?? [];
+  /** The note of a run that forgot some outputs. It is found whatever the globs are now. */
+  readNote(): ForgottenNote | undefined {
+    const text = textAt(`${this.#folder}/${this.#name}.forgotten`);
+    return text === undefined ? undefined : parseNote(text);
   }
 
-  /** Only the holder of the lock may call this. */
-  setForgotten(names: string[]): void {
-    if (names.length === 0) removeIfThere(`${this.#path}.forgotten`);
-    else Deno.writeTextFileSync(`${this.#path}.forgotten`, names.join("\0"));
+  /** Writes that note, or without one removes it. Only the holder of the lock may. */
+  writeNote(note: ForgottenNote | undefined): void {
+    const path = `${this.#folder}/${this.#name}.forgotten`;
+    if (note) Deno.writeTextFileSync(path, noteText(note));
+    else removeIfThere(path);
   }
 
   /** Writes the record. Only the holder of the lock may. */

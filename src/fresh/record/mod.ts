@@ -8,6 +8,8 @@ export interface RecordHead extends Omit<Fingerprint, "sources"> {
   readonly statCaches?: { sources?: StatCache; outputs?: StatCache };
   /** What `digestOf` gives for the whole record. It is there when the stat caches are. */
   readonly digest?: string;
+  /** The last time that an output of the run before was gone after a run or a restore. */
+  readonly outputRemovedAt?: number;
 }
 
 /** What was true when a script last succeeded. It holds hashes and file names, and no values. */
@@ -19,10 +21,10 @@ export interface RunRecord extends RecordHead, Fingerprint {
   readonly folders?: string[];
   /** Those of them that were there before and that the script did not make. */
   readonly preexisting?: string[];
-  /** The outputs that its `sources` match too were made by it, and are no input. */
+  /** Without `:auto`: the outputs that its `sources` match too were made by it, and are no input. */
   readonly generated?: boolean;
-  /** With `:auto`, the outputs that were there before as its input, and so are never leftovers. */
-  readonly reworked?: string[];
+  /** With `:auto`: those of them that are not its own (see ownership.ts). */
+  readonly borrowed?: string[];
   /** When `inferred` was worked out. */
   readonly observedAt?: number;
 }

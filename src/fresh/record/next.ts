@@ -8,9 +8,10 @@ import { hashSnippets, type Reading, readSources } from "../state.ts";
 import { changedInferred, type Outputs } from "../verdict.ts";
 import { memberOf } from "../../model/lookup.ts";
 import { textOf } from "../../plan/filled.ts";
+import { preciseTime } from "../../system/time.ts";
 import type { Baseline } from "./baseline.ts";
 import type { RunRecord } from "./mod.ts";
-import { createdBy, isUntouched, preexistingOutputs } from "./ownership.ts";
+import { isUntouched, preexistingOutputs } from "./ownership.ts";
 
 /** A success that may be recorded. */
 export interface Recordable {
@@ -108,25 +109,20 @@ function recordOf(
   snippets: string,
   { files: outputs, links, emptyFolders }: Outputs,
 ): RunRecord {
-  const { inputs, state, generated } = baseline;
+  const { state, last, reworked, isBorrowed } = baseline;
+  const names = new Set([...outputs.names, ...links.keys()]);
+  const lostOutput = !last || last.outputs.names.some((name) => !names.has(name));
   return {
     ...withSnippets(state, snippets),
     statCaches: state.statCache && { sources: state.statCache },
     outputs,
     links: [...links].map(([name, { target }]) => [name, hashText(target)]),
     folders: [...emptyFolders.keys()],
-    generated: generated || undefined,
-    reworked: inputs.auto.length > 0 && !generated ? reworkedNames(baseline) : undefined,
+    generated: (!isBorrowed && reworked.names.length === 0) || undefined,
+    borrowed: isBorrowed && [...names].filter(isBorrowed),
     observedAt: state.observedAt,
+    outputRemovedAt: lostOutput ? preciseTime() : last.outputRemovedAt,
   };
-}
-
-/** A script that reworks some files may rework ignored ones too, so all that it found are listed. */
-function reworkedNames({ state, last, reworked }: Baseline): string[] {
-  const created = createdBy(last);
-  const { files, links } = state.outputFiles;
-  const found = [...files.keys(), ...links.keys()].filter((name) => !created.has(name));
-  return [...new Set([...reworked.names, ...found])];
 }
 
 /** Stands for the hash of a source that changed during the run. No file has it. */

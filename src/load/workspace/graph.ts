@@ -14,6 +14,8 @@ export interface MemberGraph {
   spanOfNeed(from: MemberFolder, to: MemberFolder): Span | undefined;
   /** A member's manifests, by their file names. */
   manifestsOf(member: MemberFolder): Map<string, Manifest>;
+  /** Whether a broken manifest elsewhere may hide one of its needs. */
+  mayLackNeeds(member: MemberFolder): boolean;
   /** Some members whose cycle cannot be broken, with the first once more at the end. */
   findCycle(): MemberFolder[] | undefined;
 }
@@ -94,6 +96,7 @@ export function memberGraph(
     },
     spanOfNeed: (from, to) => orderingLinks(from).find((it) => it.to === to)?.span(),
     manifestsOf: (member) => manifests.manifestsOf(member),
+    mayLackNeeds: (member) => manifests.mayLackLinks(member),
     findCycle,
   };
 }

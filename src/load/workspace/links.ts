@@ -40,6 +40,7 @@ export class ManifestLinks {
   readonly #readers = new Map<string, ManifestReader>();
   /** For each kind of manifest, the members by the names of their packages. */
   readonly #packages = new Map<string, Map<string | undefined, MemberFolder[]>>();
+  readonly #namelessErrors = new Map<string, boolean>();
   #byFolder?: Map<string, MemberFolder>;
 
   constructor(root: string, members: readonly MemberFolder[], problems: Diagnostic[]) {
@@ -52,6 +53,13 @@ export class ManifestLinks {
   manifestsOf({ folder, files }: MemberFolder): Map<string, Manifest> {
     const names = MANIFESTS.filter((it) => files.includes(it));
     return new Map(names.map((name) => [name, this.#manifest(folder, name)]));
+  }
+
+  /** Whether a member may depend on another whose manifest is too broken to give its name. */
+  mayLackLinks(from: MemberFolder): boolean {
+    return [...this.manifestsOf(from)].some(([file, { dependencies }]) =>
+      dependencies.length > 0 && this.#hasNamelessErrors(file)
+    );
   }
 
   /** The links that a member's manifests give, as far as those can be read. */
@@ -149,6 +157,17 @@ export class ManifestLinks {
       this.#packages.set(file, packages);
     }
     return packages;
+  }
+
+  #hasNamelessErrors(file: string): boolean {
+    if (!this.#namelessErrors.has(file)) {
+      const nameless = this.#packagesOf(file).get(undefined) ?? [];
+      this.#namelessErrors.set(
+        file,
+        nameless.some(({ folder }) => this.#manifest(folder, file).errors.length > 0),
+      );
+    }
+    return this.#namelessErrors.get(file)!;
   }
 
   #reader(file: string): ManifestReader {

@@ -82,7 +82,8 @@ export function openWorkspace(
         follow(member);
         return graph.allNeeds(found).map(memberFor);
       },
-      needsAreKnown: () => needsAreKnown(member, graph.manifestsOf(found)),
+      needsAreKnown: () =>
+        needsAreKnown(member, graph.manifestsOf(found)) && !graph.mayLackNeeds(found),
       spanOfNeed: (other) => graph.spanOfNeed(found, foundAt.get(other.folder)!),
       packageNames: () => packageNames(graph.manifestsOf(found)),
       dependencies: (file) => graph.manifestsOf(found).get(file)?.dependencies ?? [],
@@ -107,6 +108,7 @@ function listedNeeds(member: Member): [Member, Span][] {
 }
 
 function needsAreKnown(member: Member, manifests: Map<string, Manifest>): boolean {
+  if ([...manifests.values()].some(({ errors }) => errors.length > 0)) return false;
   if (member.taskFile && member.open().file?.hasNeedsKey) return true;
   const answers = [...manifests.values()].flatMap(({ complete }) => complete ?? []);
   return answers.length > 0 && !answers.includes(false);

@@ -1,7 +1,7 @@
 import { isEnvFile } from "../../fresh/auto/env_files.ts";
 import { isToolCache } from "../../fresh/auto/files/strays.ts";
 import type { Auto } from "../../fresh/auto/mod.ts";
-import type { Inputs } from "../../fresh/inputs.ts";
+import { hasOwnAuto, type Inputs } from "../../fresh/inputs.ts";
 import { TASK_FILE_NAMES } from "../../load/locate.ts";
 import { realPath } from "../../system/files.ts";
 import { basename, dirname } from "../../system/path.ts";
@@ -23,7 +23,7 @@ export async function autoCoverage(inputs: Inputs, auto: Auto): Promise<AutoCove
   await auto.observe(inputs);
   const files = await auto.files(inputs);
   const scopes = auto.scopesOf(inputs).map(({ scope }) => scope);
-  const own = inputs.auto[0].job === inputs.job ? scopes[0] : undefined;
+  const own = hasOwnAuto(inputs) ? scopes[0] : undefined;
   const envFolders = inputs.auto.flatMap(({ folder }, at) => [
     realPath(folder),
     scopes[at].layout.folderOf(scopes[at].member),

@@ -1,9 +1,10 @@
+import { literal } from "../../model/glob.ts";
 import type { Script } from "../../model/task_file.ts";
 import type { Piece } from "../../plan/filled.ts";
 import { type Job, reachable, stepsOf } from "../../plan/job.ts";
 import { relative } from "../../system/path.ts";
 import type { Observed } from "./observation.ts";
-import { literal, suggestGlobs } from "./suggest.ts";
+import { suggestGlobs } from "./suggest.ts";
 
 /** What one key of one script lacks. No text in it holds the value of a `{{$NAME}}`. */
 export interface Gap {

@@ -1,14 +1,10 @@
+import { literal } from "../../model/glob.ts";
 import { basename, dirname, isWithin, relative } from "../../system/path.ts";
 import type { Observed } from "./observation.ts";
 import { fitsOutputs, fitsSources, patternForVarying } from "./widen.ts";
 
 /** This many files with one ending are better named by a pattern. */
 const MANY = 4;
-
-/** A name as a glob that matches it. What a glob cannot spell, `?` stands for. */
-export function literal(name: string): string {
-  return name.replace(/[*?[]/g, "[$&]").replace(/[{}\\\p{Cc}\p{Cf}\ufffd]|^\s|\s$/gu, "?");
-}
 
 /** A few globs that cover some files of a run. `peers` are the other runs that get the same line. */
 export function suggestGlobs(

@@ -32,8 +32,8 @@ interface Miss {
   refusal?: RestoreRefusal;
 }
 
-/** Is told that a restore is about to change some folders. */
-export type OnRestore = (folders: () => Set<string>) => void;
+/** Is told that a restore is about to write or remove some absolute paths. */
+export type OnRestore = (paths: () => string[]) => void;
 
 /** Restores and stores the outputs of jobs. The job's lock must be held. */
 export class Caching {
@@ -84,7 +84,9 @@ export class Caching {
       const present = { root, outputs: state.outputFiles, last, unfinished };
       const plan = await planRestore(hit.manifest, present);
       if (plan.kind !== "possible") return { kind: "miss", refusal: plan };
-      this.#onRestore(() => foldersOf([...items.map(({ path }) => path), ...plan.removals], root));
+      this.#onRestore(() =>
+        [...items.map(({ path }) => path), ...plan.removals].map((it) => `${root}/${it}`)
+      );
       applyRestore(hit, plan.removals, root, isOutput);
       const outputs = await restoredOutputs(baseline, items, root);
       const result = resultOfRestore(baseline, snippets, outputs);
@@ -129,11 +131,6 @@ export class Caching {
   close(): Promise<void> {
     return this.#cache.close();
   }
-}
-
-/** The absolute folders that hold some paths from the root. */
-function foldersOf(paths: string[], root: string): Set<string> {
-  return new Set(paths.map((path) => `${root}/${path}`.replace(/\/[^/]*$/, "")));
 }
 
 function leavesRoot(matcher: GlobMatcher, root: string): boolean {

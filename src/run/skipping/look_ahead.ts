@@ -11,7 +11,7 @@ import { NO_VALUES, type Values } from "../../plan/values.ts";
 import { StopSwitch } from "../../process/stop.ts";
 import { Supervisor } from "../../process/supervisor.ts";
 import { Snippets } from "../snippets.ts";
-import { digestOfResult } from "./recording.ts";
+import { resultAsDep } from "./recording.ts";
 
 /** How a job would stand when its turn came. */
 export interface Preview extends FinishedDep {
@@ -41,7 +41,8 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
     const key = runKey(job, own);
     if (!previews.has(key)) {
       // Waiting here keeps a long chain of deps off the stack.
-      await previews.set(key, undefined);
+      await Promise.resolve();
+      previews.set(key, undefined);
       for (const call of callsOf(job)) {
         if (call.dep && call.job) {
           await visit(call.job, call.own ?? NO_VALUES, asked && Boolean(job.script.standsFor));
@@ -69,6 +70,6 @@ async function previewOf(job: Job, own: Values, facts: RunFacts, auto: Auto): Pr
     baseline,
     snippets,
     autoFiles: () => auto.files(inputs),
-    digest: digestOfResult(result),
+    ...resultAsDep(result),
   };
 }

@@ -7,7 +7,7 @@
 import type { Auto } from "../../fresh/auto/mod.ts";
 import { check, type Fresh, isFreshByStatCache, type Verdict } from "../../fresh/check.ts";
 import { digestOf, withSnippets } from "../../fresh/fingerprint.ts";
-import { gatherInputs } from "../../fresh/inputs.ts";
+import { type FinishedDep, gatherInputs } from "../../fresh/inputs.ts";
 import type { Reason } from "../../fresh/reason.ts";
 import { RecordFile } from "../../fresh/record/file.ts";
 import { refreshedRecord } from "../../fresh/record/refresh.ts";
@@ -20,7 +20,7 @@ import { type DepRun, halted, type JobRun } from "../job_run.ts";
 import { OK, type Outcome } from "../outcome.ts";
 import { type Context, type Done, type Tracked, warn, type Work } from "./context.ts";
 import type { Rebuilding } from "./rebuilding.ts";
-import { cannotRecord, invalidate, lazyDigest } from "./recording.ts";
+import { asDep, cannotRecord, invalidate } from "./recording.ts";
 
 export type { SkipSettings } from "./context.ts";
 
@@ -28,7 +28,7 @@ export type { SkipSettings } from "./context.ts";
 export class Skipping {
   readonly #context: Context;
   /** The deps that have ended, for the fingerprints of their dependants. */
-  readonly #done = new Map<DepRun | undefined, Pick<Done, "digest">>();
+  readonly #done = new Map<DepRun | undefined, FinishedDep>();
   #auto?: Auto;
   #rebuilding?: Promise<Rebuilding>;
 
@@ -90,7 +90,11 @@ export class Skipping {
     const head = force ? undefined : file.readHead();
     if (head && await isFreshByStatCache(inputs, head, tracked)) {
       this.#context.emit({ kind: "fresh", job: run.job });
-      return { outcome: OK, digest: () => Promise.resolve(head.digest!) };
+      return {
+        outcome: OK,
+        digest: () => Promise.resolve(head.digest!),
+        outputRemovedAt: head.outputRemovedAt,
+      };
     }
     file.migrate();
     let verdict = await verdictNow();
@@ -130,7 +134,7 @@ export class Skipping {
     }
     warn(this.#context, warnings);
     this.#context.emit({ kind: "fresh", job });
-    return { outcome: OK, digest: lazyDigest(fresh.record) };
+    return { outcome: OK, ...asDep(fresh.record) };
   }
 
   /** Polls, because a wait inside the system could not be stopped by Ctrl-C. */
@@ -156,7 +160,7 @@ export class Skipping {
 
   /** A run with nothing to do needs none of that code. */
   #loadRebuilding(): Promise<Rebuilding> {
-    const onRestore = (folders: () => Set<string>): void => this.#auto?.suspect(folders());
+    const onRestore = (paths: () => string[]): void => this.#auto?.noteRestored(paths());
     this.#rebuilding ??= import("./rebuilding.ts").then((it) =>
       new it.Rebuilding(this.#context, onRestore)
     );

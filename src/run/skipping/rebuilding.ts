@@ -1,19 +1,22 @@
 import type { RestoreRefusal } from "../../cache/refusal.ts";
 import type { Stale } from "../../fresh/check.ts";
+import { hasOwnAuto } from "../../fresh/inputs.ts";
+import type { ForgottenNote } from "../../fresh/record/forgotten.ts";
 import type { Reason } from "../../fresh/reason.ts";
 import { type Baseline, baselineForRun, takeBaseline } from "../../fresh/record/baseline.ts";
-import { findLeftovers, removeLeftovers } from "../../fresh/record/leftovers.ts";
+import { outputsAreDamaged, removeLeftovers } from "../../fresh/record/leftovers.ts";
 import { resultOfRun } from "../../fresh/record/next.ts";
+import { withSourcesStatCache } from "../../fresh/record/refresh.ts";
 import { unmatchedSources } from "../../fresh/state.ts";
 import { cacheOf } from "../../model/lookup.ts";
 import { halted } from "../job_run.ts";
 import { OK } from "../outcome.ts";
 import type { Caching, OnRestore, Restored } from "./caching.ts";
-import { findCause } from "./cause.ts";
+import { findChanges } from "./changes.ts";
 import { type Context, type Done, type Tracked, warn, type Work } from "./context.ts";
-import { watchForForgottenOutputs } from "./forgotten_outputs.ts";
+import { nowCovered, watchForForgottenOutputs } from "./forgotten_outputs.ts";
 import { OutputConflicts } from "./output_conflicts.ts";
-import { digestOfResult, invalidate, saveResult } from "./recording.ts";
+import { invalidate, resultAsDep, saveResult } from "./recording.ts";
 
 /** What a job that is to run knows of why, and of the cache. */
 interface Rerun {
@@ -22,6 +25,8 @@ interface Rerun {
   caching?: Caching;
   /** Set if a cache entry is there and cannot be restored. */
   refusal?: RestoreRefusal;
+  /** Set if its last run forgot some outputs. */
+  note?: ForgottenNote;
 }
 
 /** Brings a stale job up to date, from the cache or by running it. The job's lock must be held. */
@@ -40,18 +45,23 @@ export class Rebuilding {
   async restoreOrRun(tracked: Tracked, stale: Stale, work: Work): Promise<Done> {
     const { run, inputs, file } = tracked;
     const unfinished = stale.last ? undefined : file.unfinished();
-    const last = stale.last ?? unfinished?.record;
-    const baseline = await takeBaseline(inputs, stale.state, last, tracked.auto);
+    const note = !stale.last && hasOwnAuto(inputs) ? file.readNote() : undefined;
+    const last = stale.last ?? note?.record ?? unfinished?.record;
+    const state = await withSourcesStatCache(inputs, stale.state, last);
+    const baseline = await takeBaseline(inputs, state, last, tracked.auto);
     const caching = this.#mayUseCache(baseline) ? await this.#loadCaching() : undefined;
     invalidate(tracked, cacheOf(run.job.script) ?? false);
 
     const lookup = caching && !this.#context.force
       ? await caching.restore(tracked, baseline, unfinished !== undefined)
       : undefined;
-    if (lookup?.kind === "restored") return this.#finishRestore(tracked, baseline, lookup);
+    if (lookup?.kind === "restored") {
+      if (note) file.writeNote(undefined);
+      return this.#finishRestore(tracked, baseline, lookup);
+    }
     const stopped = halted(run);
     if (stopped) return { outcome: stopped };
-    const rerun = { reason: stale.reason, caching, refusal: lookup?.refusal };
+    const rerun = { reason: stale.reason, caching, refusal: lookup?.refusal, note };
     return await this.#run(tracked, await baselineForRun(baseline), rerun, work);
   }
 
@@ -71,17 +81,24 @@ export class Rebuilding {
     if (!job.script.sharedBy) warn(this.#context, unmatchedSources(inputs, state));
     warn(this.#context, saveResult(tracked, result));
     this.#context.emit({ kind: "restored", job, from, saved });
-    return { outcome: OK, digest: digestOfResult(result) };
+    return { outcome: OK, ...resultAsDep(result) };
   }
 
   async #run(tracked: Tracked, baseline: Baseline, rerun: Rerun, work: Work): Promise<Done> {
-    const { auto, inputs } = tracked;
-    const cause = auto && await findCause(baseline, rerun.reason, auto);
-    await this.#announce(baseline, { ...rerun, reason: cause?.reason ?? rerun.reason });
-    const hasOwnAuto = inputs.auto[0]?.job === inputs.job;
-    if (hasOwnAuto) await this.#removeLeftovers(baseline, cause!.sourceRemoved);
-    const findForgotten = hasOwnAuto && inputs.job.outputs
-      ? await watchForForgottenOutputs(tracked, auto!, this.#context.activity)
+    const { auto, inputs, file } = tracked;
+    const changes = auto && await findChanges(baseline, rerun.reason, auto);
+    await this.#announce(baseline, { ...rerun, reason: changes?.reason ?? rerun.reason });
+    const earlier = rerun.note?.files ?? [];
+    if (hasOwnAuto(inputs)) {
+      // Were those left, the tool might not write them again, and they would not count as its own.
+      const covered = earlier.length > 0 ? nowCovered(inputs, earlier) : [];
+      if (changes!.sourceRemoved || covered.length > 0 || outputsAreDamaged(baseline)) {
+        await removeLeftovers(baseline, auto!, covered);
+      }
+    }
+    const { activity, force } = this.#context;
+    const findForgotten = hasOwnAuto(inputs) && inputs.job.outputs
+      ? await watchForForgottenOutputs(inputs, auto!, activity, force ? [] : earlier)
       : undefined;
 
     const startedAt = Date.now();
@@ -91,21 +108,19 @@ export class Rebuilding {
     const result = await resultOfRun(baseline, tracked);
     const forgotten = await findForgotten?.();
     if (forgotten) {
-      warn(this.#context, [forgotten]);
+      const record = result.kind === "recordable" ? result.record : undefined;
+      file.writeNote({ files: forgotten.files, record });
+      warn(this.#context, [forgotten.warning]);
       return { outcome };
     }
+    if (rerun.note) file.writeNote(undefined);
     warn(this.#context, saveResult(tracked, result));
     if (result.kind === "recordable") {
       // An entry that needs what lies here must not replace one that could not be used because of it.
       const wouldReplace = rerun.refusal && result.record.preexisting?.length;
       if (!wouldReplace) await rerun.caching?.store(tracked, baseline, result, startedAt);
     }
-    return { outcome, digest: digestOfResult(result) };
-  }
-
-  async #removeLeftovers(baseline: Baseline, sourceRemoved: boolean): Promise<void> {
-    const { unchanged, damaged } = await findLeftovers(baseline);
-    if (sourceRemoved || damaged) removeLeftovers(baseline, unchanged);
+    return { outcome, ...resultAsDep(result) };
   }
 
   async #announce({ inputs, state }: Baseline, { reason, refusal, caching }: Rerun): Promise<void> {

@@ -1,5 +1,6 @@
 // Writes records, and says what went wrong with that.
 import { digestOf } from "../../fresh/fingerprint.ts";
+import type { FinishedDep } from "../../fresh/inputs.ts";
 import type { RunRecord } from "../../fresh/record/mod.ts";
 import type { Result } from "../../fresh/record/next.ts";
 import { type Diagnostic, userError, warning } from "../../model/diagnostic.ts";
@@ -41,13 +42,16 @@ export function cannotRecord({ run: { job } }: Tracked, thrown: unknown): Diagno
   return warning(`Cannot record the run of "${job.script.name}" in .xeq: ${reasonOf(thrown)}`);
 }
 
-/** A record's digest, worked out only if a dependant asks. */
-export function lazyDigest(record: RunRecord): () => Promise<string> {
+/** What a record tells the script's dependants. Its digest is worked out only if one asks. */
+export function asDep(record: RunRecord): FinishedDep {
   let digest: Promise<string> | undefined;
-  return () => digest ??= digestOf(record, record.outputs);
+  return {
+    digest: () => digest ??= digestOf(record, record.outputs),
+    outputRemovedAt: record.outputRemovedAt,
+  };
 }
 
-/** The digest that a result gives its dependants, if it can give one. */
-export function digestOfResult(result: Result): (() => Promise<string>) | undefined {
-  return result.kind === "recordable" && result.sourcesHeld ? lazyDigest(result.record) : undefined;
+/** The same for a result, which may have nothing to tell. */
+export function resultAsDep(result: Result): FinishedDep {
+  return result.kind === "recordable" && result.sourcesHeld ? asDep(result.record) : {};
 }

@@ -2,7 +2,7 @@
 import { LOCK_FILES } from "../../../load/managers/lock_names.ts";
 import type { Found } from "../../../system/walk.ts";
 import { hashText } from "../../hash.ts";
-import { contentOf, SETTLED_MS, type Snapshot } from "../../snapshot.ts";
+import { contentOf, hasSettled, type Snapshot, stampOf } from "../../snapshot.ts";
 import type { IndexBody } from "../index_file.ts";
 import type { MentionScanner } from "../mentions.ts";
 import type { FileList } from "./lister.ts";
@@ -39,14 +39,13 @@ export async function readContents(
       snapshot.stamps.push("");
       continue;
     }
-    const stamp = `${found.size} ${found.modified} ${found.changed} ${found.inode}`;
+    const stamp = stampOf(found);
     const old = oldPlaces.get(name) ?? -1;
     const content = before?.snapshot.stamps[old] === stamp
       ? { hash: before.snapshot.hashes[old], variables: oldMentions.get(name) ?? [] }
       : await readFile(name, found, scanner);
-    const isSettled = Math.max(found.changed, found.modified) < listedAt - SETTLED_MS;
     snapshot.hashes.push(content.hash);
-    snapshot.stamps.push(isSettled && content.hash ? stamp : TOO_RECENT + stamp);
+    snapshot.stamps.push(hasSettled(found, listedAt) && content.hash ? stamp : TOO_RECENT + stamp);
     if (content.variables.length > 0) mentions.push([name, content.variables]);
   }
   return { snapshot, mentions };

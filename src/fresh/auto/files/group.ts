@@ -13,6 +13,7 @@ import {
   lastChangeOf,
   nextJournal,
 } from "../index_file.ts";
+import { envFilesIn } from "../env_files.ts";
 import type { Layout } from "../layout.ts";
 import type { MentionScanner } from "../mentions.ts";
 import { type Filter, UNFILTERED } from "../scope.ts";
@@ -38,6 +39,8 @@ interface Head {
   changedAt: number;
   /** The hashes of the lock files at its top. */
   locks: Record<string, string>;
+  /** The names of the env files at its top, ignored or not. */
+  envFiles: string[];
   /** By the hash of their filters' keys. */
   views: Record<string, View>;
 }
@@ -55,6 +58,8 @@ export interface Surroundings {
 /** More views than these are worked out again in each run. */
 const MAX_SAVED_VIEWS = 32;
 
+const UNKNOWN: Write = { name: ".", before: "?" };
+
 /** The files of one member, or those of the root that lie outside every member. */
 export class FileGroup {
   readonly member?: Member;
@@ -68,9 +73,18 @@ export class FileGroup {
   #names?: Set<string>;
   #surroundings?: Surroundings;
   readonly #views = new Map<string, View>();
+  readonly #onWrites: (writes: Write[]) => void;
   #unsaved = false;
+  #hasLooked = false;
 
-  constructor(layout: Layout, member: Member | undefined, writable: boolean) {
+  /** `onWrites` is told what each look after the first has found written. */
+  constructor(
+    layout: Layout,
+    member: Member | undefined,
+    writable: boolean,
+    onWrites: (writes: Write[]) => void,
+  ) {
+    this.#onWrites = onWrites;
     this.#layout = layout;
     this.member = member;
     this.folder = layout.folderOf(member);
@@ -83,14 +97,19 @@ export class FileGroup {
     return this.#head!.count === 0;
   }
 
+  get envFiles(): readonly string[] {
+    return this.#head!.envFiles;
+  }
+
   get locks(): Readonly<Record<string, string>> {
     return this.#head!.locks;
   }
 
-  /** Brings the index up to date with the disk, and gives the files that were written since. */
-  async refresh(surroundings: Surroundings): Promise<Write[]> {
+  /** Brings the index up to date with the disk. */
+  async refresh(surroundings: Surroundings): Promise<void> {
     this.#surroundings = surroundings;
-    return await this.#holdsByStatCache(surroundings) ? [] : await this.#relist(surroundings);
+    if (!await this.#holdsByStatCache(surroundings)) await this.#relist(surroundings);
+    this.#hasLooked = true;
   }
 
   /** What the files that a filter keeps come to. */
@@ -144,7 +163,7 @@ export class FileGroup {
     return true;
   }
 
-  async #relist(surroundings: Surroundings): Promise<Write[]> {
+  async #relist(surroundings: Surroundings): Promise<void> {
     const { listDigest, namesDigest, scanner } = surroundings;
     const lister = await surroundings.lister();
     const listedAt = Date.now();
@@ -166,6 +185,7 @@ export class FileGroup {
       count: snapshot.names.length,
       changedAt: lastChangeOf(journal),
       locks: Object.fromEntries(locks),
+      envFiles: envFilesIn(this.folder),
       views: isSame ? this.#head!.views : {},
     };
     const isSaved = isSame && JSON.stringify(head) === JSON.stringify(this.#head) &&
@@ -176,7 +196,10 @@ export class FileGroup {
     this.#body = { snapshot, journal, mentions };
     // The members that need this one will ask for that next.
     if (this.member) await this.view(UNFILTERED);
-    return before ? writesBetween(before.snapshot, snapshot) : [];
+    // If another run has replaced the index since its head was read, anything may have changed.
+    if (this.#hasLooked) {
+      this.#onWrites(before ? writesBetween(before.snapshot, snapshot) : [UNKNOWN]);
+    }
   }
 
   /** The ignore files between the root and a member. */

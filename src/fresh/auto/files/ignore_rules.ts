@@ -43,19 +43,30 @@ export class IgnoreRules {
   /** Whether the file or folder at an absolute path is ignored. */
   ignores(path: string, isFolder: boolean): boolean {
     const name = path.slice(this.#top.length);
-    return name !== "" && this.#compiled().ignores(isFolder ? `${name}/` : name);
+    return name !== "" && this.#compiled().ignores(asBytes(isFolder ? `${name}/` : name));
   }
 
   #compiled(): Matcher {
     this.#matcher ??= ignore({ ignorecase: false, allowRelativePaths: true })
       .add(this.#outer ? this.#outer.#compiled() : [])
-      .add(this.#patterns.filter(isUnderstood));
+      .add(this.#patterns.map(asBytes).filter(isUnderstood));
     return this.#matcher;
   }
 }
 
 function patternsOf(text: string): string[] {
   return text.replace(/^\ufeff/, "").split(/\r?\n/).filter((it) => !/^(?:#|!?\/? *$)/.test(it));
+}
+
+/** To git, `?` is one byte. This gives each byte beyond ASCII a character of its own. */
+function asBytes(text: string): string {
+  return text.replace(
+    /[^\0-\x7f]+/g,
+    (run) =>
+      Array.from(new TextEncoder().encode(run), (byte) => String.fromCharCode(0xe000 + byte)).join(
+        "",
+      ),
+  );
 }
 
 /** The library throws on some patterns that git passes over, such as one with an unclosed bracket. */

@@ -4,7 +4,7 @@ import { LOCK_FILES } from "../../../load/managers/lock_names.ts";
 import { getEnv } from "../../../system/environment.ts";
 import { linkStat, realPath, stat } from "../../../system/files.ts";
 import { dirname, isWithin, resolve, slashed } from "../../../system/path.ts";
-import { type Found, foundAt, isBadName, PASSED_OVER } from "../../../system/walk.ts";
+import { type Found, foundAt, isBadName, PASSED_OVER, plainFileAt } from "../../../system/walk.ts";
 import { textAt } from "../../record/state_folder.ts";
 import type { Layout } from "../layout.ts";
 import { IgnoreRules } from "./ignore_rules.ts";
@@ -45,13 +45,20 @@ export class Lister {
   readonly #tracked = new Set<string>();
   readonly #cacheEntries?: string;
   readonly #rulesByText = new Map<string, IgnoreRules>();
+  readonly #rulesByFolder = new Map<string, IgnoreRules>();
+  #hasGit: boolean;
   #topRules: IgnoreRules;
 
-  constructor(layout: Layout, repository: Repository) {
+  /** `tracked` is what the repository gives. */
+  constructor(layout: Layout, repository: Repository, tracked: Uint8Array | undefined) {
+    this.#hasGit = tracked !== undefined;
     this.#layout = layout;
     this.#repository = repository;
-    this.#topRules = IgnoreRules.startingAt(repository.top, repository.excludes);
-    for (const file of new TextDecoder().decode(repository.tracked).split("\0")) {
+    this.#topRules = IgnoreRules.startingAt(repository.top, [
+      repository.userExcludes,
+      repository.excludes,
+    ]);
+    for (const file of new TextDecoder().decode(tracked).split("\0")) {
       let name = file;
       while (name !== "" && !this.#tracked.has(name)) {
         this.#tracked.add(name);
@@ -63,10 +70,16 @@ export class Lister {
       this.#repository = withoutRepository(layout.root);
       this.#topRules = IgnoreRules.startingAt(layout.root, []);
       this.#tracked.clear();
+      this.#hasGit = false;
     }
     // CI often keeps the cache inside the checkout, where each run would change it.
     const cache = getEnv("XEQ_CACHE_DIR");
     if (cache) this.#cacheEntries = `${slashed(realPath(resolve(Deno.cwd(), cache)))}/entries`;
+  }
+
+  /** Says that ignore files may have changed. */
+  forgetRules(): void {
+    this.#rulesByFolder.clear();
   }
 
   /** Lists the root's folder or a member's, less the members inside it. */
@@ -85,36 +98,45 @@ export class Lister {
     return list;
   }
 
+  /** Whether the file or folder at an absolute path is ignored. It need not be there. */
+  ignores(path: string, isFolder: boolean): boolean {
+    if (!isWithin(path, this.#repository.top)) return false;
+    return this.#isIgnored(path, isFolder, this.#rulesAbove(path));
+  }
+
   #placeOutside(path: string): Pick<Place, "path" | "rules" | "hasGit"> {
     return { path, rules: IgnoreRules.startingAt(path, []), hasGit: false };
   }
 
   /** Nothing for a folder that is ignored. */
   #placeOf(path: string): Pick<Place, "path" | "rules" | "hasGit"> | undefined {
-    const { top, hasGit } = this.#repository;
+    const { top } = this.#repository;
     if (!isWithin(path, top)) return this.#placeOutside(path);
     const rules = this.#rulesAbove(path);
-    return this.#isIgnored(path, true, rules) ? undefined : { path, rules, hasGit };
+    return this.#isIgnored(path, true, rules) ? undefined : { path, rules, hasGit: this.#hasGit };
   }
 
   #rulesAbove(folder: string): IgnoreRules {
     if (folder === this.#repository.top) return this.#topRules;
     const parent = slashed(dirname(folder));
+    const known = this.#rulesByFolder.get(parent);
+    if (known) return known;
     const text = textAt(`${parent}/.gitignore`);
     const outer = this.#rulesAbove(parent);
     const isRepository = linkStat(`${parent}/.git`) !== undefined;
-    // All members ask for the same few folders, and each new set of rules must be compiled.
+    // Each new set of rules must be compiled, so one that has not changed is used again.
     const key = JSON.stringify([parent, text, isRepository, outer.id]);
     const rules = this.#rulesByText.get(key) ?? this.#rulesIn(parent, outer, isRepository, text);
     this.#rulesByText.set(key, rules);
+    this.#rulesByFolder.set(parent, rules);
     return rules;
   }
 
   /** The rules of an outer repository do not reach into a submodule. */
   #rulesIn(folder: string, outer: IgnoreRules, isRepository: boolean, text?: string): IgnoreRules {
-    const { top, excludes } = this.#repository;
+    const { top, userExcludes } = this.#repository;
     const isInner = isRepository && folder !== top;
-    const rules = isInner ? IgnoreRules.startingAt(folder, excludes.slice(0, -1)) : outer;
+    const rules = isInner ? IgnoreRules.startingAt(folder, [userExcludes]) : outer;
     return text ? rules.with(folder, text) : rules;
   }
 
@@ -172,8 +194,8 @@ export class Lister {
 
 function addFile(path: string, name: string, list: FileList): void {
   try {
-    const info = Deno.lstatSync(path);
-    if (info.isFile) list.files.set(name, foundAt(path, info));
+    const found = plainFileAt(path);
+    if (found) list.files.set(name, found);
   } catch (thrown) {
     if (!(thrown instanceof Deno.errors.NotFound)) list.unreadable.push(name);
   }

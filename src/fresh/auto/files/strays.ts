@@ -10,9 +10,10 @@ import type { AutoSource } from "../../inputs.ts";
 import type { Scope } from "../scope.ts";
 import type { Tree } from "./tree.ts";
 
-/** Tools keep their own caches and logs under these names, and work without them. */
-const TOOL_FOLDERS = /^(?:node_modules|__pycache__|\.(?:venv|turbo|nx|wireit|hypothesis|gradle))$/;
-const TOOL_FILES = /^\.[\w.-]*cache$|\.log$|\.py[co]$|^\.DS_Store$/;
+/** Tools and editors keep their own caches and logs under these names, and work without them. */
+const TOOL_FOLDERS =
+  /^(?:node_modules|__pycache__|\.(?:venv|turbo|nx|wireit|hypothesis|gradle|idea|vscode|vs))$/;
+const TOOL_FILES = /^\.[\w.-]*cache$|\.log$|\.py[co]$|\.sw[op]$|~$|^\.DS_Store$/;
 
 /** Whether a file or folder of this name is a tool's own cache or log. */
 export function isToolCache(name: string): boolean {

@@ -11,7 +11,7 @@ import type { Layout } from "../layout.ts";
 import { MentionScanner } from "../mentions.ts";
 import type { Write } from "./contents.ts";
 import { FileGroup, type Surroundings } from "./group.ts";
-import type { Lister } from "./lister.ts";
+import { Lister } from "./lister.ts";
 import { RepositoryReader } from "./repository.ts";
 
 /** Listening has a fixed cost of some milliseconds, and uses up one of the user's few instances. */
@@ -25,15 +25,16 @@ export class Tree {
   readonly scanner: MentionScanner;
   /** Every write that a look has found, in order, by its absolute path. */
   readonly writes: Write[] = [];
-  /** Called when the files of a member, or without one the root's, have changed. */
-  onChange: (member: Member | undefined) => void = () => {};
   readonly #writable: boolean;
   readonly #repository: RepositoryReader;
   readonly #namesDigest: string;
   readonly #groups = new Map<Member | undefined, FileGroup>();
   readonly #suspects = new Set<FileGroup>();
+  readonly #changed = new Set<Member | undefined>();
+  #restored: string[] = [];
   readonly #used = new Set<FileGroup>();
   #membersDigest?: string;
+  #lister?: Promise<Lister>;
   #surroundings?: Surroundings;
   #mayHaveChanged = true;
   #repeatedLooks = 0;
@@ -43,7 +44,10 @@ export class Tree {
   constructor(layout: Layout, writable: boolean) {
     this.layout = layout;
     this.#writable = writable;
-    this.#repository = new RepositoryReader(layout.root);
+    this.#repository = new RepositoryReader(
+      layout.root,
+      new IndexFile(layout.root, ":git", writable),
+    );
     const names = namesToFind(new IndexFile(layout.root, ":variables", writable));
     this.#namesDigest = hashText(names.join("\0"));
     this.scanner = new MentionScanner(names);
@@ -54,15 +58,22 @@ export class Tree {
     this.#mayHaveChanged = true;
   }
 
-  /** Says that xeq itself has written or removed the file at an absolute path. */
-  suspect(path: string): void {
-    const group = this.#groups.get(this.layout.ownerOf(path));
-    if (group) this.#suspects.add(group);
+  /** Says that xeq itself has written or removed the files at some absolute paths. */
+  noteRestored(paths: readonly string[]): void {
+    this.#restored = this.#restored.concat(paths);
+  }
+
+  /** The members whose files have changed since the last call, with `undefined` for the root. */
+  takeChanged(): (Member | undefined)[] {
+    const changed = [...this.#changed];
+    this.#changed.clear();
+    return changed;
   }
 
   /** Looks again at the suspect groups of the root and of some members. It comes before any {@link group}. */
   async update(wanted: () => ReadonlySet<Member>): Promise<void> {
     if (this.#mayHaveChanged) await this.#findSuspects();
+    if (this.#restored.length > 0) await this.#suspectRestored();
     if (this.#suspects.size === 0) return;
     // While events arrive there are few suspects, and listing the members would cost more.
     const members = this.#events ? undefined : wanted();
@@ -75,7 +86,12 @@ export class Tree {
   async group(member: Member | undefined): Promise<FileGroup> {
     let group = this.#groups.get(member);
     if (!group) {
-      group = new FileGroup(this.layout, member, this.#writable);
+      group = new FileGroup(
+        this.layout,
+        member,
+        this.#writable,
+        (it) => this.#noteWrites(member, it),
+      );
       this.#groups.set(member, group);
       await group.refresh(this.#surroundings!);
       this.#listenTo(group);
@@ -109,21 +125,46 @@ export class Tree {
     this.#mayHaveChanged = false;
     const before = this.#surroundings;
     this.#surroundings = await this.#readSurroundings();
-    const changed = this.#events?.take();
-    const known = before === this.#surroundings && changed;
-    for (const group of known || this.#groups.values()) this.#suspects.add(group);
+    const events = this.#events?.take();
+    const suspects = events && before === this.#surroundings ? events : this.#groups.values();
+    for (const group of suspects) this.#suspects.add(group);
+  }
+
+  /** Outputs are usually ignored, and then a restore has changed no source. */
+  async #suspectRestored(): Promise<void> {
+    const lister = await this.lister();
+    let ignoredFolder: string | undefined;
+    for (const path of this.#restored.splice(0)) {
+      if (ignoredFolder && path.startsWith(ignoredFolder)) continue;
+      const folder = path.slice(0, path.lastIndexOf("/"));
+      const group = this.#groups.get(this.layout.ownerOf(path));
+      if (!group || this.#suspects.has(group)) continue;
+      if (folder !== group.folder && lister.ignores(folder, true)) ignoredFolder = `${folder}/`;
+      else if (folder === group.folder || !lister.ignores(path, false)) this.#suspects.add(group);
+    }
+  }
+
+  #noteWrites(member: Member | undefined, writes: Write[]): void {
+    const folder = this.layout.folderOf(member);
+    for (const write of writes) this.writes.push({ ...write, name: `${folder}/${write.name}` });
+    if (writes.some(({ before, after }) => before !== after)) this.#changed.add(member);
   }
 
   async #readSurroundings(): Promise<Surroundings> {
     const repository = await this.#repository.read();
     this.#membersDigest ??= await hash(this.layout.members.map(({ path }) => path).join("\0"));
     const listDigest = hashText(repository.digest + this.#membersDigest);
-    if (listDigest === this.#surroundings?.listDigest) return this.#surroundings;
-    let lister: Promise<Lister> | undefined;
+    if (listDigest === this.#surroundings?.listDigest) {
+      (await this.#lister)?.forgetRules();
+      return this.#surroundings;
+    }
+    this.#lister = undefined;
     return {
       listDigest,
       lister: () =>
-        lister ??= import("./lister.ts").then((it) => new it.Lister(this.layout, repository)),
+        this.#lister ??= repository.tracked().then((names) =>
+          new Lister(this.layout, repository, names)
+        ),
       namesDigest: this.#namesDigest,
       scanner: this.scanner,
     };
@@ -132,11 +173,7 @@ export class Tree {
   async #look(group: FileGroup): Promise<void> {
     this.#suspects.delete(group);
     this.#used.add(group);
-    const writes = await group.refresh(this.#surroundings!);
-    for (const write of writes) {
-      this.writes.push({ ...write, name: `${group.folder}/${write.name}` });
-    }
-    if (writes.some((it) => it.before !== it.after)) this.onChange(group.member);
+    await group.refresh(this.#surroundings!);
     this.#listenTo(group);
     if (++this.#repeatedLooks !== LOOKS_BEFORE_LISTENING) return;
     this.#events = FolderEvents.open();

@@ -4,16 +4,20 @@ import type { Baseline } from "../../fresh/record/baseline.ts";
 import { differences } from "../../fresh/snapshot.ts";
 import { changedInferred } from "../../fresh/verdict.ts";
 
-/** Why a script with `:auto` runs. */
-export interface Cause {
+/** What has changed for a script with `:auto`. */
+interface Changes {
   /** With the file or the package named, where the indexes can tell. */
   reason: Reason;
-  /** True in doubt, since removing leftovers only takes time. */
+  /** Or an output of a dep. True in doubt, since that only costs a full build. */
   sourceRemoved: boolean;
 }
 
-/** Looks up what a record's digests do not say. */
-export async function findCause(baseline: Baseline, reason: Reason, auto: Auto): Promise<Cause> {
+/** Looks up what a record's digests do not say, for the log and for the removal of leftovers. */
+export async function findChanges(
+  baseline: Baseline,
+  reason: Reason,
+  auto: Auto,
+): Promise<Changes> {
   const { inputs, state, last } = baseline;
   if (!last) return { reason, sourceRemoved: false };
   const time = last.observedAt ?? 0;
@@ -22,6 +26,7 @@ export async function findCause(baseline: Baseline, reason: Reason, auto: Auto):
   const all = [...files?.changes ?? [], ...differences(last.sources, state.sources)];
   const isUnexplained = files !== undefined && (!files.complete || files.changes.length === 0);
   const sourceRemoved = isUnexplained || changed.includes("needs") ||
+    (last.parts.deps !== state.parts.deps && inputs.depOutputRemovedAt > time) ||
     all.some(({ change }) => change === "removed");
 
   if ((reason.kind === "files-changed" || reason.kind === "needs-changed") && files?.changes[0]) {
