@@ -106,8 +106,13 @@ function sharePlatform({ platforms: a }: Script, { platforms: b }: Script): bool
 
 /** A path and every folder above it. */
 function foldersOf(path: string[]): string[] {
+  const folders = [""];
   let folder = "";
-  return ["", ...path.map((name, at) => folder += at === 0 ? name : `/${name}`)];
+  for (const [at, name] of path.entries()) {
+    folder += at === 0 ? name : `/${name}`;
+    folders.push(folder);
+  }
+  return folders;
 }
 
 function add<T>(map: Map<string, T[]>, key: string, item: T): void {

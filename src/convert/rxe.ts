@@ -12,7 +12,7 @@ import {
   warning,
 } from "../model/diagnostic.ts";
 import { writtenShell } from "../model/shell_flags.ts";
-import type { Argument, Entry, Ready, Script, ShellKeys } from "../model/task_file.ts";
+import type { Argument, CommandTemplate, Ready, Script, ShellKeys } from "../model/task_file.ts";
 import { isVariableName, type Part, type Template } from "../model/template.ts";
 import type {
   ArgumentDescription,
@@ -84,7 +84,7 @@ function scriptOf(script: Script, warnings: Diagnostic[]): ScriptDescription {
 }
 
 function actingKeysOf(script: Script): Partial<ScriptDescription> {
-  const entry = (it: Entry): string => (it.named ? "xeq://" : "") + textOf(it);
+  const commandText = (it: CommandTemplate): string => (it.named ? "xeq://" : "") + textOf(it);
   return {
     matrix: script.matrix &&
       Object.fromEntries([...script.matrix].map(([name, it]) => [name, [...it]])),
@@ -107,9 +107,9 @@ function actingKeysOf(script: Script): Partial<ScriptDescription> {
     retries: script.retries || undefined,
     run: script.run?.map((it) => keepOneShell(textOf(it), script)),
     run_windows: script.runWindows?.map(textOf),
-    on_success: script.onSuccess.map(entry),
-    on_error: script.onError.map(entry),
-    finally: script.finally.map(entry),
+    on_success: script.onSuccess.map(commandText),
+    on_error: script.onError.map(commandText),
+    finally: script.finally.map(commandText),
   };
 }
 

@@ -121,7 +121,7 @@ function invalidNodes(node: Node, shape: Shape, format: Format): Node[] {
   }
 }
 
-/** Any other table among variables is more likely a dotted name than a faulty `match`. */
+/** Any other table among variables is more likely a dotted name than an invalid `match`. */
 function isMatch(node: Node): boolean {
   return node.kind === "table" && (node.members.has("match") || node.members.has("cases"));
 }

@@ -23,7 +23,7 @@ export interface Diagnostic {
   /** The last lines that a command printed, if they help to explain it. */
   output?: string[];
   /** It says that something is missing, which may only be because other text could not be read. */
-  absence?: boolean;
+  notFound?: boolean;
 }
 
 /** Makes an error diagnostic. */

@@ -57,7 +57,7 @@ export interface Argument {
 }
 
 /** A line of a script. One that is not `named` may still turn out to be a `xeq://` call. */
-export interface Entry extends Template {
+export interface CommandTemplate extends Template {
   /** The whole text is a script's name and values, as in `deps`. */
   named?: boolean;
 }
@@ -96,19 +96,19 @@ export interface Script extends ShellKeys {
   /** For a member's copy of a shared `*:` script, the root file, in which it is written. */
   sharedBy?: TaskFile;
   description?: string;
-  run?: Entry[];
-  runWindows?: Entry[];
+  run?: CommandTemplate[];
+  runWindows?: CommandTemplate[];
   dir?: Template;
   options: ReadonlySet<Option>;
   parallelThreads?: Located<number>;
   vars: ReadonlyMap<string, Template>;
   env: ReadonlyMap<string, Template>;
   args: readonly Argument[];
-  deps: readonly Entry[];
-  onSuccess: readonly Entry[];
+  deps: readonly CommandTemplate[];
+  onSuccess: readonly CommandTemplate[];
   /** `on_error`, then `fallback`. */
-  onError: readonly Entry[];
-  finally: readonly Entry[];
+  onError: readonly CommandTemplate[];
+  finally: readonly CommandTemplate[];
   timeout?: Duration;
   retries: number;
   confirm?: Template;

@@ -15,7 +15,7 @@ export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]):
     const [problem, hint] = script.runWindows
       ? ["runs only on Windows", "Add run for other systems."]
       : ["has nothing to run", "Give it run, deps or both."];
-    diagnostics.push({ ...error(`"${name}" ${problem}`, span, hint), absence: true });
+    diagnostics.push({ ...error(`"${name}" ${problem}`, span, hint), notFound: true });
   }
   if (parallelThreads && parallelThreads.value < 2) {
     const hint = "Remove it to run the commands one at a time.";

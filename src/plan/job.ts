@@ -65,7 +65,7 @@ export interface Job {
   ready?: Ready<Pattern>;
   /** Why it does nothing on this system. */
   skipped?: string;
-  /** What runs side by side before its entries. Only a stand-in for called scripts has calls here. */
+  /** What runs side by side before its commands. Only a stand-in for called scripts has calls here. */
   deps: Call[];
   steps: Step[];
   onSuccess: Step[];

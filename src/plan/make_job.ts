@@ -1,7 +1,7 @@
 import { collecting, type Diagnostic, error } from "../model/diagnostic.ts";
 import { authorOf, settingsOf } from "../model/lookup.ts";
 import type {
-  Entry,
+  CommandTemplate,
   Format,
   Option,
   Platform,
@@ -107,7 +107,7 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
       [{ text: template.text, code: true, unknown: true }];
   const lineOf = (template: Template): Filled =>
     options.has("raw_args") ? fill(template).map((it) => ({ ...it, code: true })) : fill(template);
-  const step = (entry: Entry): Step => classify(lineOf(entry), entry, shell);
+  const step = (template: CommandTemplate): Step => classify(lineOf(template), template, shell);
   const pattern = (template: Template): Pattern => ({ text: fill(template), span: template.span });
   const probe = (template: Template): Pattern => {
     const { kind, line, span } = step(template);
@@ -147,7 +147,7 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
       log: ready.log && pattern(ready.log),
       run: ready.run && probe(ready.run),
     },
-    deps: script.deps.map((entry) => ({ ...step(entry) as Call, dep: true })),
+    deps: script.deps.map((template) => ({ ...step(template) as Call, dep: true })),
     steps: ((context.windows && script.runWindows) || script.run || []).map(step),
     onSuccess: context.events ? script.onSuccess.map(step) : [],
     onError: context.events ? script.onError.map(step) : [],
@@ -177,7 +177,7 @@ function parallelOf({ script, parallel }: Request): Job["parallel"] {
 }
 
 /** Only code can make a line a call or a `cd`; outside text never does. */
-function classify(line: Filled, { span, named }: Entry, shell: Shell): Step {
+function classify(line: Filled, { span, named }: CommandTemplate, shell: Shell): Step {
   const lead = leadOf(line);
   const prefix = /^\s*xeq:(?:\/\/|(?!\s))/.exec(lead)?.[0] ?? "";
   if (prefix || named) return { kind: "call", line: skip(line, prefix.length), span, dep: false };

@@ -62,7 +62,7 @@ function split(
   } catch (thrown) {
     const problem = thrown instanceof UserError ? thrown.diagnostics[0] : undefined;
     const isCall = span.source.text.slice(span.start, span.end).includes("xeq:");
-    if (problem?.absence && rest.length > 0 && !isCall) {
+    if (problem?.notFound && rest.length > 0 && !isCall) {
       problem.hint += " A script's name belongs here; commands go in an array, or in run.";
     }
     throw thrown;

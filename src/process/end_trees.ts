@@ -46,7 +46,7 @@ export async function endTrees(commands: Started[], signal: Deno.Signal): Promis
 
 /**
  * Does for Ctrl-C what a terminal in raw mode does not: sends INT to xeq, and to what it has started
- * in its own group. The program that started xeq is spared, since it would take the terminal back.
+ * in its own group. The program that started xeq is left running, since it would take the terminal back.
  */
 export function interruptOwnGroup(): void {
   const all = listProcesses(MARK);

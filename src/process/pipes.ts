@@ -35,7 +35,10 @@ export function readPipes(
   return async () => {
     for (let round = 0, before = -1; open > 0 && reads > before && round < DRAIN_ROUNDS; round++) {
       before = reads;
-      await Promise.race([new Promise<void>((resolve) => closed = resolve), delay(DRAIN_MS)]);
+      const allClosed = new Promise<void>((resolve) => {
+        closed = resolve;
+      });
+      await Promise.race([allClosed, delay(DRAIN_MS)]);
     }
   };
 }

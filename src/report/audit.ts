@@ -16,9 +16,9 @@ export function renderAudit(
   paint: Palette,
 ): string {
   const scripts = counted(audited, "script");
-  const faulty = new Set(gaps.map((it) => it.script)).size;
+  const withGaps = new Set(gaps.map((it) => it.script)).size;
   const verdict = [
-    faulty > 0 && `${paint.red("✗")} The audit found gaps in ${faulty} of ${scripts}`,
+    withGaps > 0 && `${paint.red("✗")} The audit found gaps in ${withGaps} of ${scripts}`,
     untraced.length > 0 && `${paint.red("✗")} strace could not follow ${namesOf(untraced)}`,
     !whole && `${paint.yellow("■")} The run ended early, so the audit is not complete`,
   ].filter(Boolean);

@@ -10,7 +10,7 @@ const CONTEXT = 80;
 const MOST_PER_PLACE = 10;
 
 /** Drops repeats, which arise when a script is planned with several sets of values, and sorts. */
-export function tidy(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+export function sortedUnique(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const sources = new Map<Source | undefined, number>();
   const unique = new Map<string, Diagnostic>();
   for (const it of diagnostics) {
@@ -70,7 +70,7 @@ export function logDiagnostics(diagnostics: readonly Diagnostic[]): void {
   if (diagnostics.length === 0) return;
   const paint = paletteFor("stderr");
   const places = Map.groupBy(
-    tidy(diagnostics),
+    sortedUnique(diagnostics),
     (it) => it.span ? `${it.severity} ${placeOf(it.span)}` : it,
   );
   log(

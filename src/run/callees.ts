@@ -67,7 +67,7 @@ export class Callees {
     });
   }
 
-  /** Runs the script that an entry calls, in the caller's slot and `folder`. */
+  /** Runs the script that a command calls, in the caller's slot and `folder`. */
   async call(call: Call, parent: JobRun, folder: string): Promise<Outcome> {
     const { emit, supervisor, failures, terminalLock, enter } = this.#context;
     if (parent.depth >= MAX_DEPTH) {

@@ -19,7 +19,7 @@ import { type Exit, runLine, type ShellLine } from "./line/mod.ts";
 import type { Snippets } from "./snippets.ts";
 
 /** A command and its place in its script. */
-export type Entry = Pick<Attempt, "command" | "phase" | "index" | "count">;
+export type PlacedCommand = Pick<Attempt, "command" | "phase" | "index" | "count">;
 
 /** Where a script's commands run. A `cd` changes it. */
 export interface Cursor {
@@ -42,7 +42,7 @@ export interface OutputSettings {
   emit: Emit;
 }
 
-/** The last entry of a service, once it has been started. */
+/** The last command of a service, once it has been started. */
 export interface Server {
   status: Promise<number>;
   /** To be called when its whole tree has ended. */
@@ -80,16 +80,16 @@ export class Commands {
   }
 
   /** Runs a command with its retries, and moves the cursor if it starts with `cd`. */
-  async run(entry: Entry, run: JobRun, cursor: Cursor): Promise<Outcome> {
+  async run(placed: PlacedCommand, run: JobRun, cursor: Cursor): Promise<Outcome> {
     const { job } = run;
     // All other output waits for an interactive script, so its parallel commands must write their own.
     const shared = run.shared && !run.hasTerminal;
-    const { command } = entry;
+    const { command } = placed;
     const line = await this.#lineFor(command, run, cursor);
     for (let number = 1;; number++) {
       const stopped = halted(run);
       if (stopped) return stopped;
-      const attempt: Attempt = { ...entry, job, number, shared };
+      const attempt: Attempt = { ...placed, job, number, shared };
       const { status, folder, milliseconds } = await this.#attempt(attempt, line, run);
 
       const stop = stopOf(run);

@@ -13,14 +13,14 @@ export interface Attempt {
   job: Job;
   command: Command;
   phase: Phase;
-  /** Its place among the entries of its phase, counted from 1. */
+  /** Its place among the commands of its phase, counted from 1. */
   index: number;
   count: number;
   /** 1 for the first try. */
   number: number;
   /** Other commands may be running beside it. */
   shared: boolean;
-  /** It is the last entry of a service, which runs until it is stopped. */
+  /** It is the last command of a service, which runs until it is stopped. */
   server?: boolean;
 }
 
@@ -39,7 +39,7 @@ export type RunEvent =
   | { kind: "start"; attempt: Attempt }
   | { kind: "output"; attempt: Attempt; stream: Stream; bytes: Uint8Array }
   | { kind: "end"; attempt: Attempt; result: Result; status: number; milliseconds: number }
-  /** A script that was not skipped begins its entries, and later finishes its `finally`. */
+  /** A script that was not skipped begins its commands, and later finishes its `finally`. */
   | { kind: "begin"; job: Job }
   | { kind: "finish"; job: Job; passed: boolean; outcome?: Outcome }
   | Decision

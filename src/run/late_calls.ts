@@ -9,7 +9,7 @@ import type { Snippets } from "./snippets.ts";
 export interface LatePlanning {
   planner: Planner;
   /** Checks a job that was planned during the run. Throws a UserError to refuse it. */
-  admit(job: Job): Promise<void>;
+  checkLateJob(job: Job): Promise<void>;
   emit: Emit;
 }
 
@@ -18,7 +18,7 @@ export async function planLate(
   call: Call,
   caller: JobRun,
   snippets: Snippets,
-  { planner, admit, emit }: LatePlanning,
+  { planner, checkLateJob, emit }: LatePlanning,
 ): Promise<Call & { job: Job }> {
   const late = planner.planLate(caller.job, call, await snippets.resolve(call.line, caller));
   const diagnostics = planner.takeDiagnostics();
@@ -27,7 +27,7 @@ export async function planLate(
   const { job } = late;
   if (!job) throw userError("The name in this call has no value", call.span);
   if (!call.script) refuseCycle(job, call, caller);
-  await admit(job);
+  await checkLateJob(job);
   return { ...late, job };
 }
 

@@ -2,7 +2,7 @@ import { error } from "../model/diagnostic.ts";
 import type { Call, Command, Step } from "../plan/job.ts";
 import { StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
-import type { Commands, Cursor, Entry } from "./commands.ts";
+import type { Commands, Cursor, PlacedCommand } from "./commands.ts";
 import type { Emit, Phase } from "./events.ts";
 import type { Failures } from "./failures.ts";
 import { halted, type JobRun } from "./job_run.ts";
@@ -17,11 +17,11 @@ interface Context {
   emit: Emit;
   /** From `--jobs`. */
   jobs?: number;
-  /** Runs the script that an entry calls. */
+  /** Runs the script that a command calls. */
   call(call: Call, caller: JobRun, folder: string): Promise<Outcome>;
 }
 
-/** Runs the entries of one script: `run`, the handlers and `finally`. */
+/** Runs the commands of one script: `run`, the handlers and `finally`. */
 export class Steps {
   readonly #context: Context;
 
@@ -29,7 +29,7 @@ export class Steps {
     this.#context = context;
   }
 
-  /** Runs the `run` entries within the script's `timeout`. */
+  /** Runs the `run` commands within the script's `timeout`. */
   async main(outer: JobRun, folder: string): Promise<Outcome> {
     const { emit, supervisor, failures } = this.#context;
     const { job } = outer;
@@ -54,11 +54,11 @@ export class Steps {
     return worse(outcome ?? OK, result);
   }
 
-  /** Runs the entries of a service. `serve` runs the last, after those that set it up. */
+  /** Runs the commands of a service. `serve` runs the last, after those that set it up. */
   async service(
     run: JobRun,
     folder: string,
-    serve: (entry: Entry, cursor: Cursor) => Promise<Outcome>,
+    serve: (placed: PlacedCommand, cursor: Cursor) => Promise<Outcome>,
   ): Promise<Outcome> {
     const { steps } = run.job;
     const cursor: Cursor = { folder };
@@ -68,13 +68,13 @@ export class Steps {
         return cursor.cdFailed ? { ...outcome, kind: "failed" } : outcome;
       }
     }
-    const entry: Entry = {
+    const placed: PlacedCommand = {
       command: steps.at(-1) as Command,
       phase: "run",
       index: steps.length,
       count: steps.length,
     };
-    return halted(run) ?? await serve(entry, cursor);
+    return halted(run) ?? await serve(placed, cursor);
   }
 
   /** Runs the handlers and `finally`. Their failures come later, so the script's own is kept. */

@@ -218,7 +218,7 @@ for (const [title, expected, ...files] of GRAPHS) {
   });
 }
 
-Deno.test("which versions a range admits", () => {
+Deno.test("which versions a range allows", () => {
   const cases = [
     [
       npm,
@@ -246,9 +246,9 @@ Deno.test("which versions a range admits", () => {
     ]],
     [python, "1.4.dev0", ["==1"], []],
   ] as const;
-  for (const [manager, version, admitting, others] of cases) {
-    const admitted = [...admitting, ...others].filter((it) => manager.admits!(it, version));
-    assertEquals(admitted, [...admitting]);
+  for (const [manager, version, allowing, others] of cases) {
+    const allowed = [...allowing, ...others].filter((it) => manager.allowsVersion!(it, version));
+    assertEquals(allowed, [...allowing]);
   }
 });
 

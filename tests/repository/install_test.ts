@@ -88,7 +88,7 @@ test("a failed or corrupt download leaves the earlier install working", {}, asyn
   await p.out(install("--from", `site/${ARCHIVE}`, "--prefix", "opt"));
   const archive = `site/${ARCHIVE}`;
   const cut = () => p.write({ [archive]: Deno.readFileSync(p.path(archive)).slice(0, -60) });
-  const faults: [() => unknown, string][] = [
+  const failures: [() => unknown, string][] = [
     [() => Deno.removeSync(p.path(archive)), "could not download"],
     [() => Deno.removeSync(p.path(`${archive}.sha256`)), "could not download"],
     [cut, "does not match the SHA-256 sum"],
@@ -97,7 +97,7 @@ test("a failed or corrupt download leaves the earlier install working", {}, asyn
     [() => release(p, "3.0", ARCHIVE, "exit 126"), "does not run here"],
   ];
   await serving(p, async (url) => {
-    for (const [spoil, message] of faults) {
+    for (const [spoil, message] of failures) {
       await release(p, "2.0");
       await spoil();
       const env = { XEQ_DOWNLOAD_URL: url };

@@ -47,7 +47,7 @@ run = "cat gate; echo tested >> log"`,
       cache: false,
       capture: true,
       oneStream: () => false,
-      admit: () => Promise.resolve(),
+      checkLateJob: () => Promise.resolve(),
       services: () => Promise.resolve(services),
       emit: (event) => {
         events.push(event);

@@ -1,7 +1,7 @@
 import { validate as findErrors } from "../../check/validate.ts";
 import { collecting, type Diagnostic, UserError } from "../../model/diagnostic.ts";
 import { allScripts } from "../../model/lookup.ts";
-import { diagnosticJson, logDiagnostics, tidy } from "../../report/diagnostics.ts";
+import { diagnosticJson, logDiagnostics, sortedUnique } from "../../report/diagnostics.ts";
 import { log, paletteFor, printJson } from "../../report/terminal.ts";
 import { counted, visible } from "../../report/text.ts";
 import type { Flags } from "../flags.ts";
@@ -24,13 +24,13 @@ export async function validate(flags: Flags, _?: string, word?: string): Promise
   noteLastResort({ root: file, lastResort });
   const limits: Diagnostic[] = [];
   const found = file && collecting(limits, () => findErrors(file, flags.has("runtime"))) || limits;
-  const diagnostics = tidy([
+  const diagnostics = sortedUnique([
     ...loaded.diagnostics,
     ...project?.linkedErrors ?? [],
     // Whoever meant the script would otherwise take this check's success for the script's.
     ...hiddenScript(word, project?.here),
     ...hiddenAliases(project?.here),
-    ...found.filter((it) => !(loaded.partial && it.absence)),
+    ...found.filter((it) => !(loaded.partial && it.notFound)),
   ]);
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;
   const warnings = diagnostics.length - errors;

@@ -44,7 +44,7 @@ export function scriptOf(invocation: Opened & Invocation, bare = false): Script 
     throw userError("No script was named", undefined, hint);
   }
   const [problem] = lookupErrors;
-  if (bare && name !== undefined && problem.absence) {
+  if (bare && name !== undefined && problem.notFound) {
     const names = [...namesIn(here), ...SUBCOMMANDS.map((it) => it.name)];
     problem.hint = didYouMean(name, names) ?? problem.hint;
   }

@@ -111,7 +111,7 @@ export class Session {
       capture: output !== "raw",
       oneStream: () => folds || streamsMeet(),
       terminalFor: panes && ((attempt) => panes.terminalFor(attempt)),
-      admit: (late) => admit(late, flags.has("yes")),
+      checkLateJob: (late) => checkLateJob(late, flags.has("yes")),
       services: () =>
         this.#services ??= import("../../run/services/mod.ts")
           .then((it) => new it.Services(this.supervisor, this.#keepsServices)),
@@ -147,7 +147,7 @@ function asksForPanes({ options, standsFor = [] }: Script): boolean {
 }
 
 /** Gives a job that was planned during the run the checks that the others had before it. */
-async function admit(late: Job, yes: boolean): Promise<void> {
+async function checkLateJob(late: Job, yes: boolean): Promise<void> {
   const jobs = reachable(late);
   const { checkRequires } = await import("../../check/requires.ts");
   const refusals = [...checkRequires(jobs), ...preflight(jobs, WINDOWS)];

@@ -2,7 +2,7 @@ import type { Project } from "../../load/mod.ts";
 import { UserError } from "../../model/diagnostic.ts";
 import { reachable } from "../../plan/job.ts";
 import { differenceText } from "../../report/decisions.ts";
-import { tidy } from "../../report/diagnostics.ts";
+import { sortedUnique } from "../../report/diagnostics.ts";
 import { unwatchedTargets, watchingText } from "../../report/watching.ts";
 import { TERMINATED } from "../../run/outcome.ts";
 import { targetsOf } from "../../select/targets.ts";
@@ -79,7 +79,7 @@ async function reload(
     return { prepared, watched: await watchedBy(invocation, prepared, session) };
   } catch (thrown) {
     if (!(thrown instanceof UserError)) throw thrown;
-    for (const diagnostic of tidy(thrown.diagnostics)) {
+    for (const diagnostic of sortedUnique(thrown.diagnostics)) {
       session.emit({ kind: "diagnostic", diagnostic });
     }
     const broken = thrown.diagnostics.flatMap(({ span }) =>

@@ -60,7 +60,7 @@ function convertParameter(
     help: parameter.help ?? undefined,
   };
   args[name] = argument;
-  // A pattern may admit nothing but plain words, which need no `raw`.
+  // A pattern may allow nothing but plain words, which need no `raw`.
   const placeholder = {
     name: `@${name}`,
     raw: !argument.choices,

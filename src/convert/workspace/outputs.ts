@@ -74,12 +74,12 @@ const FRAMEWORKS: Framework[] = [
 /** The globs of all that a package's build is likely to write. */
 export function buildOutputs(it: Package, root: string): string[] {
   const { main, module, types, bin, exports } = it.manifest;
-  const entryFolders = stringsIn([main, module, types, bin, exports]).map(tidy)
+  const entryFolders = stringsIn([main, module, types, bin, exports]).map(trimPath)
     .filter((path) => path.includes("/")).map((path) => path.split("/")[0]);
   const compiled = compilerSettings(it.folder).flatMap(({ folders }) => folders);
   const flagged = commandsReached(it, "build")
     .flatMap((command) => [...command.matchAll(/--out-?dir[ =]([\w./-]+)/gi)])
-    .map(([, folder]) => tidy(folder));
+    .map(([, folder]) => trimPath(folder));
   const named = [...entryFolders, ...compiled, ...flagged].filter(isPlainSubpath);
   const present = ["build", "out", "lib"].filter((name) => isFolder(resolve(it.folder, name)));
   const results = frameworksOf(it, "build").flatMap(({ results = [] }) => results);
@@ -156,6 +156,6 @@ function stringsIn(value: unknown): string[] {
   return value && typeof value === "object" ? Object.values(value).flatMap(stringsIn) : [];
 }
 
-function tidy(path: string): string {
+function trimPath(path: string): string {
   return path.replace(/^(?:\.\/)+|\/+$/g, "");
 }

@@ -5,7 +5,7 @@ import { parseToml } from "../toml/mod.ts";
 import type { Declaration, Dependency, Manager, Manifest, ManifestReader } from "./manager.ts";
 import { NATIVE_VARIABLES } from "./native_variables.ts";
 import { membersAndExcludes, nodeAt, parseWhole, textAt } from "./values.ts";
-import { semverAdmits } from "./versions.ts";
+import { semverAllows } from "./versions.ts";
 
 const MANIFESTS = ["Cargo.toml"];
 
@@ -13,7 +13,7 @@ export const cargo: Manager = {
   manifests: MANIFESTS,
   parseManifest,
   inherit,
-  admits,
+  allowsVersion,
   allowsCycles: false,
   workspaceFiles: { "Cargo.toml": workspace },
   lockReaders: {
@@ -119,9 +119,9 @@ function workspaceRoot(start: string, manifestIn: ManifestReader): Manifest | un
 }
 
 /** Cargo's ranges are npm's, but with commas, and a bare version means `^`. */
-function admits(range: string, version: string | undefined): boolean {
+function allowsVersion(range: string, version: string | undefined): boolean {
   const parts = range.split(",").map((part) => part.replaceAll(" ", ""));
-  return parts.every((part) => semverAdmits(/^\d[^*]*$/.test(part) ? `^${part}` : part, version));
+  return parts.every((part) => semverAllows(/^\d[^*]*$/.test(part) ? `^${part}` : part, version));
 }
 
 function workspace(source: Source): Declaration | undefined {

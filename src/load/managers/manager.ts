@@ -10,8 +10,8 @@ export interface Manager {
   parseManifest(source: Source, folder: string): Manifest;
   /** Fills in what a manifest takes from the manifest of its workspace. */
   inherit?(manifest: Manifest, folder: string, manifestIn: ManifestReader): Manifest;
-  /** Whether a dependency's range admits a version. In doubt, it does. */
-  admits?(range: string, version: string | undefined): boolean;
+  /** Whether a dependency's range allows a version. In doubt, it does. */
+  allowsVersion?(range: string, version: string | undefined): boolean;
   /** The tool itself lets packages depend on each other in a cycle. */
   allowsCycles: boolean;
   /** The files that may declare a workspace, each with its reader. A reader may throw a UserError. */
@@ -64,7 +64,7 @@ export interface Dependency {
   kind: "normal" | "optional" | "dev" | "peer" | "unused";
   /** Absolute, if it is given by path. */
   path?: string;
-  /** The versions that it admits, in the manager's own syntax. */
+  /** The versions that it allows, in the manager's own syntax. */
   range?: string;
   /** For Cargo, that the rest comes from `[workspace.dependencies]`. */
   inherited?: boolean;

@@ -8,7 +8,7 @@ import { childOf, type Scalar } from "../node.ts";
 import { parseYaml } from "../yaml/mod.ts";
 import type { Declaration, Dependency, LockReader, Manager, Manifest, Tool } from "./manager.ts";
 import { jsonPatterns, parseWhole, patternsOf, stringOf } from "./values.ts";
-import { semverAdmits } from "./versions.ts";
+import { semverAllows } from "./versions.ts";
 
 const MANIFESTS = ["package.json"];
 
@@ -54,7 +54,7 @@ const readNpmLock: LockReader = async (text, folder) =>
 export const npm: Manager = {
   manifests: MANIFESTS,
   parseManifest,
-  admits,
+  allowsVersion,
   allowsCycles: false,
   // pnpm ignores the `workspaces` of package.json, so its own file comes first.
   workspaceFiles: { "pnpm-workspace.yaml": pnpmWorkspace, "package.json": packageWorkspace },
@@ -146,8 +146,8 @@ function readSpecifier(
 /** A URL or a git repository is another copy of the package, whatever the member's version. */
 const REMOTE = /^(?:https?|git(?:\+\w+)?|github|gitlab|bitbucket):|^[\w.-]+\/[\w.-]+(?:#|$)/;
 
-function admits(range: string, version: string | undefined): boolean {
-  return !REMOTE.test(range) && semverAdmits(range, version);
+function allowsVersion(range: string, version: string | undefined): boolean {
+  return !REMOTE.test(range) && semverAllows(range, version);
 }
 
 function pnpmWorkspace(source: Source): Declaration | undefined {

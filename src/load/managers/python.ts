@@ -6,14 +6,14 @@ import { parseToml } from "../toml/mod.ts";
 import type { Declaration, Dependency, Manager, Manifest } from "./manager.ts";
 import { NATIVE_VARIABLES } from "./native_variables.ts";
 import { itemsOf, membersAndExcludes, nodeAt, parseWhole, textAt } from "./values.ts";
-import { semverAdmits } from "./versions.ts";
+import { semverAllows } from "./versions.ts";
 
 const MANIFESTS = ["pyproject.toml"];
 
 export const python: Manager = {
   manifests: MANIFESTS,
   parseManifest,
-  admits,
+  allowsVersion,
   allowsCycles: true,
   workspaceFiles: { "pyproject.toml": workspace },
   lockReaders: {
@@ -150,11 +150,11 @@ function withUvSources(
   });
 }
 
-/** Compares plain numbers only. Any other version or clause counts as admitted. */
-function admits(range: string, version: string | undefined): boolean {
+/** Compares plain numbers only. Any other version or clause counts as allowed. */
+function allowsVersion(range: string, version: string | undefined): boolean {
   if (version === undefined || !/^\d+(?:\.\d+){0,2}$/.test(version)) return true;
   if (range.includes("|")) return true;
-  return range.split(",").every((clause) => semverAdmits(toSemver(clause), padded(version)));
+  return range.split(",").every((clause) => semverAllows(toSemver(clause), padded(version)));
 }
 
 function toSemver(clause: string): string {

@@ -1,7 +1,7 @@
 import { error, type Span, warning } from "../../model/diagnostic.ts";
 import { MATCH_KEYS, SCRIPT_KEYS } from "../../model/keys.ts";
 import {
-  type Entry,
+  type CommandTemplate,
   type Option,
   OPTION_ALIASES,
   OPTIONS,
@@ -137,8 +137,9 @@ export function readScript(
   const fillable = matrix || reading.inWorkspace ? withImplied(args, matrix, reading) : args;
   const template = (node: Scalar): Template => readTemplate(node, reading, fillable);
   const templates = (node: Strings): Template[] => valuesOf(node).map(template);
-  const names = (node: Strings): Entry[] => templates(node).map((it) => ({ ...it, named: true }));
-  const handler = (node: Strings): Entry[] =>
+  const names = (node: Strings): CommandTemplate[] =>
+    templates(node).map((it) => ({ ...it, named: true }));
+  const handler = (node: Strings): CommandTemplate[] =>
     node?.kind === "array" ? templates(node) : names(node);
   if (fields.outputs && !table.members.has("sources") && !fields.ready) {
     const message = `"${name}" has outputs but no sources, so it is never skipped`;

@@ -125,12 +125,12 @@ export class ManifestLinks {
   }
 
   #strength(dependency: Dependency, file: string, to: MemberFolder): number {
-    const { admits, allowsCycles } = managerOf(file);
+    const { allowsVersion, allowsCycles } = managerOf(file);
     const { path, range } = dependency;
     if (path !== undefined) {
       if (this.#memberAround(path) !== to) return STRENGTH.otherCopy;
-    } else if (admits && range !== undefined && !isAnyVersion(dependency)) {
-      if (!admits(range, this.#manifest(to.folder, file).version)) return STRENGTH.otherCopy;
+    } else if (allowsVersion && range !== undefined && !isAnyVersion(dependency)) {
+      if (!allowsVersion(range, this.#manifest(to.folder, file).version)) return STRENGTH.otherCopy;
     }
     return Math.min(kindStrength(dependency), allowsCycles ? STRENGTH.tolerant : STRENGTH.firm);
   }

@@ -45,7 +45,7 @@ function several(name: string, { file, holder, span }: NameUse): Script[] {
     const inPackage = matchInPackage(file, name, holder);
     if (inPackage.length > 0) return inPackage;
     const hint = "A * matches any characters but a colon. `xeq list` shows the scripts.";
-    throw new UserError([{ ...error(`No script matches "${name}"`, here, hint), absence: true }]);
+    throw new UserError([{ ...error(`No script matches "${name}"`, here, hint), notFound: true }]);
   }
   const found = file.workspace ? inEveryMember(file, name, holder) : [];
   if (found.length > 0) return found;

@@ -54,7 +54,8 @@ export function combinationsOf(script: Script): Script[] {
     once(script, JSON.stringify(row), () => {
       const quoted = (value: string): string => /[,"]/.test(value) ? JSON.stringify(value) : value;
       const label = `[${row.map(([name, value]) => `${name}=${quoted(value)}`)}]`;
-      const [name, localName] = [script.name + label, script.localName + label];
+      const name = script.name + label;
+      const localName = script.localName + label;
       return { ...script, name, localName, matrix: undefined, combination: new Map(row) };
     })
   );

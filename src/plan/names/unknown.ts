@@ -37,7 +37,7 @@ export function unknownScript(name: string, file: TaskFile, span?: Span): Diagno
     "`xeq list` shows the scripts.";
   const where = file.member ? `the member ${file.member.name}` : file.source.name;
   const message = `There is no script named "${name}"${span && !file.member ? "" : ` in ${where}`}`;
-  return { ...error(message, span && narrow(span, name), hint), absence: true };
+  return { ...error(message, span && narrow(span, name), hint), notFound: true };
 }
 
 /** Explains a name that would mean a script if it were put a little differently. */

@@ -16,7 +16,7 @@ import { inert, Masks } from "./github.ts";
 import type { OutputMode } from "./output_mode.ts";
 import { Screen } from "./screen.ts";
 import { SharedOutput } from "./shared_output.ts";
-import { MANY_SCRIPTS, type Spared, sparedLines } from "./spared.ts";
+import { MANY_SCRIPTS, type Reused, reusedLines } from "./reused.ts";
 import { isRow, jobOf, renderSummary, type Row } from "./summary.ts";
 
 type End = RunEvent & { kind: "end" };
@@ -42,7 +42,7 @@ export class Reporter {
   #startedAt = 0;
   #rows: Row[] = [];
   #failures: End[] = [];
-  #spared: Spared[] = [];
+  #reused: Reused[] = [];
   #compact?: boolean;
   #warnings = new Map<Span, number>();
   #shared?: SharedOutput;
@@ -61,7 +61,7 @@ export class Reporter {
     this.#warnings = new Map();
     this.#rows = [];
     this.#failures = [];
-    this.#spared = [];
+    this.#reused = [];
     // A service may have failed between two runs of a watch.
     this.#failedOutput?.take();
   }
@@ -83,7 +83,7 @@ export class Reporter {
         return;
       case "fresh":
       case "restored":
-        return this.#spare(event);
+        return this.#noteReused(event);
       case "skipped":
         return this.#note(
           event.job,
@@ -108,7 +108,7 @@ export class Reporter {
   /** Writes the summary, and names the failures that later output may have buried. */
   finish(timeline?: Timeline): void {
     const paint = paletteFor("stderr");
-    for (const line of sparedLines(this.#spared, paint)) this.#log(line);
+    for (const line of reusedLines(this.#reused, paint)) this.#log(line);
     for (const [span, count] of this.#warnings) {
       const more = count - WARNINGS_PER_PLACE;
       if (more > 0) {
@@ -156,11 +156,11 @@ export class Reporter {
     this.#shared?.add(attempt, stream, bytes);
   }
 
-  #spare(event: Spared): void {
+  #noteReused(event: Reused): void {
     this.#compact ??=
       [...reachable(this.#root)].filter(({ sources }) => sources).length > MANY_SCRIPTS;
-    if (!this.#compact) this.#note(event.job, () => sparedLines([event], paletteFor("stderr"))[0]);
-    else if (!event.job.options.has("quiet")) this.#spared.push(event);
+    if (!this.#compact) this.#note(event.job, () => reusedLines([event], paletteFor("stderr"))[0]);
+    else if (!event.job.options.has("quiet")) this.#reused.push(event);
   }
 
   #service({ job, state, milliseconds = 0 }: RunEvent & { kind: "service" }): void {

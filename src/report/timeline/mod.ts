@@ -46,7 +46,8 @@ export class Timeline {
 
   #now(): number {
     const now = performance.now();
-    return now - (this.#origin ??= now);
+    this.#origin ??= now;
+    return now - this.#origin;
   }
 
   /** The scripts that may run inside a job: those that it calls, and all that they reach. */

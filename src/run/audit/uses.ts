@@ -106,7 +106,8 @@ export class Uses {
   }
 
   #rename(oldName: string, newName: string): void {
-    const [from, to] = [this.#entry(oldName), this.#entry(newName)];
+    const from = this.#entry(oldName);
+    const to = this.#entry(newName);
     const source = this.#use(from, oldName);
     const isFile = source.written !== undefined && !linkStat(to)?.isDirectory;
     const inside = isFile

@@ -47,7 +47,7 @@ export function live(service: Service, folder: string, context: LifeContext): Pr
       outcome = await steps.service(
         run,
         folder,
-        (entry, cursor) => pool.lend(() => serve(service, entry, run, cursor, context)),
+        (placed, cursor) => pool.lend(() => serve(service, placed, run, cursor, context)),
       );
     } catch (thrown) {
       const stop = currentStop();

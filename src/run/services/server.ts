@@ -5,7 +5,7 @@ import { textOf } from "../../plan/filled.ts";
 import type { Pattern } from "../../plan/job.ts";
 import { StopSwitch } from "../../process/stop.ts";
 import type { Supervisor } from "../../process/supervisor.ts";
-import type { Commands, Cursor, Entry } from "../commands.ts";
+import type { Commands, Cursor, PlacedCommand } from "../commands.ts";
 import type { Attempt, Emit, Result } from "../events.ts";
 import type { JobRun } from "../job_run.ts";
 import { failed, OK, type Outcome, TERMINATED, TIMED_OUT } from "../outcome.ts";
@@ -37,7 +37,7 @@ const KILLED_AFTER_MS = 4900;
 /** Starts the server, again after each retry or restart, until the service ends. */
 export async function serve(
   service: Service,
-  entry: Entry,
+  placed: PlacedCommand,
   outer: JobRun,
   cursor: Cursor,
   context: ServerContext,
@@ -49,7 +49,7 @@ export async function serve(
   while (!service.is("ended")) {
     await refuseTakenPort(job.script.name, ready);
     if (service.is("ended")) break;
-    const attempt = { ...entry, job, number, shared: true, server: true };
+    const attempt = { ...placed, job, number, shared: true, server: true };
     const result = await runOnce(attempt, { service, ready, run, cursor, context });
     if (result === "retried") number++;
   }

@@ -138,11 +138,11 @@ function joinPath(...args: Value[]): Value {
   const texts = args.map(textOf).filter((text) => text.length > 0);
   const whole = constantOf(joined(texts, "/"));
   if (whole !== undefined) return textValue(whole && cleanPath(whole));
-  const tidy = (text: Text, at: number): Text => {
+  const cleanPart = (text: Text, at: number): Text => {
     const part = constantOf(text);
     return part === undefined ? text : [cleanPath(at === 0 ? part : `./${part}`)];
   };
-  return textValue(joined(texts.map(tidy), "/"));
+  return textValue(joined(texts.map(cleanPart), "/"));
 }
 
 function index(collection: Value, ...keys: Value[]): Value {
