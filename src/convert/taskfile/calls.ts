@@ -1,6 +1,6 @@
 // Finds the tasks that a name leads to.
+import { Unsupported } from "../unsupported.ts";
 import type { FlatTask, FlatTaskfile } from "./flat.ts";
-import { NotConverted } from "./template/not_converted.ts";
 import { alternativesOf, constantOf, defaultOf, type Text } from "./template/text.ts";
 import type { TextValue } from "./template/value.ts";
 
@@ -31,13 +31,13 @@ export function findTargets(name: Text, file: FlatTaskfile): Omit<Call, "values"
   }
   const usual = defaultOf(name);
   if (usual !== undefined && findTask(usual, file).matches.length > 0) {
-    throw new NotConverted(`it calls a task with a * by a name that is known only when it runs`);
+    throw new Unsupported(`it calls a task with a * by a name that is known only when it runs`);
   }
   const pattern = new RegExp(`^${patternOf(name, 0)}$`, "s");
   const targets = file.tasks.filter((task) =>
     [task.name, ...task.aliases].some((it) => pattern.test(it) && !it.includes("*"))
   );
-  if (targets.length === 0) throw new NotConverted("no task has a name like the one that it calls");
+  if (targets.length === 0) throw new Unsupported("no task has a name like the one that it calls");
   return [{ name, targets, isDynamic: true, matches: [] }];
 }
 
@@ -65,5 +65,5 @@ function findTask(name: string, file: FlatTaskfile): { task: FlatTask; matches: 
   }
   const isUnread = file.unread.some(({ namespace }) => `${name}:`.startsWith(`${namespace}:`));
   const problem = isUnread ? "whose Taskfile was not read" : "which does not exist";
-  throw new NotConverted(`it calls the task "${name}", ${problem}`);
+  throw new Unsupported(`it calls the task "${name}", ${problem}`);
 }

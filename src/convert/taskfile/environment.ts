@@ -4,11 +4,12 @@ import { readSource } from "../../load/read_source.ts";
 import { collecting, type Diagnostic, warning } from "../../model/diagnostic.ts";
 import { stat } from "../../system/files.ts";
 import { dirname, resolve } from "../../system/path.ts";
+import { Unsupported } from "../unsupported.ts";
 import type { FlatTaskfile } from "./flat.ts";
 import type { FileTables, Placeholders } from "./placeholders.ts";
 import type { Plan } from "./plan.ts";
 import { fill, type Scope } from "./template/evaluate.ts";
-import { attempt, NotConverted } from "./template/not_converted.ts";
+import { attempt } from "./template/attempt.ts";
 import { defaultOf, keyOf, needsEnvironment, placeholdersOf, type Text } from "./template/text.ts";
 import { fromHere, isAbsolute } from "./variables.ts";
 
@@ -24,7 +25,7 @@ export function envFilesOf(file: FlatTaskfile, scope: Scope): EnvFiles {
   const hint = "env_file takes only fixed paths. Check it in xeq.toml.";
   for (const node of file.dotenv) {
     const text = attempt(() => fill(node.text, scope));
-    const isKnown = !(text instanceof NotConverted) && !needsEnvironment(text);
+    const isKnown = !(text instanceof Unsupported) && !needsEnvironment(text);
     const path = isKnown ? defaultOf(text) : undefined;
     if (!isKnown || path === undefined) {
       remarks.push(warning(`The env file ${node.text} is no longer read`, node, hint));
@@ -85,7 +86,7 @@ export class Environment {
   ofTask({ env }: Plan, write: Placeholders): Record<string, string> {
     const own: Record<string, string> = {};
     const unset = [...this.#values.keys()].find((name) => !env.has(name));
-    if (unset) throw new NotConverted(`it removes ${unset} from the environment`);
+    if (unset) throw new Unsupported(`it removes ${unset} from the environment`);
     for (const [name, text] of env) {
       const shared = this.#values.get(name);
       if (!shared) own[name] = this.#entry(name, text, write);

@@ -3,10 +3,11 @@ import { type Diagnostic, userError, warning } from "../../model/diagnostic.ts";
 import { MAX_NESTING } from "../../model/limits.ts";
 import { isFolder, realPath, stat } from "../../system/files.ts";
 import { dirname, displayPath, resolve } from "../../system/path.ts";
+import { Unsupported } from "../unsupported.ts";
 import type { FlatTask, FlatTaskfile } from "./flat.ts";
 import { type Definition, type Include, readTaskfile, type Step, type Taskfile } from "./read.ts";
 import { fill } from "./template/evaluate.ts";
-import { attempt, NotConverted } from "./template/not_converted.ts";
+import { attempt } from "./template/attempt.ts";
 import { defaultOf, needsEnvironment, placeholdersOf } from "./template/text.ts";
 import { Variables } from "./variables.ts";
 
@@ -78,7 +79,7 @@ function addInclude(
   for (const system of systems) {
     const written = include.taskfile.replace(usesSystem, `"${system}"`);
     const paths = attempt(() => pathsOf(written, include, own, reading));
-    if (paths instanceof NotConverted) {
+    if (paths instanceof Unsupported) {
       file.unread.push({ namespace: include.namespace, reason: paths.message });
       return added;
     }
@@ -105,10 +106,10 @@ function pathsOf(
     const text = fill(template, scope);
     const path = defaultOf(text);
     if (path !== undefined && /^(?:[a-z+]+:\/\/|git@)/.test(path)) {
-      throw new NotConverted("it is a remote Taskfile, which xeq does not fetch");
+      throw new Unsupported("it is a remote Taskfile, which xeq does not fetch");
     }
     if (path === undefined || /^~|\$/.test(path) || needsEnvironment(text)) {
-      throw new NotConverted(`its path, ${template}, depends on the environment`);
+      throw new Unsupported(`its path, ${template}, depends on the environment`);
     }
     if (placeholdersOf(text).some(({ kind }) => kind === "env" || kind === "choice")) {
       warnings.push(warning(`${template} is always read as "${path}" now`, include.key));

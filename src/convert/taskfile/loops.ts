@@ -2,11 +2,11 @@
 import { childOf, entriesOf, type Node } from "../../load/node.ts";
 import { HOLE } from "../../shell/holes.ts";
 import { scanPosix } from "../../shell/posix_scan.ts";
+import { Unsupported } from "../unsupported.ts";
 import type { FlatTask } from "./flat.ts";
 import { type Glob, string } from "./read.ts";
 import { subshell } from "./shell.ts";
 import { fill, resolveReference, type Scope, withVariables } from "./template/evaluate.ts";
-import { NotConverted } from "./template/not_converted.ts";
 import {
   code,
   concat,
@@ -32,12 +32,12 @@ export interface Loop {
 export function readLoop(node: Node, task: FlatTask, scope: Scope, ofCalls: boolean): Loop {
   const name = string(node, "as") ?? "ITEM";
   const each = (items: Value[]): Loop => {
-    if (items.length > MAX_ITEMS) throw new NotConverted("it loops over more than 1,000 items");
+    if (items.length > MAX_ITEMS) throw new Unsupported("it loops over more than 1,000 items");
     return { scopes: items.map((item) => withVariables(scope, new Map([[name, item]]))) };
   };
   const inShell = (header: (variable: string) => Text): Loop => {
     if (ofCalls) {
-      throw new NotConverted(
+      throw new Unsupported(
         "it calls a task for each item of a list that is known only when it runs",
       );
     }
@@ -63,7 +63,7 @@ export function readLoop(node: Node, task: FlatTask, scope: Scope, ofCalls: bool
     );
     return { scopes };
   }
-  if (value.kind !== "text") throw new NotConverted("it loops over a time");
+  if (value.kind !== "text") throw new Unsupported("it loops over a time");
   const separator = string(node, "split");
   const isOnlyGlobal = placeholdersOf(value.text).every((it) =>
     it.kind === "variable" && (it.origin === "global" || it.origin === "local")
@@ -78,7 +78,7 @@ function combinations(matrix: Node, scope: Scope): Value[] {
   for (const [key, node] of entriesOf(matrix)) {
     const reference = string(node, "ref");
     const value = reference ? resolveReference(reference, scope) : nodeValue(node);
-    if (value.kind !== "list") throw new NotConverted(`${key} in its matrix is not a known list`);
+    if (value.kind !== "list") throw new Unsupported(`${key} in its matrix is not a known list`);
     rows = rows.flatMap((row) => value.items.map((item) => new Map([...row, [key, item]])));
     if (rows.length > MAX_ITEMS) break;
   }
@@ -87,7 +87,7 @@ function combinations(matrix: Node, scope: Scope): Value[] {
 
 function overWords(variable: string, text: Text, separator?: string): Text {
   if (!separator) return code`items=${word(text)}\nfor ${variable} in $items; do`;
-  if ([...separator].length > 1) throw new NotConverted(`it splits a value at "${separator}"`);
+  if ([...separator].length > 1) throw new Unsupported(`it splits a value at "${separator}"`);
   const read = code`while IFS= read -rd ${word([separator])} item; do items+=("$item"); done`;
   const input = word(concat(text, separator));
   return code`items=()\n${read} < <(printf %s ${input})\nfor ${variable} in "\${items[@]}"; do`;
@@ -97,7 +97,7 @@ function overFiles(variable: string, globs: Glob[], task: FlatTask, scope: Scope
   const patterns = globs.map(({ pattern }) => fill(pattern.replace(/^\.\//, ""), scope));
   const isPlain = patterns.every((it) => /^[^/~\s&()][^\s&()]*$/.test(defaultOf(it) ?? ""));
   if (!isPlain || task.useGitignore || globs.some(({ exclude }) => exclude)) {
-    throw new NotConverted("it loops over files that a plain glob of the shell cannot list");
+    throw new Unsupported("it loops over files that a plain glob of the shell cannot list");
   }
   const isDeep = globs.some(({ pattern }) => pattern.includes("**"));
   const list = code`printf '%s\\n' ${joined(patterns, " ")} | LC_ALL=C sort -u`;
@@ -122,7 +122,7 @@ function withItem(command: Text): Text {
     if (typeof piece === "string" || piece.kind !== "item") return piece;
     const quoting = sites.shift()?.quoting;
     if (edits.length > 0 || !quoting || quoting === "literal" || quoting === "ansi") {
-      throw new NotConverted("the item of its loop stands where the shell would not fill it in");
+      throw new Unsupported("the item of its loop stands where the shell would not fill it in");
     }
     return quoting === "single" ? `'"$${piece.name}"'` : `\${${piece.name}}`;
   }));

@@ -11,7 +11,7 @@ import { allTextOf, environmentOf, type Plan, planAll } from "./plan.ts";
 import { type Names, ScriptWriter, shortName } from "./script.ts";
 import { shellFor, systemsOf } from "./shell.ts";
 import { fill } from "./template/evaluate.ts";
-import { attempt } from "./template/not_converted.ts";
+import { attempt } from "./template/attempt.ts";
 import { defaultOf, keyOf, placeholdersOf, type Text, writtenIn } from "./template/text.ts";
 import { fromHere, type Globals, Variables, wildcardNames } from "./variables.ts";
 

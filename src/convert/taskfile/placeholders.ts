@@ -1,7 +1,7 @@
 // Writes filled templates with xeq's placeholders, and defines the variables and snippets for them.
 import type { MatchVariable } from "../description.ts";
 import { escapeBraces } from "../toml_text.ts";
-import { NotConverted } from "./template/not_converted.ts";
+import { Unsupported } from "../unsupported.ts";
 import {
   alternativesOf,
   asData,
@@ -105,7 +105,7 @@ export class Placeholders {
       const written = writtenIn([piece]);
       if (!written.includes("'") || !/["\\]/.test(written)) return this.callWord([piece]);
       if (piece.kind === "variable" && piece.origin === "local") return this.callWord(piece.value);
-      throw new NotConverted("it passes a value that holds both kinds of quotes to a task");
+      throw new Unsupported("it passes a value that holds both kinds of quotes to a task");
     }).join("");
   }
 
@@ -122,7 +122,7 @@ export class Placeholders {
 
   #write(text: Text, mode: Mode): string {
     if (text.some((it) => typeof it === "string" && it.includes("\0"))) {
-      throw new NotConverted("it holds a NUL character");
+      throw new Unsupported("it holds a NUL character");
     }
     return concat(text).map((it) =>
       typeof it === "string" ? escapeBraces(it) : this.#piece(it, mode)
@@ -142,7 +142,7 @@ export class Placeholders {
       case "quoted":
         return mode === "code" ? this.#shellWord(asData(piece.value)) : this.data(piece.value);
       case "item":
-        throw new NotConverted("a template works on an item that is known only when it runs");
+        throw new Unsupported("a template works on an item that is known only when it runs");
       case "snippet":
         return `{{${raw}snippets.${this.#named(piece, () => this.#snippet(piece))}}}`;
       case "choice":
@@ -172,7 +172,7 @@ export class Placeholders {
     const piece = text[0] as Variable | Choice;
     if (piece.kind === "variable") {
       if (piece.origin === "local") return this.#shellWord(piece.value);
-      throw new NotConverted(
+      throw new Unsupported(
         `it needs ${piece.name} as one word, and that holds both kinds of quotes`,
       );
     }

@@ -4,6 +4,7 @@ import { parseGlob } from "../../model/glob.ts";
 import { isVariableName } from "../../model/template.ts";
 import { isFolder } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
+import { Unsupported } from "../unsupported.ts";
 import { type Call, findTargets } from "./calls.ts";
 import type { FlatTask, FlatTaskfile } from "./flat.ts";
 import { readLoop } from "./loops.ts";
@@ -21,7 +22,7 @@ import {
   withoutFileOptions,
 } from "./shell.ts";
 import { fill, resolveReference, type Scope } from "./template/evaluate.ts";
-import { attempt, NotConverted } from "./template/not_converted.ts";
+import { attempt } from "./template/attempt.ts";
 import {
   asData,
   code,
@@ -119,7 +120,7 @@ export function planAll(file: FlatTaskfile): Plans {
     const problems = new Map<FlatTask, string>();
     for (const task of file.tasks) {
       const plan = attempt(() => planTask(task, file, globals, passed.get(task)));
-      if (plan instanceof NotConverted) problems.set(task, plan.message);
+      if (plan instanceof Unsupported) problems.set(task, plan.message);
       else plans.set(task, plan);
     }
     for (const plan of plans.values()) {
@@ -145,7 +146,7 @@ function notePassed(passed: Map<string, Passed>, task: FlatTask, values: Call["v
   }
 }
 
-/** Throws NotConverted if xeq cannot say what the task does. */
+/** Throws Unsupported if xeq cannot say what the task does. */
 function planTask(
   task: FlatTask,
   file: FlatTaskfile,
@@ -157,7 +158,7 @@ function planTask(
   const { scope } = variables;
   const fileDotenv = file.dotenv.map(({ text }) => text);
   if (task.dir ? task.dotenv.length > 0 : task.dotenv.some((it) => !fileDotenv.includes(it))) {
-    throw new NotConverted("it has its own dotenv, and xeq's env_file is for the whole file");
+    throw new Unsupported("it has its own dotenv, and xeq's env_file is for the whole file");
   }
   const folder = variables.folder();
   const actions = task.steps.flatMap((step) => actionsOf(step, context));
@@ -235,7 +236,7 @@ function requirement(
   const choices = allowed.kind === "array"
     ? allowed.items.map((it) => "text" in it ? concat(it.text) : textOf(nodeValue(it)))
     : list?.kind === "list" && list.items.map(textOf);
-  if (!choices) throw new NotConverted(`the allowed values of ${name} are not a known list`);
+  if (!choices) throw new Unsupported(`the allowed values of ${name} are not a known list`);
   if (choices.length === 0) return requirement({ name }, variables);
   const refusal = failWith(code`${name} must be one of ${joined(choices, ", ")}`);
   return [code`case ${value()} in ${joined(choices.map(word), "|")}) ;; *) ${refusal} ;; esac`];
@@ -252,7 +253,7 @@ function globOf({ pattern, exclude }: Glob, folder: Text, variables: Variables):
   if (/^[!:]/.test(constantOf(glob) ?? "")) glob = concat("./", glob);
   const problem = parseGlob(defaultOf(glob) ?? "unknown");
   if (typeof problem === "string") {
-    throw new NotConverted(`"${pattern}" is not a valid glob: ${problem}`);
+    throw new Unsupported(`"${pattern}" is not a valid glob: ${problem}`);
   }
   if (!exclude) return [glob];
   // Task excludes only files, where xeq would exclude a folder that matches with all that is in it.
@@ -269,7 +270,7 @@ function timeoutOf({ steps, deps, ignoreError }: FlatTask, actions: Action[]): s
   const isAll = limited === steps[0] && steps.length === 1 && actions.length === 1 &&
     deps.every(({ timeout }) => !timeout) && !limited.ignoreError && !ignoreError;
   if (isAll && /^\d+(?:ms|s|m|h)$/.test(limited.timeout!)) return limited.timeout;
-  throw new NotConverted("it has a timeout for one step, and xeq's is for a whole script");
+  throw new Unsupported("it has a timeout for one step, and xeq's is for a whole script");
 }
 
 function actionsOf(step: Step, context: Context): Action[] {
@@ -314,7 +315,7 @@ function callsFor(step: Step, scope: Scope, { file, variables }: Context): Call[
   for (const definition of step.vars) {
     const value = variables.valueOf(definition, scope);
     if (value.kind !== "text") {
-      throw new NotConverted(`it passes the ${value.kind} ${definition.name} to a task`);
+      throw new Unsupported(`it passes the ${value.kind} ${definition.name} to a task`);
     }
     if (isVariableName(definition.name)) {
       // The command of a call's own variable runs when the call is reached, and no sooner.

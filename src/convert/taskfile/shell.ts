@@ -1,5 +1,5 @@
 // Plain shell for what Task has a key for. Every command runs in bash with `-e`.
-import { NotConverted } from "./template/not_converted.ts";
+import { Unsupported } from "../unsupported.ts";
 import { code, concat, defaultOf, joined, type Text, trimmed, writtenIn } from "./template/text.ts";
 import { ARCH, combine, type Condition, isOneOf, OS, word } from "./template/value.ts";
 
@@ -129,7 +129,7 @@ export function systemsOf(platforms: string[]): string[] | undefined {
   if (platforms.some((it) => it.includes("/") || PROCESSORS.test(it))) return undefined;
   const systems = platforms.flatMap((it) => SYSTEMS.get(it) ?? []);
   if (systems.length > 0 || platforms.length === 0) return [...new Set(systems)];
-  throw new NotConverted(`it is only for ${platforms.join(" and ")}`);
+  throw new Unsupported(`it is only for ${platforms.join(" and ")}`);
 }
 
 export function onPlatform(platforms: string[]): Condition {

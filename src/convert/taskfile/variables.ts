@@ -3,12 +3,12 @@
 import { childOf, entriesOf, type Node, type Scalar } from "../../load/node.ts";
 import { isVariableName } from "../../model/template.ts";
 import { basename, dirname, relative, slashed } from "../../system/path.ts";
+import { Unsupported } from "../unsupported.ts";
 import type { FlatTask } from "./flat.ts";
 import { type Definition, isNull, isPlain, string } from "./read.ts";
 import { inFolder, mayChange, withoutFileOptions } from "./shell.ts";
 import { fill, fillValue, resolveReference, type Scope } from "./template/evaluate.ts";
 import { cleanPath } from "./template/functions.ts";
-import { NotConverted } from "./template/not_converted.ts";
 import {
   code,
   concat,
@@ -132,7 +132,7 @@ export class Variables {
         const text = at === 0 ? piece.replace(/^~(?=\/|$)/, "$$HOME") : piece;
         return text.split(/(\$\w+|\$\{\w+\})/).flatMap((part, index): Text => {
           if (index % 2 === 1) return this.scope.environment(part.replace(/\W/g, ""));
-          if (part.includes("$")) throw new NotConverted(`it has the path ${piece}`);
+          if (part.includes("$")) throw new Unsupported(`it has the path ${piece}`);
           return [part];
         });
       }),
@@ -258,7 +258,7 @@ export class Variables {
   #passedValue(name: string, at: number): Value {
     const otherwise = this.#scopeAt(at).variable(name);
     if (otherwise.kind !== "text") {
-      throw new NotConverted(`a call replaces its ${otherwise.kind} ${name} with text`);
+      throw new Unsupported(`a call replaces its ${otherwise.kind} ${name} with text`);
     }
     const { late, zero = otherwise.zero } = this.#passed.get(name)!;
     const variable: Variable = { kind: "variable", origin: "passed", name, value: otherwise.text };
@@ -266,7 +266,7 @@ export class Variables {
   }
 
   #special(name: string, at: number): Value | undefined {
-    if (UNKNOWN.test(name)) throw new NotConverted(`it reads Task's own variable ${name}`);
+    if (UNKNOWN.test(name)) throw new Unsupported(`it reads Task's own variable ${name}`);
     const { rootPath } = this.#globals;
     const task = this.#task;
     const file = task?.file ?? this.#entries[at]?.definition?.file ?? rootPath;
@@ -275,7 +275,7 @@ export class Variables {
         return textValue([{ kind: "words" }]);
       case "ALIAS":
         if (task && (task.aliases.length > 0 || task.name.includes("*"))) {
-          throw new NotConverted("it reads ALIAS, the name by which it was called");
+          throw new Unsupported("it reads ALIAS, the name by which it was called");
         }
         return this.#special("TASK", at);
       case "TASK":
@@ -291,7 +291,7 @@ export class Variables {
       case "TASKFILE_DIR":
         return textValue(absolute(dirname(file)));
       case "TASK_DIR": {
-        if (task?.dir?.includes("TASK_DIR")) throw new NotConverted("its dir refers to itself");
+        if (task?.dir?.includes("TASK_DIR")) throw new Unsupported("its dir refers to itself");
         const folder = this.folder(this.#scopeAt(at));
         if (folder.length === 0) return textValue([ROOT]);
         return textValue(startsAtRoot(folder) ? folder : code`${[ROOT]}/${folder}`);

@@ -1,6 +1,6 @@
 // Fills a template as far as that can be done before a run.
+import { Unsupported } from "../../unsupported.ts";
 import { callFunction } from "./functions.ts";
-import { NotConverted } from "./not_converted.ts";
 import { type Block, type Expression, parseTemplate, type TemplateNode } from "./parse.ts";
 import { concat, constantOf, type Text } from "./text.ts";
 import { choose, NOTHING, textOf, textValue, truthOf, type Value } from "./value.ts";
@@ -45,7 +45,7 @@ export function fillValue(template: string, scope: Scope): Value {
 /** The value of a `ref`, which keeps its type. */
 export function resolveReference(reference: string, scope: Scope): Value {
   const [node] = parseTemplate(`{{${reference}}}`);
-  if (typeof node !== "object") throw new NotConverted(`it has the ref "${reference}"`);
+  if (typeof node !== "object") throw new Unsupported(`it has the ref "${reference}"`);
   return evaluate(node.expression, { scope, names: new Map() });
 }
 
@@ -55,7 +55,7 @@ function print(nodes: TemplateNode[], context: Context): Text {
     if ("body" in node) return printBlock(node, context);
     const value = evaluate(node.expression, context);
     if (node.kind === "print") return textOf(value);
-    if (node.kind === "assign") throw new NotConverted(`a template assigns to ${node.name}`);
+    if (node.kind === "assign") throw new Unsupported(`a template assigns to ${node.name}`);
     context.names.set(node.name, value);
     return "";
   }));
@@ -84,7 +84,7 @@ function entriesOf(value: Value): [key: Value, item: Value][] {
     return value.items.map((item, at) => [{ ...textValue(String(at)), zero: "0" }, item]);
   }
   if (value.kind !== "map") {
-    throw new NotConverted("a template ranges over a value that is known only when it runs");
+    throw new Unsupported("a template ranges over a value that is known only when it runs");
   }
   return [...value.entries.keys()].sort().map((key) => [textValue(key), value.entries.get(key)!]);
 }
@@ -103,7 +103,7 @@ function evaluate(expression: Expression, context: Context): Value {
       const args = expression.args.map((it) => evaluate(it, context));
       if (expression.name !== "env") return callFunction(expression.name, args);
       const name = args.length === 1 && constantOf(textOf(args[0]));
-      if (!name) throw new NotConverted("it calls env with a name that is known only when it runs");
+      if (!name) throw new Unsupported("it calls env with a name that is known only when it runs");
       return textValue(context.scope.environment(name));
     }
   }
@@ -113,12 +113,12 @@ function field(root: string | Expression, path: string[], context: Context): Val
   if (typeof root !== "string") return path.reduce(member, evaluate(root, context));
   const own = root === "." ? context.dot : context.names.get(root);
   if (own) return path.reduce(member, own);
-  if (root !== "." && root !== "$") throw new NotConverted(`a template does not declare ${root}`);
-  if (path.length === 0) throw new NotConverted("a template uses all variables as one value");
+  if (root !== "." && root !== "$") throw new Unsupported(`a template does not declare ${root}`);
+  if (path.length === 0) throw new Unsupported("a template uses all variables as one value");
   return path.slice(1).reduce(member, context.scope.variable(path[0]));
 }
 
 function member(value: Value, name: string): Value {
   if (value.kind === "map") return value.entries.get(name) ?? NOTHING;
-  throw new NotConverted(`a template reads .${name} of a value that is not a map`);
+  throw new Unsupported(`a template reads .${name} of a value that is not a map`);
 }

@@ -1,6 +1,6 @@
 // The functions of Task's templates. Each is worked out at once if its arguments are constant, and
 // by a snippet if they are known only when the script runs.
-import { NotConverted } from "./not_converted.ts";
+import { Unsupported } from "../../unsupported.ts";
 import { type Choice, code, concat, constantOf, joined, quoted, type Text } from "./text.ts";
 import {
   ARCH,
@@ -114,7 +114,7 @@ function printf(format: Value, ...args: Value[]): Value {
     if (part === "%%") return "%";
     if (!part.startsWith("%")) return part;
     if (!/^%[svd]$/.test(part) || args.length === 0) {
-      throw new NotConverted(`it calls printf with the format "${constant(format)}"`);
+      throw new Unsupported(`it calls printf with the format "${constant(format)}"`);
     }
     return textOf(args.shift()!);
   });
@@ -149,7 +149,7 @@ function index(collection: Value, ...keys: Value[]): Value {
   return keys.reduce((value, key) => {
     if (value.kind === "map") return value.entries.get(constant(key)) ?? NOTHING;
     const item = itemsOf(value)[numberOf(key)];
-    if (!item) throw new NotConverted("it reads past the end of a list");
+    if (!item) throw new Unsupported("it reads past the end of a list");
     return item;
   }, collection);
 }
@@ -180,7 +180,7 @@ function date(layout: Value, time: Value, zone?: string): Value {
   const parts = new RegExp(`${[...TIME_PARTS.keys()].join("|")}|\\d|pm`, "g");
   const format = given.replace(parts, (part) => {
     if (TIME_PARTS.has(part)) return TIME_PARTS.get(part)!;
-    throw new NotConverted(`it formats the time as "${given}"`);
+    throw new Unsupported(`it formats the time as "${given}"`);
   });
   const setZone = zone === undefined || zone === "Local" ? "" : code`TZ=${quoted([zone])} `;
   return textValue(outputOf("date", code`${setZone}date ${quoted([`+${format}`])}`));
@@ -331,12 +331,12 @@ const FUNCTIONS = new Map<string, TemplateFunction>(Object.entries(
 
 export function callFunction(name: string, args: Value[]): Value {
   const found = FUNCTIONS.get(name);
-  if (!found) throw new NotConverted(`it calls the template function ${name}`);
-  if (args.length < found.length) throw new NotConverted(`it gives ${name} too few arguments`);
+  if (!found) throw new Unsupported(`it calls the template function ${name}`);
+  if (args.length < found.length) throw new Unsupported(`it gives ${name} too few arguments`);
   try {
     return found(...args);
   } catch (thrown) {
     if (!(thrown instanceof NotConstant)) throw thrown;
-    throw new NotConverted(`it calls ${name} with a value that is known only when it runs`);
+    throw new Unsupported(`it calls ${name} with a value that is known only when it runs`);
   }
 }

@@ -1,5 +1,5 @@
 // Parses the templates of Go's text/template, which Task fills in nearly every string.
-import { NotConverted } from "./not_converted.ts";
+import { Unsupported } from "../../unsupported.ts";
 
 export type Expression =
   | { kind: "string" | "number" | "boolean"; text: string }
@@ -42,11 +42,11 @@ const ESCAPES: Record<string, string> = {
   '"': '"',
 };
 
-function invalid(why: string): NotConverted {
-  return new NotConverted(`it has a template that cannot be read (${why})`);
+function invalid(why: string): Unsupported {
+  return new Unsupported(`it has a template that cannot be read (${why})`);
 }
 
-/** Throws NotConverted for a template that is not valid. */
+/** Throws Unsupported for a template that is not valid. */
 export function parseTemplate(text: string): TemplateNode[] {
   const items = splitActions(text).reverse();
   const nodes = parseNodes(items);
@@ -146,7 +146,7 @@ function parseCommand(tokens: string[], piped: Expression[]): Expression {
   if (operands.length === 0) throw invalid("a value is missing");
   if (args.length === 0) return head;
   if (head.kind !== "call" || head.args.length > 0) {
-    throw new NotConverted("a template gives arguments to something other than a function");
+    throw new Unsupported("a template gives arguments to something other than a function");
   }
   return { ...head, args };
 }

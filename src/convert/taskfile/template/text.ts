@@ -1,8 +1,8 @@
 // A filled template. Parts of it are known only when a script runs, and become placeholders.
+import { Unsupported } from "../../unsupported.ts";
 import { MAX_SIZE } from "../../../model/limits.ts";
 import { PLATFORM } from "../../../system/environment.ts";
 import { slashed } from "../../../system/path.ts";
-import { NotConverted } from "./not_converted.ts";
 
 /**
  * A `global` is the Taskfile's, and an `input` is one that it reads but does not define. The command
@@ -64,7 +64,7 @@ export function concat(...parts: (string | Text)[]): Text {
     if (typeof piece !== "string" || typeof last !== "string") {
       if (piece !== "") text.push(piece);
     } else if (last.length + piece.length > MAX_SIZE) {
-      throw new NotConverted("its values expand past the limit of 8 MiB");
+      throw new Unsupported("its values expand past the limit of 8 MiB");
     } else text[text.length - 1] = last + piece;
   }
   return text;

@@ -1,5 +1,5 @@
 // What a template's expression can stand for, and the conditions between such values.
-import { NotConverted } from "./not_converted.ts";
+import { Unsupported } from "../../unsupported.ts";
 import {
   asData,
   type Choice,
@@ -56,7 +56,7 @@ export function listValue(items: string[]): Value {
 export function textOf(value: Value): Text {
   if (value.kind === "text") return value.text;
   if (value.kind === "list") return code`[${joined(value.items.map(textOf), " ")}]`;
-  throw new NotConverted(`it prints ${value.kind === "map" ? "a map" : "the time in Go's format"}`);
+  throw new Unsupported(`it prints ${value.kind === "map" ? "a map" : "the time in Go's format"}`);
 }
 
 export function truthOf(value: Value): Condition {
