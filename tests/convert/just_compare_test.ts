@@ -2,6 +2,7 @@ import { assertEquals } from "@std/assert";
 import { fromJustfile } from "../../src/convert/just/mod.ts";
 import { writeTaskFile } from "../../src/convert/writer.ts";
 import { test } from "../support/project.ts";
+import { diagnosticsOf } from "../support/validate.ts";
 import { CASES } from "./just_cases.ts";
 
 /** xeq takes a variable's value after the script's name. */
@@ -30,10 +31,7 @@ for (const [name, { files, runs, failures = {}, env, programs = [] }] of Object.
     assertEquals(expected.map(({ code }) => code), runs.map((_, index) => failures[index] ?? 0));
     project.program("just", "echo just was started; exit 99");
     assertEquals(await resultsOf("xeq", { "xeq.toml": text }), expected, text);
-    assertEquals(
-      (await project.run("xeq validate")).err.match(/^(?:error|warning).*/gm),
-      null,
-      text,
-    );
+    const diagnostics = await diagnosticsOf(project.path("xeq.toml"));
+    assertEquals(diagnostics.map(({ message }) => message), [], text);
   }, { programs: ["just", ...programs] });
 }

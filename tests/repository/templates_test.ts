@@ -1,9 +1,11 @@
 // `xeq init`, and the checks that hold for every task file that ships: templates and examples.
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { RUN_FLAGS } from "../../src/cli/flags.ts";
+import { startFrom } from "../../src/convert/start.ts";
 import { TEMPLATES } from "../../templates/mod.ts";
 import { type Project, ROOT, test } from "../support/project.ts";
 import { assertHas, assertLacks, lines } from "../support/text.ts";
+import { diagnosticsOf } from "../support/validate.ts";
 
 const NAMES = `starter android ansible astro aws bun deno django docker dotnet elixir expo fastapi
 flutter git go hugo java-gradle java-maven kubernetes laravel monorepo nestjs nextjs node python
@@ -35,11 +37,16 @@ function filesIn(folder: string): string[] {
   return [...Deno.readDirSync(`${ROOT}/${folder}`)].map(({ name }) => name).sort();
 }
 
-async function assertValid(p: Project): Promise<void> {
-  const { valid, diagnostics } = JSON.parse(await p.out("xeq validate --json"));
-  const messages: string[] = diagnostics.map((it: { message: string }) => it.message);
-  assertEquals(messages.filter((it) => !/^The source ".*" matches no file$/.test(it)), []);
-  assertEquals(valid, true);
+async function assertValid(p: Project, file: string): Promise<void> {
+  const problems = (await diagnosticsOf(p.path(file)))
+    .filter((it) =>
+      it.severity === "error" || !/^The source ".*" matches no file$/.test(it.message)
+    );
+  assertEquals(problems.map((it) => it.message), [], file);
+}
+
+function writeMembers(p: Project, folder: string): void {
+  for (const [path, text] of Object.entries(MEMBERS)) p.write({ [`${folder}/${path}`]: text });
 }
 
 function assertEasyToUse({ name, description, args }: Script): void {
@@ -57,7 +64,7 @@ function assertEasyToUse({ name, description, args }: Script): void {
 function valuesFor({ args, run }: Script): string[] {
   return [
     ...args.filter((it) => it.required).map((it) => `${it.name}=${it.choices[0] ?? 1}`),
-    ...run.some((entry) => /\{\{(raw )?1\}\}/.test(entry)) ? ["first"] : [],
+    ...run.some((command) => /\{\{(raw )?1\}\}/.test(command)) ? ["first"] : [],
   ];
 }
 
@@ -71,12 +78,12 @@ async function assertDryRuns(p: Project, includes: string, scripts: Script[], te
   const { code, out, err } = await p.run("xeq -f caller.toml all --dry-run", { env });
   assertEquals(code, 0, err);
   for (const { name, run } of scripts) {
-    if (run.every((entry) => entry.startsWith("xeq:"))) continue;
+    if (run.every((command) => command.startsWith("xeq:"))) continue;
     assertMatch(err, new RegExp(`^# ${name}(,|$)`, "m"));
   }
   assertLacks(out + err, SECRET, "{{@", "{{*", "{{1", "{{raw");
-  const programs = scripts.flatMap(({ run }) => run).filter((entry) => entry.startsWith("#!"));
-  const input = programs.reduce((rest, entry) => rest.replaceAll(entry.trimEnd(), ""), out);
+  const programs = scripts.flatMap(({ run }) => run).filter((command) => command.startsWith("#!"));
+  const input = programs.reduce((rest, command) => rest.replaceAll(command.trimEnd(), ""), out);
   assertEquals(await p.out("sh -n", { input }), "");
 }
 
@@ -97,33 +104,44 @@ async function assertUsable(p: Project, files: Record<string, string>): Promise<
 const template = (name: string) => Deno.readTextFileSync(`${ROOT}/templates/${name}.toml`);
 
 for (const name of NAMES) {
-  test(`init writes the ${name} template, which is valid`, {}, async (p) => {
-    await p.out(["xeq", "init", name]);
-    assertEquals(p.read("xeq.toml"), template(name));
-    if (name === "monorepo") {
-      await p.out("xeq validate");
-      p.write(MEMBERS);
-    }
-    await assertValid(p);
+  test(`init starts from the ${name} template, which is valid`, {}, async (p) => {
+    const { text } = startFrom(name);
+    assertEquals(text, template(name));
+    p.write({ "xeq.toml": text });
+    if (name === "monorepo") writeMembers(p, ".");
+    await assertValid(p, "xeq.toml");
   });
 }
+
+test("init writes a template as it stands, and a monorepo needs no members yet", {}, async (p) => {
+  await p.out("xeq init monorepo");
+  assertEquals(p.read("xeq.toml"), template("monorepo"));
+  await p.out("xeq validate");
+});
 
 test("each script of each template is easy to use, and dry-runs", {}, async (p) => {
   for (const name of NAMES) p.write({ [`${name}/xeq.toml`]: template(name) });
-  for (const [path, text] of Object.entries(MEMBERS)) p.write({ [`monorepo/${path}`]: text });
+  writeMembers(p, "monorepo");
   await assertUsable(p, Object.fromEntries(NAMES.map((name) => [name, `${name}/xeq.toml`])));
 });
 
-for (const name of filesIn("examples").filter((it) => it !== "README.md")) {
-  test(`the example ${name} is valid, and each of its scripts dry-runs`, {}, async (p) => {
-    const file = name.endsWith(".yaml") ? "rxe.yaml" : "xeq.toml";
+test("each example is valid, and each of its scripts dry-runs", {}, async (p) => {
+  const files: Record<string, string> = {};
+  for (const name of filesIn("examples").filter((it) => it !== "README.md")) {
+    const folder = name.replace(".", "-");
+    const file = `${folder}/${name.endsWith(".yaml") ? "rxe.yaml" : "xeq.toml"}`;
     const source = `${ROOT}/examples/${name}`;
-    if (Deno.statSync(source).isDirectory) await p.out(["cp", "-R", `${source}/.`, "."]);
-    else p.write({ [file]: Deno.readFileSync(source), ...MEMBERS });
-    await assertValid(p);
-    await assertUsable(p, { it: file });
-  });
-}
+    if (Deno.statSync(source).isDirectory) {
+      await p.out(["cp", "-R", source, folder]);
+    } else {
+      p.write({ [file]: Deno.readFileSync(source) });
+      writeMembers(p, folder);
+    }
+    await assertValid(p, file);
+    files[folder] = file;
+  }
+  await assertUsable(p, files);
+});
 
 Deno.test("every file in templates/ is embedded as it stands, the starter first", () => {
   assertEquals([...TEMPLATES.keys()], NAMES);

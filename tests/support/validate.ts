@@ -1,0 +1,13 @@
+import { validate } from "../../src/check/validate.ts";
+import { hiddenAliases } from "../../src/cli/subcommands.ts";
+import { load } from "../../src/load/mod.ts";
+import type { Diagnostic } from "../../src/model/diagnostic.ts";
+import { dirname } from "../../src/system/path.ts";
+
+/** The errors and warnings that `xeq validate` has for a file, without the cost of a process. */
+export async function diagnosticsOf(path: string): Promise<Diagnostic[]> {
+  const { project, diagnostics } = await load({ path, base: dirname(path) });
+  if (!project) return diagnostics;
+  const found = validate(project.root, false);
+  return [...diagnostics, ...project.linkedErrors, ...hiddenAliases(project.here), ...found];
+}
