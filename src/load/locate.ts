@@ -95,7 +95,7 @@ export function locate({ file, namedBy = "--file", global, rxeOnly }: Choice): L
   const path = readSavedPath();
   if (path && (!rxeOnly || isYaml(path))) return { ...saved(path), lastResort: true };
   throw userError(
-    `There is no ${(rxeOnly ? RXE_NAMES : TASK_FILE_NAMES).join(", ")} in this folder or above it`,
+    `There is no ${rxeOnly ? "rxe.yaml" : "xeq.toml or rxe.yaml"} in this folder or above it`,
     undefined,
     rxeOnly ? "Create rxe.yaml, or name a file in RXE_CONFIG." : "Create one with `xeq init`.",
   );

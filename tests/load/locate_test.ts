@@ -110,3 +110,7 @@ test(
 test("rxe refuses a TOML file, even by name", 'a.run = "true"', async (p) => {
   assertHas(await p.refused("rxe -f xeq.toml a"), "not an rxe file");
 });
+
+test("without a file, the error names the usual ones and how to get one", {}, async (p) => {
+  assertHas(await p.refused("xeq"), "There is no xeq.toml or rxe.yaml in this folder", "xeq init");
+});
