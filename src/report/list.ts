@@ -94,10 +94,13 @@ function renderSections(
 function renderScript({ name, script, isDefault, members }: Listed, paint: Palette): string {
   const { description, deps, sources, outputs, requires, condition, aliases, matrix, ready } =
     script;
+  // A converted script has the alias "default", which the first mark would only repeat.
+  const otherNames = aliases.map(({ value }) => value)
+    .filter((alias) => !isDefault || alias !== "default");
   const marks = [
     isDefault && "default",
     members !== undefined && `in ${counted(members, "member")}`,
-    aliases.length > 0 && `also ${aliases.map(({ value }) => value).join(", ")}`,
+    otherNames.length > 0 && `also ${otherNames.join(", ")}`,
     ready && "service",
     script.interactive && "interactive",
     cacheOf(script) && sources && "cached",

@@ -155,3 +155,9 @@ test("commands get the user's environment and none of the launcher's", {
   assertHas(ours.join("\n"), "DENO_NO_UPDATE_CHECK=mine", `DENO_DIR=${p.env.DENO_DIR}`);
   assertLacks((await p.sh("unset DENO_DIR; xeq a", { env })).out, "DENO_DIR");
 }, { on: Deno.env.has("XEQ_TEST_BIN") ? undefined : [] });
+
+test("the list does not say default twice", {
+  "xeq.toml": `default = "main"\n[main]\naliases = ["default", "m"]\nrun = "echo hi"`,
+}, async (p) => {
+  assertHas(await p.out("xeq list"), "main (default; also m)");
+});
