@@ -58,7 +58,7 @@ function byPathOrPackage(file: TaskFile, name: string): Script | undefined {
 /** Whether a name that starts with `prefix:` means a script of the root, an include or a member. */
 function hasScriptNamed({ root, members }: Workspace, name: string, prefix: string): boolean {
   if (ownScript(root, name) || root.includes.has(prefix)) return true;
-  // Nobody names a script like a path or a scoped package, so those spare reading every member.
+  // Nobody names a script like a path or a scoped package, so no member is read for those.
   if (/[/@]/.test(prefix)) return false;
   return [...members.values()].some((member) => {
     const file = member.taskFile && member.open().file;

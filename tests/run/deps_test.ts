@@ -18,7 +18,7 @@ test(
       const broken = round % 3 === 2 ? random.below(count) : -1;
       const scripts = deps.map((list, n) => {
         const work = (tag: string) =>
-          `"echo + ${n}${tag} >> log; env true; echo - ${n}${tag} >> log; test ${n} != ${broken}"`;
+          `"echo + ${n}${tag} >> log; sleep 0; echo - ${n}${tag} >> log; test ${n} != ${broken}"`;
         const parallel = random.below(3) === 0 ? "parallel_threads = 2" : "";
         return `[s${n}]\ndeps = [${list.map((it) => `"s${it}"`)}]\n${parallel}\nrun = [${
           work(" a")
