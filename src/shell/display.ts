@@ -1,5 +1,6 @@
 import type { Shell } from "../model/task_file.ts";
 import { type Filled, shownOf } from "../plan/filled.ts";
+import { escapeDoubleQuoted, escapeSingleQuoted } from "./escape.ts";
 import { applyEdits, skeletonOf } from "./holes.ts";
 import { type Quoting, scanPosix } from "./posix_scan.ts";
 
@@ -22,8 +23,8 @@ export function displayLine(line: Filled, shell: Shell): string {
 function quote(word: string, quoting: Quoting, posix: boolean): string {
   if (/^[\w@%+=:,./\u00a1-\uffff-]+$/.test(word)) return word;
   if (!posix) return quoting === "bare" ? `"${word}"` : word;
-  if (quoting === "double") return word.replace(/["$\\`]/g, "\\$&");
-  const escaped = word.replaceAll("'", "'\\''");
+  if (quoting === "double") return escapeDoubleQuoted(word);
+  const escaped = escapeSingleQuoted(word);
   if (quoting === "bare") return `'${escaped}'`;
   return quoting === "single" ? escaped : word;
 }

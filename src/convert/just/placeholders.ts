@@ -1,3 +1,4 @@
+import { escapeSingleQuoted } from "../../shell/escape.ts";
 import { escapeBraces } from "../toml_text.ts";
 import { Unsupported } from "../unsupported.ts";
 
@@ -115,7 +116,7 @@ export class Placeholders {
   /** Makes a text one word of a POSIX shell, whatever it is filled with. */
   quote(given: Text): Text {
     const text = this.inline(given, (mark) => this.mayHold(mark, /'/));
-    const inner = text.replaceAll("'", "'\\''").replace(MARK, (mark) => {
+    const inner = escapeSingleQuoted(text).replace(MARK, (mark) => {
       if (this.mayHold(mark, /'/)) throw new Unsupported("it quotes a value that holds a quote");
       return this.add({ ...this.only(mark)!, quoted: true });
     });

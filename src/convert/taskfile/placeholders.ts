@@ -1,4 +1,5 @@
 // Writes filled templates with xeq's placeholders, and defines the variables and snippets for them.
+import { escapeDoubleQuoted, escapeSingleQuoted } from "../../shell/escape.ts";
 import type { MatchVariable } from "../description.ts";
 import { escapeBraces } from "../toml_text.ts";
 import { Unsupported } from "../unsupported.ts";
@@ -165,9 +166,9 @@ export class Placeholders {
     const all = writtenIn(text);
     if (text.length === 1 && typeof text[0] === "string" && PLAIN_WORD.test(all)) return all;
     if (!/["$`\\]/.test(inner) && (all.includes("'") || !/["$`\\]/.test(all))) {
-      return quote('"', (literal) => literal.replace(/["$`\\]/g, "\\$&"));
+      return quote('"', escapeDoubleQuoted);
     }
-    if (!inner.includes("'")) return quote("'", (literal) => literal.replaceAll("'", "'\\''"));
+    if (!inner.includes("'")) return quote("'", escapeSingleQuoted);
     if (text.length > 1) return text.map((piece) => this.#shellWord([piece])).join("");
     const piece = text[0] as Variable | Choice;
     if (piece.kind === "variable") {

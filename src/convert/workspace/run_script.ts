@@ -1,3 +1,4 @@
+import { escapeSingleQuoted } from "../../shell/escape.ts";
 import type { ScriptDescription } from "../description.ts";
 import { escapeBraces } from "../toml_text.ts";
 
@@ -52,5 +53,5 @@ function hasScript(tool: ScriptRunner, name: string): string {
 export function shellWord(text: string): string {
   if (/^[\w@:.,/=+-]+$/.test(text)) return text;
   if (!/["$`\\]/.test(text)) return `"${text}"`;
-  return `'${text.replaceAll("'", "'\\''")}'`;
+  return `'${escapeSingleQuoted(text)}'`;
 }
