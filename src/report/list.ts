@@ -22,7 +22,7 @@ function texts(templates: readonly Template[] | undefined): string[] {
   return templates?.map(({ text }) => text) ?? [];
 }
 
-/** The entries that would run on this system, as written. */
+/** The commands that would run on this system, as written. */
 function entriesOf({ run, runWindows }: Script): string[] {
   return texts((WINDOWS && runWindows) || run || runWindows);
 }

@@ -27,7 +27,7 @@ export function synopsisOf(script: Script): string {
   return synopsisWords(script).join(" ");
 }
 
-/** The placeholders in a script's own entries that the command line can fill without a declaration. */
+/** The placeholders in a script's own commands that the command line can fill without a declaration. */
 function undeclared(script: Script): Placeholder[] {
   const { run = [], deps, dir, env, vars, args } = script;
   const templates = [...run, ...deps, ...dir ? [dir] : [], ...env.values(), ...vars.values()];

@@ -61,7 +61,7 @@ export class Watcher {
     this.#watched = watched;
   }
 
-  /** Starts from the files as they are now. An `earlier` watcher spares hashing them again. */
+  /** Starts from the files as they are now. An `earlier` watcher avoids hashing them again. */
   static async open(watched: Watched, earlier?: Watcher): Promise<Watcher> {
     const watcher = new Watcher(watched);
     watcher.#snapshot = earlier && earlier.#snapshot;

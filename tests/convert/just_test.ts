@@ -135,7 +135,7 @@ brew:
   assertEquals([open.platforms, brew.platforms], [undefined, ["macos"]]);
 }, NEEDS);
 
-test("what cannot be said exactly is named, and spares the other recipes", {}, (project) => {
+test("what cannot be said exactly is named, and the other recipes are kept", {}, (project) => {
   const reasons = {
     "a:\n  echo {{uuid()}}": "it uses uuid()",
     "id := sha256('x')\na:\n  echo {{id}}": "the variable id uses sha256()",

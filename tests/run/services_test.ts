@@ -331,7 +331,8 @@ test(
         needs[n] = new Set(list.flatMap((it) => [...serves[it] ? [it] : [], ...needs[it]]))
       );
       deps.forEach((_, n) => {
-        const [up, down] = [events.indexOf(`up s${n}`), events.indexOf(`down s${n}`)];
+        const up = events.indexOf(`up s${n}`);
+        const down = events.indexOf(`down s${n}`);
         if (up < 0) return;
         const story = `s${n} in round ${round}: ${events}`;
         assert(down > up && (!serves[n] || events.lastIndexOf(`up s${n}`) === up), story);

@@ -25,7 +25,7 @@ export interface Manager {
   packageVariables?: ReadonlyMap<string, readonly string[]>;
 }
 
-/** Gives one kind of manifest in a folder, if it has one. `exists` spares a look at the disk. */
+/** Gives one kind of manifest in a folder, if it has one. `exists` saves a look at the disk. */
 export type ManifestReader = (folder: string, exists?: boolean) => Manifest | undefined;
 
 /** It may throw for a file that is broken. */

@@ -18,7 +18,7 @@ const SERVICE_STATES = { starting: "running", restarting: "running", ready: "rea
 export class PaneList {
   readonly #host: Host;
   #panes = new Map<string, Pane>();
-  /** Spares each piece of output the work of making a key. */
+  /** Saves each piece of output the work of making a key. */
   readonly #ofAttempt = new WeakMap<Attempt, Pane>();
 
   constructor(host: Host) {
