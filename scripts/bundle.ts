@@ -8,7 +8,7 @@ import { dirname, relative, resolve } from "../src/system/path.ts";
 const TIERS: [name: string, modules: RegExp][] = [
   [
     "skipping",
-    /^src\/(?:load\/(?:workspace|yaml)|fresh|run\/skipping|cache\/archive|check\/(?:overlap|survey))/,
+    /^src\/(?:load\/(?:workspace|yaml|managers)|fresh|run\/skipping|cache\/archive|check\/(?:overlap|survey))/,
   ],
   ["more", /^src\/(?!cli\/commands\/init)/],
   ["init", /./],
@@ -44,7 +44,9 @@ function copy(path: string): void {
     if (target === EMULATOR) return unseenImport("xterm.js");
     const tier = TIERS.findIndex(([, modules]) => modules.test(target));
     lateModules[tier].add(target);
-    return `import("${work}/${TIERS[tier][0]}.ts").then(() => globalThis.lateModules["${target}"])`;
+    const loaded = `globalThis.lateModules?.["${target}"]`;
+    const load = `import("${work}/${TIERS[tier][0]}.ts").then(() => ${loaded})`;
+    return `(${loaded} ? Promise.resolve(${loaded}) : ${load})`;
   });
   Deno.mkdirSync(dirname(resolve(work, path)), { recursive: true });
   Deno.writeTextFileSync(resolve(work, path), text);

@@ -1,3 +1,4 @@
+import { addNew } from "../model/sets.ts";
 import { WINDOWS } from "../system/path.ts";
 
 /** The format of an entry. It is part of each key, and a release that changes it must read the old. */
@@ -65,16 +66,17 @@ export function parseManifest(
   }
   const paths = new Set(items.map(({ path }) => path));
   if (paths.size < items.length) throw new BadEntry("names a file twice");
+  const folders = new Set<string>();
   for (const path of paths) {
     if (!isPlainPath(path) || !allowed(path)) {
       throw new BadEntry(
         `would write ${path.slice(0, 200)}, which is outside the script's outputs`,
       );
     }
-    for (let at = 0; (at = path.indexOf("/", at + 1)) > 0;) {
-      if (paths.has(path.slice(0, at))) {
-        throw new BadEntry(`would write through ${path.slice(0, at)}`);
-      }
+    for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1)) {
+      const folder = path.slice(0, end);
+      if (!addNew(folders, folder)) break;
+      if (paths.has(folder)) throw new BadEntry(`would write through ${folder}`);
     }
   }
   return {
@@ -95,8 +97,9 @@ function isItem(item: Item | null): boolean {
     (item.kind === "link" && typeof item.target === "string" && /^[^\0]+$/.test(item.target));
 }
 
-/** Windows has more ways to name another place: drives, streams, short names and dropped dots. */
+/** A name that is empty or made of dots. Windows also has drives, streams, short names and dropped dots. */
+const ODD_PATH = WINDOWS ? /(?:^|[/. ])(?:\/|$)|[\0\\:]|~\d/ : /(?:^|\/)\.{0,2}(?:\/|$)|\0/;
+
 function isPlainPath(path: string): boolean {
-  const odd = WINDOWS ? /^$|[\0\\:]|[. ]$|~\d/ : /^\.{0,2}$|\0/;
-  return path.length <= 4096 && !path.split("/").some((name) => odd.test(name));
+  return path.length <= 4096 && !ODD_PATH.test(path);
 }

@@ -46,7 +46,10 @@ export class Cache {
     } catch (thrown) {
       if (thrown instanceof Interrupted) return undefined;
       if (!(thrown instanceof BadEntry)) {
-        this.#warnings.once("unpack", `Cannot unpack the entry for "${name}": ${reasonOf(thrown)}`);
+        this.#warnings.once(
+          "unpack",
+          `Cannot unpack the cache entry for "${name}": ${reasonOf(thrown)}`,
+        );
         return undefined;
       }
       this.#warnings.once(

@@ -95,7 +95,7 @@ async function classifyOutputs(
   }
 > {
   const { files, links, folders } = onDisk(outputs, root);
-  const recorded = writtenBy(last);
+  const recorded = writtenBy(files.length + links.length > 0 ? last : undefined);
   for (const name of last?.folders ?? []) recorded.set(name, FOLDER);
   const known = files.filter(({ name, path }) => recorded.has(name) || asked.has(path!));
   const snapshot = await takeSnapshot(

@@ -49,6 +49,11 @@ export function covers(
   partly = false,
 ): boolean {
   return alternatives.some((segments) => {
+    // Most globs are a folder's plain path.
+    if (segments.every(isName)) {
+      return (partly || segments.length <= path.length) &&
+        segments.every(({ name }, at) => at >= path.length || name === path[at]);
+    }
     // The places in the pattern that the names so far can lead to.
     let places = new Set([0]);
     for (let depth = 0; places.size > 0; depth++) {
@@ -67,6 +72,10 @@ export function covers(
     }
     return false;
   });
+}
+
+function isName(segment: Segment): segment is { name: string } {
+  return segment !== "**" && "name" in segment;
 }
 
 function expandBraces(text: string): string[] | string {

@@ -1,9 +1,10 @@
+import { isSurelyAbsent } from "./libc.ts";
 import { dirname, WINDOWS } from "./path.ts";
 
 /** What is at a path, following links; nothing if it cannot be seen. */
 export function stat(path: string): Deno.FileInfo | undefined {
   try {
-    return Deno.statSync(path);
+    return isSurelyAbsent(path) ? undefined : Deno.statSync(path);
   } catch {
     return undefined;
   }
@@ -12,7 +13,7 @@ export function stat(path: string): Deno.FileInfo | undefined {
 /** As {@link stat}, but a link stands for itself. */
 export function linkStat(path: string): Deno.FileInfo | undefined {
   try {
-    return Deno.lstatSync(path);
+    return isSurelyAbsent(path) ? undefined : Deno.lstatSync(path);
   } catch {
     return undefined;
   }
@@ -35,7 +36,7 @@ export function realPath(path: string): string {
 /** Removes a file that may be gone already. */
 export function removeIfThere(path: string): void {
   try {
-    Deno.removeSync(path);
+    if (!isSurelyAbsent(path)) Deno.removeSync(path);
   } catch (thrown) {
     if (!(thrown instanceof Deno.errors.NotFound)) throw thrown;
   }

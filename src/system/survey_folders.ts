@@ -1,25 +1,29 @@
-// Reads folders and file times through Linux's C library. For each file, `Deno.statSync` builds an
-// object with four dates, which takes several times as long as the system call does.
+// Reads the entries of folders and the times of their files through Linux's C library.
+import {
+  AT_FDCWD,
+  AT_SYMLINK_NOFOLLOW,
+  CTIME,
+  encoded,
+  foundNothing,
+  INODE,
+  type Libc,
+  loadLibc,
+  MODE,
+  MTIME,
+  S_IFMT,
+  SIZE,
+  status,
+  WANTED,
+} from "./libc.ts";
 
-const SYMBOLS = {
-  open: { parameters: ["buffer", "i32"], result: "i32" },
-  close: { parameters: ["i32"], result: "i32" },
-  getdents64: { parameters: ["i32", "buffer", "u32"], result: "i32" },
-  __errno_location: { parameters: [], result: "pointer" },
-  statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
-} as const;
-
-// These numbers, and the layouts of `statx` and `linux_dirent64`, are the same on x64 and arm64.
+// These numbers, and the layout of `linux_dirent64`, are the same on x64 and arm64.
 const O_NONBLOCK_CLOEXEC = 0o2004000;
-const AT_FDCWD = -100;
-const AT_SYMLINK_NOFOLLOW = 0x100;
-/** Type, mode, mtime, ctime, inode and size. */
-const WANTED = 0x3c3;
-const [MODE, INODE, SIZE, CTIME, MTIME] = [7, 8, 10, 24, 28];
-const [ENTRY_LENGTH, ENTRY_TYPE, ENTRY_NAME] = [16, 18, 19];
+const ENTRY_LENGTH = 16;
+const ENTRY_TYPE = 18;
+const ENTRY_NAME = 19;
 const DT_DIR = 4;
-const [S_IFMT, S_IFDIR, S_IFREG, S_IFLNK] = [0o170000, 0o040000, 0o100000, 0o120000];
-const ENOENT = 2;
+const S_IFDIR = 0o040000;
+const S_IFLNK = 0o120000;
 
 /** More than one step of a file system's clock, with whole seconds and with fractions of them. */
 const COARSE_MS = 3000;
@@ -30,11 +34,7 @@ const LISTING_ROOM = 32_768;
 /** How many words {@link noteFile} adds at most: twice ten, for a link and its target. */
 const FILE_WORDS = 20;
 
-const encoder = new TextEncoder();
-const status = new Uint32Array(64);
-const pathBytes = new Uint8Array(16_384);
-let libc: Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] | false | undefined;
-let errno: Deno.UnsafePointerView | undefined;
+let libc: Libc | undefined;
 let words = new Uint32Array(0);
 let bytes = new Uint8Array(0);
 let used = 0;
@@ -57,7 +57,7 @@ export function surveyFolders(
   folders: string[],
   paths: string[],
 ): FolderSurvey | undefined {
-  libc ??= openLibrary();
+  libc ??= loadLibc();
   if (!libc) return undefined;
   words.fill(0, 0, used);
   used = 0;
@@ -74,23 +74,6 @@ export function surveyFolders(
     if (!noteFile(AT_FDCWD, encoded(base + path), true)) return undefined;
   }
   return { bytes: bytes.subarray(0, used * 4), settledAt };
-}
-
-function openLibrary(): typeof libc {
-  try {
-    if (Deno.build.os !== "linux") return false;
-    const { symbols } = Deno.dlopen("libc.so.6", SYMBOLS);
-    errno = new Deno.UnsafePointerView(symbols.__errno_location()!);
-    return symbols;
-  } catch {
-    return false;
-  }
-}
-
-/** A path as C takes it. One too long for the buffer is also too long for Linux, which refuses it. */
-function encoded(path: string): Uint8Array<ArrayBuffer> {
-  pathBytes[Math.min(encoder.encodeInto(path, pathBytes).written, pathBytes.length - 1)] = 0;
-  return pathBytes;
 }
 
 function reserve(count: number): void {
@@ -133,10 +116,11 @@ function noteFile(
 ): boolean {
   if (!libc || libc.statx(from, name, flags, WANTED, status) !== 0) {
     used++;
-    return mayBeAbsent && errno!.getInt32() === ENOENT;
+    return mayBeAbsent && foundNothing();
   }
   if ((status[0] & WANTED) !== WANTED) return false;
-  const mode = words[used++] = status[MODE] & 0xffff;
+  const mode = status[MODE] & 0xffff;
+  words[used++] = mode;
   // A folder's own times change with entries that do not matter, and its listing is noted by itself.
   if ((mode & S_IFMT) === S_IFDIR) return true;
   words[used++] = status[INODE];
@@ -161,29 +145,4 @@ export function isSettled(time: Date | null | undefined, now: number): boolean {
   return Boolean(
     time && time.getTime() + (time.getMilliseconds() === 0 ? COARSE_MS : FINE_MS) < now,
   );
-}
-
-/**
- * What `lstat` says of a plain file, as Deno would give it. There is nothing on another system, for
- * anything but a plain file, or after any error.
- */
-export function quickStat(
-  path: string,
-):
-  | { size: number; modified: number; changed: number; inode: number; executable: boolean }
-  | undefined {
-  libc ??= openLibrary();
-  if (!libc || libc.statx(AT_FDCWD, encoded(path), AT_SYMLINK_NOFOLLOW, WANTED, status) !== 0) {
-    return undefined;
-  }
-  const isPlain = (status[0] & WANTED) === WANTED && (status[MODE] & S_IFMT) === S_IFREG;
-  // Deno has its own ways with a time before 1970, and with an inode too large for a number.
-  if (!isPlain || status[MTIME + 1] !== 0 || status[INODE + 1] >= 2 ** 21) return undefined;
-  return {
-    size: status[SIZE] + status[SIZE + 1] * 2 ** 32,
-    modified: status[MTIME] * 1000 + Math.floor(status[MTIME + 2] / 1e6),
-    changed: status[CTIME] * 1000,
-    inode: status[INODE] + status[INODE + 1] * 2 ** 32,
-    executable: (status[MODE] & 0o100) !== 0,
-  };
 }

@@ -1,6 +1,6 @@
 import type { Glob, Segment } from "../model/glob.ts";
 import { linkStat, realPath } from "./files.ts";
-import { quickStat } from "./survey_folders.ts";
+import { isSurelyAbsent, quickStat } from "./libc.ts";
 
 /** A file that a glob matched. Keeping each whole `FileInfo` would double the time of a large walk. */
 export interface Found {
@@ -158,7 +158,7 @@ export function listFiles(
     const path = rooted ? name.replace(":", ":/") : `${parent}/${name}`;
     if (tried) listing.looked.paths.push(path);
     const named = all.some((it) => isNamed(it, name));
-    visitPath(path, name === "/" ? "" : prefix + name, cursors, named);
+    visitPath(path, name === "/" ? "" : prefix + name, cursors, named, tried);
   }
 
   function visitFile(path: string, shown: string, cursors: Cursor[]): void {
@@ -172,7 +172,14 @@ export function listFiles(
     for (const it of cursors) if (it.at === it.segments.length) listing.matched.add(it.glob);
   }
 
-  function visitPath(path: string, shown: string, cursors: Cursor[], named: boolean): void {
+  function visitPath(
+    path: string,
+    shown: string,
+    cursors: Cursor[],
+    named: boolean,
+    tried = false,
+  ): void {
+    if (tried && isSurelyAbsent(path)) return;
     let info = attempt(shown, () => Deno.lstatSync(path));
     const matched = decider(cursors) >= 0;
     const isBehindLink = info?.isSymlink || ancestors.at(-1)!.isBehindLink;

@@ -1,5 +1,6 @@
 import { textOf } from "../../plan/filled.ts";
 import { linkStat, removeIfThere } from "../../system/files.ts";
+import { isSurelyAbsent } from "../../system/libc.ts";
 import { basename } from "../../system/path.ts";
 import { folderFrom } from "../file_set.ts";
 import type { Inputs } from "../inputs.ts";
@@ -61,6 +62,7 @@ export class RecordFile {
 
   /** Gives the records that earlier releases left in the folder their present ending. */
   migrate(): void {
+    if (isSurelyAbsent(this.#folder)) return;
     try {
       for (const { name } of Deno.readDirSync(this.#folder)) {
         if (!name.endsWith(OLD_ENDING)) continue;
@@ -124,10 +126,10 @@ export class RecordFile {
 
   /** Writes the record. Only the holder of the lock may. */
   write(record: RunRecord): void {
-    const draft = `${this.#path}.draft`;
+    // Until the rename, what is there says rightly that the run has not finished.
+    const draft = `${this.#path}.unfinished`;
     Deno.writeTextFileSync(draft, recordText(record));
     this.#ending = ENDING;
     Deno.renameSync(draft, this.#path + ENDING);
-    removeIfThere(`${this.#path}.unfinished`);
   }
 }

@@ -110,7 +110,7 @@ function recordOf(
   { files: outputs, links, emptyFolders }: Outputs,
 ): RunRecord {
   const { state, last, reworked, isBorrowed } = baseline;
-  const names = new Set([...outputs.names, ...links.keys()]);
+  const names = new Set(outputs.names);
   const lostOutput = !last || last.outputs.names.some((name) => !names.has(name));
   return {
     ...withSnippets(state, snippets),
@@ -119,7 +119,7 @@ function recordOf(
     links: [...links].map(([name, { target }]) => [name, hashText(target)]),
     folders: [...emptyFolders.keys()],
     generated: (!isBorrowed && reworked.names.length === 0) || undefined,
-    borrowed: isBorrowed && [...names].filter(isBorrowed),
+    borrowed: isBorrowed && [...new Set([...names, ...links.keys()])].filter(isBorrowed),
     observedAt: state.observedAt,
     outputRemovedAt: lostOutput ? preciseTime() : last.outputRemovedAt,
   };

@@ -1,5 +1,6 @@
 // What the files in `.xeq/` have in common.
-import { stat, writeAtomically } from "../../system/files.ts";
+import { stat } from "../../system/files.ts";
+import { isSurelyAbsent } from "../../system/libc.ts";
 import { hashText } from "../hash.ts";
 
 const READ_STEP = 4096;
@@ -10,7 +11,9 @@ let buffer = new Uint8Array(READ_STEP * 2);
 /** Makes a `.xeq/` folder, which ignores itself in git. */
 export function makeStateFolder(folder: string): void {
   const ignoreFile = `${folder}/.gitignore`;
-  if (!stat(ignoreFile)) writeAtomically(ignoreFile, "*\n");
+  if (stat(ignoreFile)?.size) return;
+  Deno.mkdirSync(folder, { recursive: true });
+  Deno.writeTextFileSync(ignoreFile, "*\n");
 }
 
 /** A short hash that can be a part of a file's name on any system. */
@@ -21,7 +24,7 @@ export function fileTag(text: string): string {
 /** The text of a file, unless it cannot be read. */
 export function textAt(path: string): string | undefined {
   try {
-    return Deno.readTextFileSync(path);
+    return isSurelyAbsent(path) ? undefined : Deno.readTextFileSync(path);
   } catch {
     return undefined;
   }
@@ -29,6 +32,7 @@ export function textAt(path: string): string | undefined {
 
 /** The first line of a file, unless it cannot be read or has no line end. */
 export function firstLineOf(path: string): string | undefined {
+  if (isSurelyAbsent(path)) return undefined;
   try {
     using file = Deno.openSync(path);
     let length = 0;

@@ -181,7 +181,8 @@ export class FileGroup {
     const head: Head = {
       listedUnder: listDigest,
       scannedFor: namesDigest,
-      statCache: await this.#makeStatCache(list, listedAt),
+      // A new checkout is often used just once, so the first look makes none.
+      statCache: this.#head && await this.#makeStatCache(list, listedAt),
       count: snapshot.names.length,
       changedAt: lastChangeOf(journal),
       locks: Object.fromEntries(locks),
