@@ -59,7 +59,11 @@ function mergeBase(git: Git, given?: string): { ref: string; base: string } {
   const commit = ref ? commitOf(ref) : "";
   if (!ref || !/^[\da-f]+$/.test(commit)) {
     if (isShallow() && !ref?.startsWith("-")) throw new GitError(SHALLOW);
-    if (given === undefined) throw new GitError("there is no origin/HEAD, main or master");
+    if (given === undefined) {
+      throw new GitError(
+        commitOf("HEAD") ? "there is no origin/HEAD, main or master" : "there is no commit yet",
+      );
+    }
     const hint = "Give --affected a branch, a tag or a commit.";
     throw userError(`git knows no commit named "${given}"`, undefined, hint);
   }

@@ -43,7 +43,7 @@ export async function select(
   if (answer && "unknown" in answer) {
     warnings.push(warning(`Every target counts as affected: ${answer.unknown}`));
     reasons = new Map(targets.map(({ job }) => [job, "git cannot say what changed"]));
-    said.push("Every target counts as affected");
+    said.push(count(targets, "chosen"));
   } else if (answer) {
     const changed = new ChangedFiles(answer, await readLockChanges(answer));
     const everything = changed.at(project.path);
