@@ -335,7 +335,7 @@ test("a forgotten output is named until outputs covers or excludes it", {
     assertHas(
       (await p.run("xeq b")).err,
       "b runs because",
-      '"b" wrote local, which',
+      '"b" has written local, which',
       'Add "local"',
     );
   }

@@ -99,10 +99,10 @@ function forgottenWarning({ script, outputs }: Job, names: string[]): Diagnostic
   const more = names.length > shown.length ? ` and ${names.length - shown.length} more` : "";
   const globs = shown.map((name) => JSON.stringify(literal(name))).join(", ");
   return warning(
-    `"${script.name}" wrote ${
+    `"${script.name}" has written ${
       shown.join(", ")
     }${more}, which its outputs lack, so it will run again`,
     outputs?.[0]?.span ?? script.span,
-    `Add ${globs} to outputs. Put a ! before what is only a cache or a report.`,
+    `Add ${globs} to outputs. Put a ! before what a build can do without, such as a report.`,
   );
 }
