@@ -87,8 +87,10 @@ export function matchFiles(base: string, sets: readonly FileSet[]): Matches {
 
 /** The way from a set's folder to the root, and the name that leads there and back again. */
 function tripToRoot({ folder, root }: FileSet): { there: string[]; andBack: string } {
-  const [from, to] = [realPath(folder), realPath(root)];
-  const [there, back] = [relative(from, to), relative(to, from)].map(slashed);
+  const from = realPath(folder);
+  const to = realPath(root);
+  const there = slashed(relative(from, to));
+  const back = slashed(relative(to, from));
   return there === ""
     ? { there: [], andBack: "" }
     : { there: there.split("/"), andBack: `${there}/${back}/` };

@@ -161,6 +161,11 @@ export function listFiles(
     visitPath(path, name === "/" ? "" : prefix + name, cursors, named, tried);
   }
 
+  function isAncestor(real: string): boolean {
+    for (const it of ancestors) it.real ??= realPath(it.path);
+    return ancestors.some((it) => it.real === real);
+  }
+
   function visitFile(path: string, shown: string, cursors: Cursor[]): void {
     const found = attempt(shown, () => plainFileAt(path));
     if (found) addFile(shown, found, cursors);
@@ -191,9 +196,7 @@ export function listFiles(
     if (info?.isDirectory) {
       const real = isBehindLink ? realPath(path) : undefined;
       // Only `**` or a whole folder can go round a loop of links, and neither spells a name.
-      if (real && !named && ancestors.some((it) => (it.real ??= realPath(it.path)) === real)) {
-        return;
-      }
+      if (real && !named && isAncestor(real)) return;
       ancestors.push({ path, real, isBehindLink });
       visitFolder(path, `${shown}/`, cursors);
       ancestors.pop();

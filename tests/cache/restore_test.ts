@@ -77,6 +77,21 @@ ln -s x file; ln -s ../src folder; ln -s gone dangling; ln -s . loop; ln -s out/
 );
 
 test(
+  "a large entry comes back whole, or not at all",
+  script("mkdir -p out/d; cd out; seq 300 | xargs touch; seq 200000 > d/large; chmod +x 7"),
+  async (p) => {
+    await how(p);
+    await p.sh("mv out before");
+    assertEquals(await how(p), "restored");
+    assertEquals((await p.sh("diff -r before out && test -x out/7 && rm -r out")).code, 0);
+    const [entry] = entriesOf(p);
+    Deno.truncateSync(entry, Deno.statSync(entry).size - 100);
+    assertHas(await how(p), "ran; ", "cut short");
+    assertEquals(await p.out("find .xeq -name *.restore"), "");
+  },
+);
+
+test(
   "a restore removes only what the last run left and nobody has changed",
   script(
     "for n in $(cat src/a); do mkdir -p out/$n; echo $n > out/$n/f; done",

@@ -110,8 +110,8 @@ function recordOf(
   { files: outputs, links, emptyFolders }: Outputs,
 ): RunRecord {
   const { state, last, reworked, isBorrowed } = baseline;
-  const names = new Set(outputs.names);
-  const lostOutput = !last || last.outputs.names.some((name) => !names.has(name));
+  const { names } = outputs;
+  const lostOutput = !last || lacksAny(names, last.outputs.names);
   return {
     ...withSnippets(state, snippets),
     statCaches: state.statCache && { sources: state.statCache },
@@ -123,6 +123,12 @@ function recordOf(
     observedAt: state.observedAt,
     outputRemovedAt: lostOutput ? preciseTime() : last.outputRemovedAt,
   };
+}
+
+function lacksAny(names: string[], earlier: string[]): boolean {
+  if (earlier.every((name, at) => names[at] === name)) return false;
+  const now = new Set(names);
+  return earlier.some((name) => !now.has(name));
 }
 
 /** Stands for the hash of a source that changed during the run. No file has it. */

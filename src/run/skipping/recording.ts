@@ -46,7 +46,10 @@ export function cannotRecord({ run: { job } }: Tracked, thrown: unknown): Diagno
 export function asDep(record: RunRecord): FinishedDep {
   let digest: Promise<string> | undefined;
   return {
-    digest: () => digest ??= digestOf(record, record.outputs),
+    digest(): Promise<string> {
+      digest ??= digestOf(record, record.outputs);
+      return digest;
+    },
     outputRemovedAt: record.outputRemovedAt,
   };
 }
