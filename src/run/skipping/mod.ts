@@ -20,7 +20,7 @@ import { type DepRun, halted, type JobRun } from "../job_run.ts";
 import { OK, type Outcome } from "../outcome.ts";
 import { type Context, type Done, type Tracked, warn, type Work } from "./context.ts";
 import type { Rebuilding } from "./rebuilding.ts";
-import { asDep, cannotRecord, invalidate } from "./recording.ts";
+import { asDep, cannotRecord, headAsDep, invalidate } from "./recording.ts";
 
 export type { SkipSettings } from "./context.ts";
 
@@ -90,11 +90,7 @@ export class Skipping {
     const head = force ? undefined : file.readHead();
     if (head && await isFreshByStatCache(inputs, head, tracked)) {
       this.#context.emit({ kind: "fresh", job: run.job });
-      return {
-        outcome: OK,
-        digest: () => Promise.resolve(head.digest!),
-        outputRemovedAt: head.outputRemovedAt,
-      };
+      return { outcome: OK, ...headAsDep(head) };
     }
     file.migrate();
     let verdict = await verdictNow();

@@ -1,7 +1,7 @@
 // Writes records, and says what went wrong with that.
 import { digestOf } from "../../fresh/fingerprint.ts";
 import type { FinishedDep } from "../../fresh/inputs.ts";
-import type { RunRecord } from "../../fresh/record/mod.ts";
+import type { RecordHead, RunRecord } from "../../fresh/record/mod.ts";
 import type { Result } from "../../fresh/record/next.ts";
 import { type Diagnostic, userError, warning } from "../../model/diagnostic.ts";
 import { reasonOf } from "../../system/files.ts";
@@ -52,6 +52,11 @@ export function asDep(record: RunRecord): FinishedDep {
     },
     outputRemovedAt: record.outputRemovedAt,
   };
+}
+
+/** The same for a head that has its digest. It keeps no more of the head in memory. */
+export function headAsDep({ digest, outputRemovedAt }: RecordHead): FinishedDep {
+  return { digest: () => Promise.resolve(digest!), outputRemovedAt };
 }
 
 /** The same for a result, which may have nothing to tell. */

@@ -64,11 +64,11 @@ const UNKNOWN: Write = { name: ".", before: "?" };
 export class FileGroup {
   readonly member?: Member;
   readonly folder: string;
-  /** The absolute paths that the last look depended on. */
-  looked: { folders: string[]; paths: string[] } = { folders: [], paths: [] };
   readonly #layout: Layout;
   readonly #file: IndexFile<Head>;
   #head?: Head;
+  /** Set by a listing. Without one, the stat cache has the same. */
+  #listed?: { folders: string[]; paths: string[] };
   #body?: IndexBody;
   #names?: Set<string>;
   #surroundings?: Surroundings;
@@ -95,6 +95,14 @@ export class FileGroup {
   /** All that follows may be asked only after the first {@link refresh}. */
   get isEmpty(): boolean {
     return this.#head!.count === 0;
+  }
+
+  /** The absolute paths that the last look depended on. */
+  get looked(): { folders: string[]; paths: string[] } {
+    if (this.#listed) return this.#listed;
+    const { folders, paths } = this.#head!.statCache!;
+    const absolute = (names: string[]): string[] => names.map((name) => this.folder + name);
+    return { folders: absolute(folders), paths: absolute(paths) };
   }
 
   get envFiles(): readonly string[] {
@@ -155,12 +163,7 @@ export class FileGroup {
     if (head.listedUnder !== listDigest || head.scannedFor !== namesDigest) return false;
     const { folders, paths, stamp } = head.statCache;
     const survey = surveyFolders(this.folder, folders, paths);
-    if (!survey || await hash(survey.bytes) !== stamp) return false;
-    if (this.looked.folders.length === 0) {
-      const absolute = (names: string[]): string[] => names.map((name) => this.folder + name);
-      this.looked = { folders: absolute(folders), paths: absolute(paths) };
-    }
-    return true;
+    return survey !== undefined && await hash(survey.bytes) === stamp;
   }
 
   async #relist(surroundings: Surroundings): Promise<void> {
@@ -175,7 +178,7 @@ export class FileGroup {
     const isSame = journal === reusable?.journal;
     if (!isSame) this.#views.clear();
 
-    this.looked = { folders: list.folders, paths: [...this.#outerRules(), ...list.linkedFiles] };
+    this.#listed = { folders: list.folders, paths: [...this.#outerRules(), ...list.linkedFiles] };
     const locks = LOCK_FILES.filter((name) => list.files.has(name))
       .map((name) => [name, snapshot.hashes[snapshot.names.indexOf(name)]]);
     const head: Head = {
