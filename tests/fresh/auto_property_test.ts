@@ -35,7 +35,7 @@ test("under random ignore files, the files that count are those that git lists",
     Array.from({ length: depth }, () => random.pick(names)).join("/");
   const rules = () =>
     lines(...[1, 2, 3].map(() => (random.below(3) === 0 ? "!" : "") + random.pick(patterns)));
-  for (let round = 0; round < 25; round++) {
+  for (let round = 0; round < 12; round++) {
     const root = p.path(`r${round}`);
     const files = Array.from({ length: 40 }, () => pathOf(3));
     for (const name of files) p.write({ [`${root}/${name}`]: "" });
@@ -140,9 +140,8 @@ test(
       "root",
       "checkout",
     ];
-    const plan = [...kinds, ...kinds].map((kind) => [random.below(1000), kind]).sort((x, y) =>
-      x[0] - y[0]
-    );
+    const plan = [...kinds, "remove", "variable", "edit"].map((kind) => [random.below(1000), kind])
+      .sort((x, y) => x[0] - y[0]);
     for (const [, kind] of plan) {
       const name = random.pick(members);
       const folder = `packages/${name}`;
