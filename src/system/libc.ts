@@ -6,6 +6,7 @@ const SYMBOLS = {
   close: { parameters: ["i32"], result: "i32" },
   getdents64: { parameters: ["i32", "buffer", "u32"], result: "i32" },
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
+  poll: { parameters: ["buffer", "u32", "i32"], result: "i32" },
   __errno_location: { parameters: [], result: "pointer" },
 } as const;
 
@@ -25,6 +26,7 @@ export const MTIME = 28;
 export const S_IFMT = 0o170000;
 const S_IFREG = 0o100000;
 const ENOENT = 2;
+const POLLERR = 0x8;
 
 /** What `statx` fills in. */
 export const status: Uint32Array<ArrayBuffer> = new Uint32Array(64);
@@ -65,6 +67,14 @@ export function isSurelyAbsent(path: string): boolean {
   if (!library) return false;
   return library.statx(AT_FDCWD, encoded(path), AT_SYMLINK_NOFOLLOW, 0, status) !== 0 &&
     foundNothing();
+}
+
+/** Whether standard output or standard error is a pipe that nobody reads any more. */
+export function outputHasNoReader(): boolean {
+  // Each `pollfd` is a descriptor, then the events that are asked for and those that have come.
+  const descriptors = Int32Array.of(1, 0, 2, 0);
+  loadLibc()?.poll(descriptors, 2, 0);
+  return ((descriptors[1] | descriptors[3]) >> 16 & POLLERR) !== 0;
 }
 
 /**

@@ -167,3 +167,12 @@ test("a kill in the middle of a run leaves neither a lock nor a record", SLOW, a
   await next.until("no earlier success");
   assertLacks(next.err, "waits");
 });
+
+test("a run whose output was cut off is not recorded, whatever its status", {
+  "xeq.toml": 'b = { sources = ["in"], run = "echo began; test ! -p go || cat go" }',
+  in: "",
+}, async (p) => {
+  await p.pipes("go");
+  await p.sh("xeq b | { read line; exec <&-; : > go; }; rm go");
+  assertEquals([await why(p), await why(p)], ["no earlier success is on record", "skipped"]);
+}, { on: ["linux"] });

@@ -9,6 +9,7 @@ import { resultOfRun } from "../../fresh/record/next.ts";
 import { withSourcesStatCache } from "../../fresh/record/refresh.ts";
 import { unmatchedSources } from "../../fresh/state.ts";
 import { cacheOf } from "../../model/lookup.ts";
+import { outputHasNoReader } from "../../system/libc.ts";
 import { halted } from "../job_run.ts";
 import { OK } from "../outcome.ts";
 import type { Caching, OnRestore, Restored } from "./caching.ts";
@@ -103,7 +104,8 @@ export class Rebuilding {
 
     const startedAt = Date.now();
     const outcome = await work();
-    if (outcome.kind !== "ok") return { outcome };
+    // Under `xeq build | head`, pnpm gives up at the closed pipe and still exits with 0.
+    if (outcome.kind !== "ok" || outputHasNoReader()) return { outcome };
 
     const result = await resultOfRun(baseline, tracked);
     const forgotten = await findForgotten?.();
