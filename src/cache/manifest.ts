@@ -1,4 +1,7 @@
+import { EMPTY_FOLDER } from "../decide/ownership.ts";
+import type { Wanted } from "../decide/removal.ts";
 import { addNew } from "../model/sets.ts";
+import { hashText } from "../system/hash.ts";
 import { WINDOWS } from "../system/path.ts";
 
 /** The format of an entry. It is part of each key, and a release that changes it must read the old. */
@@ -29,16 +32,17 @@ export interface Manifest {
    * The outputs that the run found there and left alone. They may be somebody's notes, or a part of
    * the result, so they are not carried, and the entry serves only where they are the same.
    */
-  preexisting: Item[];
+  found: Item[];
 }
 
-/** The same as an archive holds it. */
-type StoredManifest = Omit<Manifest, "preexisting"> & { found?: Item[] };
-
-/** The text of `xeq.json`. */
-export function manifestText({ preexisting, ...rest }: Manifest): string {
-  const stored: StoredManifest = { ...rest, found: preexisting };
-  return JSON.stringify(stored);
+/** An item as decide/ compares it with the outputs beneath a root. */
+export function asWanted(item: Item, root: string): Wanted {
+  const hash = item.kind === "file"
+    ? item.hash
+    : item.kind === "link"
+    ? hashText(item.target)
+    : EMPTY_FOLDER;
+  return { path: `${root}/${item.path}`, kind: item.kind, hash };
 }
 
 /** An entry must not be used. The message continues "The entry ...". */
@@ -55,7 +59,7 @@ export function parseManifest(
   key: string,
   allowed: (path: string) => boolean,
 ): Manifest {
-  const manifest: StoredManifest = JSON.parse(text);
+  const manifest: Manifest = JSON.parse(text);
   const { format, items, milliseconds, found = [] } = manifest;
   if (manifest.key !== key || format !== FORMAT) throw new BadEntry("belongs to another key");
   if (![items, found].every((all) => Array.isArray(all) && all.every(isItem))) {
@@ -83,7 +87,7 @@ export function parseManifest(
     format,
     key,
     items,
-    preexisting: found,
+    found,
     milliseconds: milliseconds > 0 && milliseconds < 2 ** 31 ? Number(milliseconds) : 0,
   };
 }

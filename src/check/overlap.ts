@@ -1,12 +1,12 @@
-import { GlobMatcher, partsOf } from "../fresh/glob_matcher.ts";
-import { fileSet } from "../fresh/file_set.ts";
+import { GlobMatcher, partsOf } from "../scan/glob_matcher.ts";
+import { fileSet } from "../scan/file_set.ts";
 import { collecting, type Diagnostic, warning } from "../model/diagnostic.ts";
 import { placeOf } from "../model/position.ts";
 import type { Script } from "../model/task_file.ts";
 import { isKnown } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import { callsOf, type Job } from "../plan/job.ts";
-import { isTracked } from "../plan/sources.ts";
+import { hasSources } from "../plan/sources.ts";
 
 /** A script, and the files that it may write. */
 interface Writer {
@@ -74,13 +74,19 @@ export class Outputs {
     }
   }
 
+  /** The scripts whose outputs cover a path. */
+  writersOf(path: string[]): Job[] {
+    return foldersOf(path).flatMap((folder) => this.#byStem.get(folder) ?? [])
+      .filter(({ matcher }) => matcher.includes(path)).map(({ job }) => job);
+  }
+
   /** A warning for each script with `sources` whose outputs overlap another's, each pair once. */
   warnings(): Diagnostic[] {
     const named = new Set<string>();
     const pair = (a: Job, b: Job): string =>
       [a, b].map(({ script }) => placeOf(script.span)).sort().join();
     return this.#writers.flatMap(({ job, matcher }) => {
-      const other = isTracked(job) && !job.ready && this.conflictOf(job, matcher);
+      const other = hasSources(job) && !job.ready && this.conflictOf(job, matcher);
       if (!other || calls(other, job) || named.has(pair(job, other))) return [];
       named.add(pair(job, other));
       return overlapWarning(job, other, "so each makes the other run again");

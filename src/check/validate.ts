@@ -1,4 +1,4 @@
-import { fileSet, matchFiles, noMatch } from "../fresh/file_set.ts";
+import { fileSet, matchFiles, noMatch } from "../scan/file_set.ts";
 import { collecting, type Diagnostic, type Span, warning } from "../model/diagnostic.ts";
 import { allFiles, allScripts } from "../model/lookup.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";

@@ -4,3 +4,9 @@ export function addNew<T>(set: Set<T>, value: T): boolean {
   set.add(value);
   return true;
 }
+
+/** The value of a key in a map, which `make` gives on first use. */
+export function getOrMake<K, V>(map: Map<K, V>, key: K, make: (key: K) => V): V {
+  if (!map.has(key)) map.set(key, make(key));
+  return map.get(key)!;
+}

@@ -2,7 +2,7 @@ import { skip, textOf } from "./filled.ts";
 import type { Job, Pattern } from "./job.ts";
 
 /** Whether xeq follows what a job reads, and so may skip it or restore it. */
-export function isTracked(job: Job): boolean {
+export function hasSources(job: Job): boolean {
   return job.sources !== undefined;
 }
 

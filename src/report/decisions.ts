@@ -1,7 +1,16 @@
 // The words for what skipping and the cache have decided.
-import type { RestoreRefusal, StoreRefusal } from "../cache/refusal.ts";
-import type { Difference, Reason } from "../fresh/reason.ts";
-import { warning } from "../model/diagnostic.ts";
+import type {
+  Difference,
+  Protection,
+  Reason,
+  RecordRefusal,
+  RemovalReason,
+  RestoreRefusal,
+  StoreRefusal,
+} from "../decide/reason.ts";
+import { type Diagnostic, warning } from "../model/diagnostic.ts";
+import { literal } from "../model/glob.ts";
+import type { Job } from "../plan/job.ts";
 import type { Decision, RunEvent } from "../run/events.ts";
 
 const PARTS = {
@@ -15,16 +24,100 @@ const PARTS = {
 const CHANGES = { changed: "changed", added: "was added", removed: "was removed" };
 const VARIABLE_CHANGES = { changed: "changed", added: "was set", removed: "is no longer set" };
 
+const PROTECTIONS: Record<Protection, string> = {
+  "not made": "is not as the script left it",
+  "tracked": "git tracks",
+  "not ignored": "git does not ignore",
+  "git refuses": "lies in a repository that git refuses",
+};
+
+const REMOVALS: Record<RemovalReason, string> = {
+  "source-removed": "since a source was removed",
+  "outputs-damaged": "since some outputs were missing or changed",
+  "outputs-edited": "since its outputs were edited",
+  "unknown-notes": "since a compiler must not build on notes from elsewhere",
+  "restore": "which the cache entry lacks",
+};
+
 /** A decision as the note or the warning that the log shows. */
 export function worded(decision: Decision): RunEvent {
   const { job } = decision;
-  if (decision.kind === "runs") {
-    return { kind: "note", job, text: `runs because ${reasonText(decision.reason)}` };
+  const note = (text: string): RunEvent => ({ kind: "note", job, text });
+  switch (decision.kind) {
+    case "runs":
+      return note(`runs because ${reasonText(decision.reason)}`);
+    case "removes": {
+      const { names, reason } = decision;
+      const count = names.length === 1 ? "1 file" : `${names.length} files`;
+      return note(`removes ${count}, ${REMOVALS[reason]}: ${someOf(names, 3)}`);
+    }
+    case "not-recorded":
+      return { kind: "diagnostic", diagnostic: recordWarning(job, decision.refusal) };
   }
   const { refusal } = decision;
-  const message = `"${job.script.name}" is not cached: ${storeRefusalText(refusal)}`;
-  const span = refusal.kind === "source-written" ? undefined : job.outputs?.[0]?.span;
-  return { kind: "diagnostic", diagnostic: warning(message, span) };
+  const text = `is not cached: ${storeRefusalText(refusal)}`;
+  // A formatter edits files, and scripts run side by side, without anything being wrong.
+  if (refusal.kind === "maybe-undeclared" || (refusal.kind === "edited" && !refusal.isIgnored)) {
+    return note(text);
+  }
+  const span = job.outputs?.[0]?.span ?? job.script.span;
+  return {
+    kind: "diagnostic",
+    diagnostic: warning(`"${job.script.name}" ${text}`, span, storeHint(refusal)),
+  };
+}
+
+function someOf(names: readonly string[], most: number): string {
+  return names.slice(0, most).join(", ") +
+    (names.length > most ? ` and ${names.length - most} more` : "");
+}
+
+function globsText(names: readonly string[], lead = ""): string {
+  return names.slice(0, 5).map((name) => JSON.stringify(lead + literal(name))).join(", ");
+}
+
+function recordWarning({ script, outputs }: Job, refusal: RecordRefusal): Diagnostic {
+  const name = `"${script.name}"`;
+  const span = outputs?.[0]?.span ?? script.span;
+  switch (refusal.kind) {
+    case "no-outputs":
+      return warning(`${name} left none of its outputs, so it will run again`, span);
+    case "undeclared":
+      return warning(
+        `${name} has written ${
+          someOf(refusal.globs, 5)
+        }, which its outputs lack, so it will run again`,
+        span,
+        `Add ${
+          globsText(refusal.globs)
+        } to outputs. Put a ! before what a build can do without, such as a report.`,
+      );
+    case "source-written":
+      return warning(
+        `${name} will run again: ${refusal.name} changed while it ran`,
+        undefined,
+        "If a script writes that file, add it to that script's outputs, or leave it out of sources with a !.",
+      );
+    case "dep-output-written":
+      return warning(
+        `${name} will run again: ${refusal.name}, an output of "${refusal.dep}", changed while it ran`,
+        undefined,
+        `Let nothing else write there meanwhile. If ${name} does, add the file to its outputs.`,
+      );
+  }
+}
+
+function storeHint(refusal: StoreRefusal): string | undefined {
+  if (refusal.kind === "edited") {
+    return `If the script can make that file, delete it once. If not, add ${
+      globsText([refusal.name], "!")
+    } to outputs.`;
+  }
+  if (refusal.kind !== "undeclared") return undefined;
+  const add = `Add ${
+    globsText(refusal.globs)
+  } to outputs, with a ! before what the script can do without.`;
+  return `${add} For an install, set cache = false.`;
 }
 
 /** Such as "src/a changed (and 2 more)". */
@@ -79,25 +172,31 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
       return `its dep "${reason.script}" has no fingerprint`;
     case "variable-not-utf8":
       return `the value of ${reason.name} is not UTF-8`;
-    case "preexisting-differs":
-      return `its cache entry was made on top of ${reason.path}, which is not the same here`;
-    case "unfinished-run":
+    case "would-replace":
+      return `a restore would replace ${reason.name}, which ${PROTECTIONS[reason.why]}`;
+    case "would-remove":
+      return `a restore would remove ${reason.name}, which ${PROTECTIONS[reason.why]}`;
+    case "found-differs":
+      return `its cache entry was made on top of ${reason.name}, which is not the same here`;
+    case "killed-run":
       return `a run that did not finish may have left ${reason.name}`;
     case "folder-is-link":
-      return `${reason.path} is a link, and a restore never replaces or follows one`;
-    case "link-to-folder":
-      return `${reason.path} is a link to a folder, and a restore never replaces one`;
-    case "file-in-the-way":
-      return `${reason.path} is in the way of a folder`;
-    case "folder-in-the-way":
-      return `the folder ${reason.path} is in the way of a ${reason.of}`;
+      return `${reason.name} is a link, and a restore never replaces or follows one`;
+    case "in-the-way":
+      return `${reason.name} is in the way of a restore`;
+    case "written-during-fetch":
+      return `${reason.name} changed while its cache entry was fetched`;
   }
 }
 
 function storeRefusalText(refusal: StoreRefusal): string {
   switch (refusal.kind) {
-    case "source-written":
-      return `${refusal.name} changed while it ran`;
+    case "edited":
+      return `it edited ${refusal.name}, which it did not make`;
+    case "undeclared":
+      return `it has written ${someOf(refusal.globs, 5)}, which its outputs lack`;
+    case "maybe-undeclared":
+      return `it or a script beside it has written ${refusal.name}, which no outputs cover`;
     case "outside-root":
       return refusal.name === undefined
         ? "its outputs lie outside the root"

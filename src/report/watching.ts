@@ -2,7 +2,7 @@
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import { shownOf } from "../plan/filled.ts";
 import { type Job, reachable } from "../plan/job.ts";
-import { isTracked, sortSources } from "../plan/sources.ts";
+import { hasSources, sortSources } from "../plan/sources.ts";
 import { displayPath } from "../system/path.ts";
 import { counted } from "./text.ts";
 
@@ -13,7 +13,7 @@ export function watchingText(root: Job, taskFile: string): string {
   const file = displayPath(taskFile);
   // The members' copies of a shared script have the same globs.
   const groups = [
-    ...Map.groupBy([...reachable(root)].filter(isTracked), (it) => it.script.span).values(),
+    ...Map.groupBy([...reachable(root)].filter(hasSources), (it) => it.script.span).values(),
   ];
   if (groups.length === 0) return `Watching only ${file}`;
   const named = groups.slice(0, MAX_NAMED).map((jobs) => {
@@ -34,12 +34,12 @@ function sourcesText({ sources }: Job): string {
 
 /** A warning for each target that has no `sources` of its own, so that an edit may rerun nothing. */
 export function unwatchedTargets(targets: readonly Job[]): Diagnostic[] {
-  const unwatched = targets.filter((job) => !isTracked(job) && !job.skipped);
+  const unwatched = targets.filter((job) => !hasSources(job) && !job.skipped);
   return [...Map.groupBy(unwatched, ({ script }) => script.span).values()].map(
     ([job, ...others]) => {
       const { name, span } = job.script;
       const who = others.length > 0 ? `"${name}" and ${others.length} more have` : `"${name}" has`;
-      const watched = [...reachable(job)].some(isTracked)
+      const watched = [...reachable(job)].some(hasSources)
         ? "only those of the scripts that it runs are watched"
         : "only the task file is watched for it";
       return warning(`${who} no sources, so ${watched}`, span, 'Add sources = [":auto"].');

@@ -7,7 +7,7 @@ import type { Values } from "../plan/values.ts";
 import type { Sink } from "../process/pipes.ts";
 import { signalsHandled } from "../process/signals.ts";
 import type { Terminal } from "../process/spawn.ts";
-import { stopOf, type Stops } from "../process/stop.ts";
+import { stopOf } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import { WINDOWS } from "../system/path.ts";
 import type { Audit } from "./audit/mod.ts";
@@ -168,7 +168,7 @@ export class Commands {
   async #attempt(
     attempt: Attempt,
     line: ShellLine,
-    stops: Stops,
+    run: JobRun,
   ): Promise<Exit & { milliseconds: number }> {
     const { emit, capture, supervisor, oneStream } = this.#context;
     const captured = attempt.shared && capture;
@@ -178,13 +178,17 @@ export class Commands {
     const start = Date.now();
     let exit: Exit;
     try {
-      exit = await runLine({
+      const started = supervisor.register(run);
+      run.onCommand?.(started);
+      const running = runLine({
         ...line,
         stdin: captured ? "null" : "inherit",
         capture: piped ? { streams: BOTH, sink } : undefined,
         oneStream: piped && oneStream(),
         terminal: this.#terminal(attempt, sink),
-      }, supervisor.register(stops));
+      }, started);
+      run.onCommand?.(started);
+      exit = await running;
     } catch (thrown) {
       exit = { status: this.report(thrown) };
     }

@@ -1,5 +1,10 @@
-import type { RestoreRefusal, StoreRefusal } from "../cache/refusal.ts";
-import type { Reason } from "../fresh/reason.ts";
+import type {
+  Reason,
+  RecordRefusal,
+  RemovalReason,
+  RestoreRefusal,
+  StoreRefusal,
+} from "../decide/reason.ts";
 import type { Diagnostic } from "../model/diagnostic.ts";
 import type { Command, Job } from "../plan/job.ts";
 import type { Stream } from "../process/pipes.ts";
@@ -29,9 +34,11 @@ export type Result = "succeeded" | "failed" | "retried" | "tolerated" | "stopped
 
 export type ServiceState = "starting" | "ready" | "restarting" | "stopped";
 
-/** Why a script that has `sources` is not skipped, or why its result is not stored. */
+/** Why a script that has `sources` is not skipped, what is removed for it, or why its result is not kept. */
 export type Decision =
   | { kind: "runs"; job: Job; reason: Reason | RestoreRefusal }
+  | { kind: "removes"; job: Job; names: string[]; reason: RemovalReason }
+  | { kind: "not-recorded"; job: Job; refusal: RecordRefusal }
   | { kind: "not-stored"; job: Job; refusal: StoreRefusal };
 
 /** What a run tells its reporter. The bytes of `output` are valid only during the call. */

@@ -1,7 +1,7 @@
 import { UserError } from "../model/diagnostic.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
 import type { Job } from "../plan/job.ts";
-import { isTracked } from "../plan/sources.ts";
+import { hasSources } from "../plan/sources.ts";
 import type { Values } from "../plan/values.ts";
 import { StopSwitch } from "../process/stop.ts";
 import type { Supervisor } from "../process/supervisor.ts";
@@ -132,11 +132,11 @@ export class Executor {
       if (job.ready) return blocked ?? await this.#serving!.prepare(run, own, folder);
       const notRun = blocked ?? (job.condition && await this.#condition(run, folder));
       if (notRun) return passed(notRun) ? notRun : await this.#steps.finish(run, folder, notRun);
-      const work = (): Promise<Outcome> =>
-        this.#commands.audited(run, own, folder, (it) => this.#work(it, folder, before));
-      return await (isTracked(job)
+      const work = (outer: JobRun): Promise<Outcome> =>
+        this.#commands.audited(outer, own, folder, (it) => this.#work(it, folder, before));
+      return await (hasSources(job)
         ? (await this.#loadSkipping()).unlessDone(run, own, folder, work)
-        : work());
+        : work(run));
     });
     return worse(before, after);
   }

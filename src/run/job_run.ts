@@ -1,4 +1,5 @@
 import type { Call, Job } from "../plan/job.ts";
+import type { Started } from "../process/end_trees.ts";
 import { stopOf, type Stops } from "../process/stop.ts";
 import { cancelled, type Outcome } from "./outcome.ts";
 
@@ -18,6 +19,8 @@ export interface JobRun extends Stops {
   /** It is a lone dep beneath such a script, and takes the terminal for itself. */
   wantsTerminal?: boolean;
   claim?: Claim;
+  /** Is told of each command of it, once before that starts and again with its process id. */
+  onCommand?(command: Started): void;
 }
 
 /** A job's hold on services. Each method waits for those that stop because of it. */

@@ -1,5 +1,5 @@
-import { GlobMatcher, partsOf } from "../fresh/glob_matcher.ts";
-import { type FileSet, matchFiles } from "../fresh/file_set.ts";
+import { GlobMatcher, partsOf } from "../scan/glob_matcher.ts";
+import { type FileSet, matchFiles } from "../scan/file_set.ts";
 import { realPath } from "../system/files.ts";
 import { dirname, displayPath, isWithin, resolve, slashed } from "../system/path.ts";
 import type { Change, Repository } from "./changes.ts";

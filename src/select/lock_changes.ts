@@ -1,6 +1,6 @@
-import type { Layout } from "../fresh/auto/layout.ts";
-import { packagesOf } from "../fresh/auto/lock_parts.ts";
-import { textAt } from "../fresh/record/state_folder.ts";
+import type { Layout } from "../scan/layout.ts";
+import { packagesOf } from "../scan/auto/lock_parts.ts";
+import { textAt } from "../system/files.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
 import { LOCK_FILES } from "../load/managers/lock_names.ts";
 import { type LockFile, readLockFile } from "../load/managers/mod.ts";

@@ -1,8 +1,8 @@
 // What a change means for a script that lists no files: one with `:auto`, or a member's with no
 // `sources` at all. Each member is looked at once, however many need it.
-import { type Component, missingBelow, NeedsGraph } from "../fresh/auto/needs_graph.ts";
-import type { Layout } from "../fresh/auto/layout.ts";
-import type { Filter, Scope } from "../fresh/auto/scope.ts";
+import { type Component, missingBelow, NeedsGraph } from "../scan/needs_graph.ts";
+import type { Layout } from "../scan/layout.ts";
+import type { Filter, Scope } from "../scan/auto/scope.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
 import type { Member } from "../model/task_file.ts";
 import { isWithin, slashed } from "../system/path.ts";

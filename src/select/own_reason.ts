@@ -1,6 +1,6 @@
-import { Layout } from "../fresh/auto/layout.ts";
-import { Scope } from "../fresh/auto/scope.ts";
-import { fileSet, sourceSets } from "../fresh/file_set.ts";
+import { Layout } from "../scan/layout.ts";
+import { Scope } from "../scan/auto/scope.ts";
+import { fileSet, sourceSets } from "../scan/file_set.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
 import { memberOf, settingsOf } from "../model/lookup.ts";
 import type { TaskFile } from "../model/task_file.ts";

@@ -1,10 +1,9 @@
-import { isSurelyAbsent } from "./libc.ts";
 import { dirname, WINDOWS } from "./path.ts";
 
 /** What is at a path, following links; nothing if it cannot be seen. */
 export function stat(path: string): Deno.FileInfo | undefined {
   try {
-    return isSurelyAbsent(path) ? undefined : Deno.statSync(path);
+    return Deno.statSync(path);
   } catch {
     return undefined;
   }
@@ -13,7 +12,7 @@ export function stat(path: string): Deno.FileInfo | undefined {
 /** As {@link stat}, but a link stands for itself. */
 export function linkStat(path: string): Deno.FileInfo | undefined {
   try {
-    return isSurelyAbsent(path) ? undefined : Deno.lstatSync(path);
+    return Deno.lstatSync(path);
   } catch {
     return undefined;
   }
@@ -33,10 +32,19 @@ export function realPath(path: string): string {
   }
 }
 
+/** The text of a file, unless it cannot be read. */
+export function textAt(path: string): string | undefined {
+  try {
+    return Deno.readTextFileSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Removes a file that may be gone already. */
 export function removeIfThere(path: string): void {
   try {
-    if (!isSurelyAbsent(path)) Deno.removeSync(path);
+    Deno.removeSync(path);
   } catch (thrown) {
     if (!(thrown instanceof Deno.errors.NotFound)) throw thrown;
   }

@@ -1,21 +1,36 @@
 // Linux's inotify, through the C library. The kernel queues an event before the write that causes it
 // returns, so once a command has ended, all of its writes can be read here without waiting.
 // `Deno.watchFs` gives no such promise.
+import { encoded, foundNothing, loadLibc, O_NONBLOCK_CLOEXEC } from "./libc.ts";
 
 const SYMBOLS = {
   inotify_init1: { parameters: ["i32"], result: "i32" },
   inotify_add_watch: { parameters: ["i32", "buffer", "u32"], result: "i32" },
+  statfs: { parameters: ["buffer", "buffer"], result: "i32" },
   read: { parameters: ["i32", "buffer", "u32"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
 } as const;
 
 type Library = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
 
-const NONBLOCK_CLOEXEC = 0o2004000;
 /** Modify, attrib, close-write, both moves, create, delete, and the folder's own move or deletion. */
 const CHANGES = 0xfce;
 const QUEUE_OVERFLOW = 0x4000;
 const HEADER_BYTES = 16;
+
+/**
+ * ext4, XFS, Btrfs, tmpfs, overlayfs, ZFS and F2FS. A network drive, or a folder that a container
+ * shares with its host, can change without an event.
+ */
+const LOCAL_FILE_SYSTEMS = [
+  0xef53,
+  0x58465342,
+  0x9123683e,
+  0x1021994,
+  0x794c7630,
+  0x2fc12fc1,
+  0xf2f52010,
+];
 
 /** Who listens to a folder, by the name of the entry. Under "" are those that listen to all of it. */
 type Listeners<T> = Map<string, Set<T>>;
@@ -32,35 +47,33 @@ export class FolderEvents<T> {
     this.#handle = handle;
   }
 
-  /** Nothing on another system, or past the user's limit. */
+  /** Returns undefined on another system, or past the user's limit. */
   static open<T>(): FolderEvents<T> | undefined {
-    if (Deno.build.os !== "linux") return undefined;
-    try {
-      const libc = Deno.dlopen("libc.so.6", SYMBOLS).symbols;
-      const handle = libc.inotify_init1(NONBLOCK_CLOEXEC);
-      return handle < 0 ? undefined : new FolderEvents(libc, handle);
-    } catch {
-      return undefined;
-    }
+    if (!loadLibc()) return undefined;
+    const libc = Deno.dlopen("libc.so.6", SYMBOLS).symbols;
+    const handle = libc.inotify_init1(O_NONBLOCK_CLOEXEC);
+    return handle < 0 ? undefined : new FolderEvents(libc, handle);
   }
 
-  /** Listens to a folder, or to one name in it. Says whether that was so already, or has failed. */
-  listen(listener: T, folder: string, name = ""): "known" | "added" | "failed" {
-    const path = new TextEncoder().encode(`${folder}\0`);
-    const watch = this.#libc.inotify_add_watch(this.#handle, path, CHANGES);
-    if (watch < 0) return "failed";
-    const byName: Listeners<T> = this.#listeners.get(watch) ?? new Map();
-    const listeners = byName.get(name) ?? new Set();
-    if (listeners.has(listener)) return "known";
-    this.#listeners.set(watch, byName.set(name, listeners.add(listener)));
-    return "added";
+  /**
+   * Listens to a folder, or to one name in it. Returns false if a change there could go unheard.
+   * An absent folder is no failure: the caller listens for its name in the folder above.
+   */
+  listen(listener: T, folder: string, name = ""): boolean {
+    const watch = this.#libc.inotify_add_watch(this.#handle, encoded(folder), CHANGES);
+    if (watch < 0) return foundNothing();
+    const byName: Listeners<T> | undefined = this.#listeners.get(watch) ??
+      (this.#isLocal(folder) ? new Map() : undefined);
+    if (!byName) return false;
+    this.#listeners.set(watch, byName.set(name, (byName.get(name) ?? new Set<T>()).add(listener)));
+    return true;
   }
 
-  /** The listeners with an event since the last call. Nothing, if events were lost. */
+  /** The listeners with an event since the last call. Returns undefined if events were lost. */
   take(): Set<T> | undefined {
     const changed = new Set<T>();
     const view = new DataView(this.#buffer.buffer);
-    const decoder = new TextDecoder();
+    const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
     let lost = false;
     while (true) {
       const length = this.#libc.read(this.#handle, this.#buffer, this.#buffer.length);
@@ -80,5 +93,11 @@ export class FolderEvents<T> {
 
   close(): void {
     this.#libc.close(this.#handle);
+  }
+
+  #isLocal(folder: string): boolean {
+    const fields = new Uint32Array(32);
+    return this.#libc.statfs(encoded(folder), fields) === 0 &&
+      LOCAL_FILE_SYSTEMS.includes(fields[0]);
   }
 }

@@ -51,14 +51,10 @@ export class Git {
   }
 }
 
-/** What a command prints in a folder, unless it fails or there is no git. It runs beside xeq. */
-export async function gitBytes(
-  folder: string,
-  ...args: string[]
-): Promise<Uint8Array<ArrayBuffer> | undefined> {
+/** What a command prints in a folder, unless it fails or there is no git. */
+export function gitOutput(folder: string, ...args: string[]): string | undefined {
   try {
-    const { success, stdout } = await command(folder, args, false).output();
-    return success ? stdout : undefined;
+    return must(runSync(folder, args, false));
   } catch {
     return undefined;
   }

@@ -12,31 +12,18 @@ const SYMBOLS = {
 
 export type Libc = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
 
-// These numbers, and the layout of `statx`, are the same on x64 and arm64.
-export const AT_FDCWD = -100;
-export const AT_SYMLINK_NOFOLLOW = 0x100;
-/** Type, mode, mtime, ctime, inode and size. */
-export const WANTED = 0x3c3;
-/** Places in {@link status}. */
-export const MODE = 7;
-export const INODE = 8;
-export const SIZE = 10;
-export const CTIME = 24;
-export const MTIME = 28;
-export const S_IFMT = 0o170000;
-const S_IFREG = 0o100000;
+// These numbers are the same on x64 and arm64.
+export const O_NONBLOCK_CLOEXEC = 0o2004000;
 const ENOENT = 2;
+const ENOTDIR = 20;
 const POLLERR = 0x8;
-
-/** What `statx` fills in. */
-export const status: Uint32Array<ArrayBuffer> = new Uint32Array(64);
 
 const encoder = new TextEncoder();
 let pathBytes: Uint8Array<ArrayBuffer>;
 let errno: Deno.UnsafePointerView;
 let library: Libc | false | undefined;
 
-/** The library, which takes some milliseconds to load. There is none on another system. */
+/** Loads the library on first use. Returns undefined on another system. */
 export function loadLibc(): Libc | undefined {
   try {
     if (library === undefined && Deno.build.os === "linux") {
@@ -59,14 +46,8 @@ export function encoded(path: string): Uint8Array<ArrayBuffer> {
 
 /** Whether the call that has just failed found nothing at its path. */
 export function foundNothing(): boolean {
-  return errno.getInt32() === ENOENT;
-}
-
-/** True only if nothing is at a path. It does not load the library, so `false` says nothing. */
-export function isSurelyAbsent(path: string): boolean {
-  if (!library) return false;
-  return library.statx(AT_FDCWD, encoded(path), AT_SYMLINK_NOFOLLOW, 0, status) !== 0 &&
-    foundNothing();
+  const code = errno.getInt32();
+  return code === ENOENT || code === ENOTDIR;
 }
 
 /** Whether standard output or standard error is a pipe that nobody reads any more. */
@@ -75,29 +56,4 @@ export function outputHasNoReader(): boolean {
   const descriptors = Int32Array.of(1, 0, 2, 0);
   loadLibc()?.poll(descriptors, 2, 0);
   return ((descriptors[1] | descriptors[3]) >> 16 & POLLERR) !== 0;
-}
-
-/**
- * What `lstat` says of a plain file, as Deno would give it. There is nothing on another system, for
- * anything but a plain file, or after any error.
- */
-export function quickStat(
-  path: string,
-):
-  | { size: number; modified: number; changed: number; inode: number; executable: boolean }
-  | undefined {
-  const libc = loadLibc();
-  if (!libc || libc.statx(AT_FDCWD, encoded(path), AT_SYMLINK_NOFOLLOW, WANTED, status) !== 0) {
-    return undefined;
-  }
-  const isPlain = (status[0] & WANTED) === WANTED && (status[MODE] & S_IFMT) === S_IFREG;
-  // Deno has its own ways with a time before 1970, and with an inode too large for a number.
-  if (!isPlain || status[MTIME + 1] !== 0 || status[INODE + 1] >= 2 ** 21) return undefined;
-  return {
-    size: status[SIZE] + status[SIZE + 1] * 2 ** 32,
-    modified: status[MTIME] * 1000 + Math.floor(status[MTIME + 2] / 1e6),
-    changed: status[CTIME] * 1000,
-    inode: status[INODE] + status[INODE + 1] * 2 ** 32,
-    executable: (status[MODE] & 0o100) !== 0,
-  };
 }

@@ -42,3 +42,13 @@ export function isWithin(path: string, folder: string): boolean {
 export function slashed(path: string): string {
   return WINDOWS ? path.replaceAll("\\", "/") : path;
 }
+
+/** The folder above a {@link slashed} path, or "" at the top. It is quicker than `dirname`. */
+export function parentOf(path: string): string {
+  return path.slice(0, Math.max(0, path.lastIndexOf("/")));
+}
+
+/** The last name in a {@link slashed} path. */
+export function lastNameOf(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}

@@ -1,3 +1,5 @@
+import { textAt } from "./files.ts";
+
 /** A live process, as far as the system shows it. */
 export interface Process {
   pid: number;
@@ -26,7 +28,7 @@ function fromProc(mark: string): Process[] {
   const processes: Process[] = [];
   const pattern = new RegExp(`(?:^|\0)${mark}=([^\0]*)`);
   for (const { name } of Deno.readDirSync("/proc")) {
-    const line = /^\d/.test(name) ? readIfAllowed(`/proc/${name}/stat`) : "";
+    const line = /^\d/.test(name) ? textAt(`/proc/${name}/stat`) ?? "" : "";
     // The program's name, in parentheses, may hold anything.
     const fields = line.slice(line.lastIndexOf(")") + 2).split(" ");
     if (line === "" || fields[0] === "Z") continue;
@@ -38,18 +40,10 @@ function fromProc(mark: string): Process[] {
       foreground: Number(fields[5]),
       startedAt: fields[19],
       background: (Number(fields[30]) & INT_AND_QUIT) === INT_AND_QUIT,
-      mark: pattern.exec(readIfAllowed(`/proc/${name}/environ`))?.[1],
+      mark: pattern.exec(textAt(`/proc/${name}/environ`) ?? "")?.[1],
     });
   }
   return processes;
-}
-
-function readIfAllowed(path: string): string {
-  try {
-    return Deno.readTextFileSync(path);
-  } catch {
-    return "";
-  }
 }
 
 /**

@@ -1,66 +1,69 @@
-import { Tree } from "../fresh/auto/files/tree.ts";
-import type { Layout } from "../fresh/auto/layout.ts";
-import { Scope } from "../fresh/auto/scope.ts";
-import type { FileSet } from "../fresh/file_set.ts";
-import { GlobMatcher, partsOf } from "../fresh/glob_matcher.ts";
-import type { AutoSource } from "../fresh/inputs.ts";
-import type { Difference } from "../fresh/reason.ts";
-import type { Member } from "../model/task_file.ts";
+import type { Difference } from "../decide/reason.ts";
+import { type Change, differences, firstOf, type Snapshot } from "../decide/snapshot.ts";
+import type { FileGroup } from "../scan/auto/group.ts";
+import type { Scope } from "../scan/auto/scope.ts";
+import type { FileSet } from "../scan/file_set.ts";
+import { GlobMatcher, partsOf } from "../scan/glob_matcher.ts";
+import type { AutoSource } from "../scan/inputs.ts";
+import type { Layout } from "../scan/layout.ts";
+import { Scanner } from "../scan/mod.ts";
+import { IndexFiles } from "../state/indexes.ts";
 import { displayPath } from "../system/path.ts";
 
 /** Notices changes among the files that some scripts' `:auto` stands for. */
 export class AutoWatch {
+  /** Its indexes are never saved. */
+  readonly #scanner = new Scanner(new IndexFiles());
   readonly #scopes: Map<Layout, Scope[]>;
-  readonly #trees: Tree[];
   readonly #outputs: GlobMatcher;
-  /** By path, the hash that each file had at the first look and the one that it has now. */
-  readonly #changes = new Map<string, { first?: string; now?: string }>();
+  readonly #snapshots = new Map<FileGroup, { first: Snapshot; last: Snapshot }>();
 
   /** No change among the `outputs` counts, whichever script's they are. */
   constructor(sources: readonly AutoSource[], outputs: readonly FileSet[]) {
-    const scopes = sources.map(({ job, folder, excluded }) =>
-      new Scope(job.script, folder, excluded, [])
-    );
-    this.#scopes = Map.groupBy(scopes, ({ layout }) => layout);
-    this.#trees = [...this.#scopes.keys()].map((layout) => new Tree(layout, false));
+    const autos = this.#scanner.autosOf({ auto: sources.map((it) => ({ ...it, outputs: [] })) });
+    this.#scopes = Map.groupBy(autos.map(({ scope }) => scope), ({ layout }) => layout);
     this.#outputs = new GlobMatcher(outputs);
   }
 
-  /** Says whether a file differs from the look before. */
-  async look(): Promise<boolean> {
-    let changed = false;
-    for (const tree of this.#trees) {
-      const scopes = this.#scopes.get(tree.layout)!;
-      const members: Set<Member> = tree.layout.graph.closureOf(scopes.map(({ member }) => member));
-      tree.suspectAll();
-      await tree.update(() => members);
-      // Only a group that has been read in full can later say which of its files has changed.
-      for (const owner of [undefined, ...members]) await (await tree.group(owner)).body();
-      for (const { name: path, before, after } of tree.writes.splice(0)) {
-        if (before === after || this.#outputs.includes(partsOf(path))) continue;
-        if (!scopes.some((scope) => scope.lockFileAt(path) || scope.concerns(path))) continue;
-        this.#changes.set(path, { first: before, ...this.#changes.get(path), now: after });
-        changed = true;
+  /** Says whether a file differs from the scan before. */
+  scan(): Promise<boolean> {
+    this.#scanner.monitor.markDirty();
+    return this.#scanner.monitor.inTurn(async () => {
+      let hasChanged = false;
+      for (const [layout, scopes] of this.#scopes) {
+        const tree = this.#scanner.treeOf(layout);
+        const owners = [undefined, ...layout.graph.closureOf(scopes.map(({ member }) => member))];
+        await tree.update(() => owners);
+        for (const owner of owners) {
+          const group = await tree.group(owner);
+          const { snapshot } = await group.body();
+          const { first = snapshot, last = snapshot } = this.#snapshots.get(group) ?? {};
+          hasChanged ||= this.#changes(group, last, snapshot).length > 0;
+          this.#snapshots.set(group, { first, last: snapshot });
+        }
       }
-    }
-    return changed;
+      return hasChanged;
+    });
   }
 
-  /** How the files differ from the first look, if they do. */
+  /** How the files differ from the first scan, if they do. */
   difference(): Difference | undefined {
-    const changes = [...this.#changes].filter(([, { first, now }]) => first !== now);
-    if (changes.length === 0) return undefined;
-    const [[path, { first, now }]] = changes;
-    const difference: Difference = {
-      name: displayPath(path),
-      change: "changed",
-      more: changes.length - 1,
-    };
-    if (first === undefined) return { ...difference, change: "added" };
-    return now === undefined ? { ...difference, change: "removed" } : difference;
+    return firstOf(
+      [...this.#snapshots].flatMap(([group, { first, last }]) => this.#changes(group, first, last)),
+    );
   }
 
   close(): void {
-    for (const tree of this.#trees) tree.close();
+    this.#scanner.close();
+  }
+
+  #changes({ folder }: FileGroup, before: Snapshot, after: Snapshot): Change[] {
+    const scopes = [...this.#scopes.values()];
+    return differences(before, after).flatMap(({ name, change }) => {
+      const path = `${folder}/${name}`;
+      const counts = !this.#outputs.includes(partsOf(path)) &&
+        scopes.flat().some((scope) => scope.lockFileAt(path) || scope.concerns(path));
+      return counts ? { name: displayPath(path), change } : [];
+    });
   }
 }

@@ -1,5 +1,5 @@
-import { type FileSet, fileSet } from "../fresh/file_set.ts";
-import { type AutoSource, gatherInputs } from "../fresh/inputs.ts";
+import { type FileSet, fileSet } from "../scan/file_set.ts";
+import { type AutoSource, gatherInputs } from "../scan/inputs.ts";
 import { code } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import type { Job } from "../plan/job.ts";

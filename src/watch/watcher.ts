@@ -1,31 +1,32 @@
-import { matchFiles } from "../fresh/file_set.ts";
-import { hash } from "../fresh/hash.ts";
-import type { Difference } from "../fresh/reason.ts";
-import { difference, type Snapshot, takeSnapshot } from "../fresh/snapshot.ts";
+import type { Difference } from "../decide/reason.ts";
+import type { StatCache } from "../decide/record.ts";
+import { difference, type Snapshot } from "../decide/snapshot.ts";
+import { takeSnapshot } from "../scan/contents.ts";
+import { matchFiles } from "../scan/file_set.ts";
+import { holds, Reader } from "../scan/stat_cache.ts";
 import { stat } from "../system/files.ts";
-import { displayPath, resolve } from "../system/path.ts";
-import { surveyFolders } from "../system/survey_folders.ts";
-import { type Found, foundAt } from "../system/walk.ts";
+import { displayPath, resolve, slashed } from "../system/path.ts";
+import type { Stat } from "../system/stat.ts";
 import type { AutoWatch } from "./auto_watch.ts";
 import type { Watched } from "./watched.ts";
 
 const SHORTEST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 3000;
 
-/** A pause lasts this many times as long as the look before it, which bounds the processor's use. */
+/** A pause lasts this many times as long as the scan before it, which bounds the processor's use. */
 const PAUSE_RATIO = 15;
 
 /** An editor saves in several steps and a checkout changes many files, but not for ever. */
-const SETTLING_LOOKS = 10;
+const SETTLING_SCANS = 10;
 
-/** How the files looked at one moment. */
-interface Look {
+/** The files at one moment. */
+interface Files {
   files: Snapshot;
   /** What cannot be hashed by name, with whatever else can be told about it. */
   others: Snapshot;
 }
 
-function changeBetween(before: Look, after: Look): Difference | undefined {
+function changeBetween(before: Files, after: Files): Difference | undefined {
   return difference(before.files, after.files) ?? difference(before.others, after.others);
 }
 
@@ -41,18 +42,17 @@ function sumsIn(folder: string): string {
 }
 
 /**
- * Notices when the names or contents of some files change, by looking again and again.
+ * Notices when the names or contents of some files change, by scanning again and again.
  *
  * `Deno.watchFs` is no use here. For each event it opens the file once for every watched folder,
- * which takes seconds in a large tree and never returns for a named pipe. Looking also works on
+ * which takes seconds in a large tree and never returns for a named pipe. Scanning also works on
  * network drives and in containers, where no events arrive.
  */
 export class Watcher {
   readonly #watched: Watched;
   #auto?: AutoWatch;
-  #snapshot?: Look;
-  /** What the last walk looked at, and a stamp of that from just before the walk. */
-  #looked?: { folders: string[]; paths: string[]; stamp?: string };
+  #snapshot?: Files;
+  #statCache?: StatCache;
   #pause = SHORTEST_PAUSE_MS;
   #close = (): void => {};
   #closed = false;
@@ -71,8 +71,8 @@ export class Watcher {
         watched.outputs,
       );
     }
-    await watcher.#look();
-    // The first look hashes every file, so it says little about the next.
+    await watcher.#scan();
+    // The first scan hashes every file, so it says little about the next.
     watcher.#pause = SHORTEST_PAUSE_MS;
     return watcher;
   }
@@ -81,11 +81,11 @@ export class Watcher {
   async change(): Promise<Difference | undefined> {
     const start = this.#snapshot!;
     while (await this.#wait(Math.min(this.#pause, LONGEST_PAUSE_MS))) {
-      let looks = 0;
-      while (await this.#look() && ++looks < SETTLING_LOOKS) {
+      let scans = 0;
+      while (await this.#scan() && ++scans < SETTLING_SCANS) {
         await this.#wait(SHORTEST_PAUSE_MS / 2);
       }
-      if (looks === 0 || this.#closed) continue;
+      if (scans === 0 || this.#closed) continue;
       const change = changeBetween(start, this.#snapshot!) ?? this.#auto?.difference();
       if (change) return change;
     }
@@ -107,45 +107,39 @@ export class Watcher {
     return !this.#closed;
   }
 
-  /** Says whether anything differs from the look before. Where a survey can tell, there is no walk. */
-  async #look(): Promise<boolean> {
+  /** Says whether anything differs from the scan before. While the stat cache holds there is no walk. */
+  async #scan(): Promise<boolean> {
+    const { base, members } = this.#watched;
     const startedAt = Date.now();
-    const before = this.#looked;
-    const survey = before && surveyFolders("", before.folders, before.paths);
-    const settled = survey && survey.settledAt < startedAt;
-    const stamp = survey && await hash(survey.bytes) + this.#watched.members?.();
-    const autoChanged = await this.#auto?.look() ?? false;
-    const surveyedAt = Date.now();
-    const changed = (!stamp || stamp !== before?.stamp) && await this.#walk();
-    const { folders, paths } = this.#looked!;
-    const sameGround = before === this.#looked ||
-      JSON.stringify([before?.folders, before?.paths]) === JSON.stringify([folders, paths]);
-    this.#looked!.stamp = settled && sameGround ? stamp : undefined;
-    this.#pause = Math.max(
-      SHORTEST_PAUSE_MS,
-      ((survey ? surveyedAt : Date.now()) - startedAt) * PAUSE_RATIO,
-    );
+    const key = members?.().join("\0") ?? "";
+    const isUnchanged = holds(this.#statCache, base, key);
+    const autoChanged = await this.#auto?.scan() ?? false;
+    const checkedAt = Date.now();
+    const changed = !isUnchanged && await this.#walk(key);
+    // Once the files have settled, the walk will be spared, where the system allows that at all.
+    const endedAt = Deno.build.os === "linux" ? checkedAt : Date.now();
+    this.#pause = Math.max(SHORTEST_PAUSE_MS, (endedAt - startedAt) * PAUSE_RATIO);
     return changed || autoChanged;
   }
 
-  async #walk(): Promise<boolean> {
+  async #walk(key: string): Promise<boolean> {
     const { base, sources, outputs, files: named, members } = this.#watched;
-    const listedAt = Date.now();
-    const { files, withBadNames, unreadable, looked } = matchFiles(base, sources);
-    this.#looked = { folders: looked.folders, paths: [...looked.paths, ...named] };
+    const reader = new Reader();
+    const { files, withBadNames, unreadable } = matchFiles(base, sources, reader);
     const written = matchFiles(base, outputs);
     // The same file may have different names in the sets of two scripts.
-    const fullPath = ({ path }: Found): string => resolve(base, path);
+    const fullPath = ({ path }: Stat): string => resolve(base, path);
     const made = new Set([...written.files.values()].map(fullPath));
     for (const [name, found] of made.size > 0 ? files : []) {
       if (made.has(fullPath(found))) files.delete(name);
     }
     for (const path of named) {
-      const info = stat(path);
-      if (info?.isFile) files.set(displayPath(path), foundAt(path, info));
+      const file = reader.tryToFollow(slashed(path));
+      if (file?.kind === "file") files.set(displayPath(path), file);
     }
+    this.#statCache = reader.statCache(base, key);
     const before = this.#snapshot;
-    const snapshot = await takeSnapshot(files, listedAt, before?.files);
+    const snapshot = await takeSnapshot(files, reader.startedAt, before?.files);
     const others = new Map(members?.().map((path) => [`the member ${path}`, ""]));
     if (unreadable && withBadNames.length === 0) others.set(unreadable, "");
     for (const folder of withBadNames) {

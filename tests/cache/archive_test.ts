@@ -2,7 +2,7 @@ import { assertEquals } from "@std/assert";
 import { packTar, unpackTar } from "modern-tar";
 import { gunzip, GzipWriter } from "../../src/cache/archive/gzip.ts";
 import { collecting, headerBytes, paddingAfter, TarReader } from "../../src/cache/archive/tar.ts";
-import { ContentHasher, hashFile } from "../../src/fresh/hash.ts";
+import { ContentHasher, hashFile } from "../../src/system/hash.ts";
 import { test } from "../support/project.ts";
 import { Random } from "../support/random.ts";
 

@@ -1,6 +1,6 @@
 import { writeAll } from "../../system/files.ts";
 import { WINDOWS } from "../../system/path.ts";
-import { bytesOf, type Item, type Manifest, MANIFEST_NAME, manifestText } from "../manifest.ts";
+import { bytesOf, type Item, type Manifest, MANIFEST_NAME } from "../manifest.ts";
 import { GzipWriter } from "./gzip.ts";
 import { BLOCK, headerBytes, paddingAfter } from "./tar.ts";
 
@@ -14,7 +14,7 @@ export async function pack(
   tick: (written: number) => Promise<void>,
 ): Promise<void> {
   const { items } = manifest;
-  const text = new TextEncoder().encode(manifestText(manifest));
+  const text = new TextEncoder().encode(JSON.stringify(manifest));
   let written = 0;
   const gzip = new GzipWriter(
     text.length + bytesOf(items) + (items.length + 2) * 4 * BLOCK,

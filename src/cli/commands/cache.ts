@@ -1,13 +1,13 @@
-import { cacheRootOf, keyLines, keyOf } from "../../cache/key.ts";
 import { LocalStore } from "../../cache/local.ts";
 import { readSettings, sizeText } from "../../cache/settings.ts";
-import { withSnippets } from "../../fresh/fingerprint.ts";
+import { keyOf } from "../../decide/key.ts";
 import { error, UserError, userError, warning } from "../../model/diagnostic.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import { reasonText } from "../../report/decisions.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { log, paletteFor, print, printJson } from "../../report/terminal.ts";
 import { twoColumns, visible } from "../../report/text.ts";
+import { cacheRootOf } from "../../run/skipping/baseline.ts";
 import { lookAhead } from "../../run/skipping/look_ahead.ts";
 import { reasonOf } from "../../system/files.ts";
 import { relative, slashed } from "../../system/path.ts";
@@ -77,17 +77,15 @@ export async function cacheKey(words: string[]): Promise<number> {
       "List the files that it reads.",
     );
   }
-  for (const { baseline, snippets, autoFiles } of previews) {
-    const { inputs: { job: { script } }, state, reworked, untracked } = baseline;
-    if (!snippets) {
+  for (const { job: { script }, keyLines, alwaysRuns, autoFiles } of previews) {
+    if (!keyLines) {
       throw userError(`"${script.name}" has no key, because one of its snippets fails`);
     }
-    if (untracked) {
-      const message = `"${script.name}" would not use the cache now: ${reasonText(untracked)}`;
+    if (alwaysRuns) {
+      const message = `"${script.name}" would not use the cache now: ${reasonText(alwaysRuns)}`;
       logDiagnostics([warning(message)]);
     }
-    const lines = keyLines(script, withSnippets(state, snippets), reworked);
-    print(visible([`key ${await keyOf(lines)}`, ...lines].join("\n")));
+    print(visible([`key ${keyOf(keyLines)}`, ...keyLines].join("\n")));
     // The key has only their digests, which would not tell two machines which file differs.
     const root = cacheRootOf(script.file);
     const files = [...await autoFiles()].map(([path, hash]) =>

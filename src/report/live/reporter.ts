@@ -98,6 +98,8 @@ export class Reporter {
         return this.#note(event.job, () => paint.dim(`• ${visible(name + event.text)}`));
       }
       case "runs":
+      case "removes":
+      case "not-recorded":
       case "not-stored":
         return this.handle(worded(event));
       case "diagnostic":

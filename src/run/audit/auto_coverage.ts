@@ -1,7 +1,8 @@
-import { isEnvFile } from "../../fresh/auto/env_files.ts";
-import { isToolCache } from "../../fresh/auto/files/strays.ts";
-import type { Auto } from "../../fresh/auto/mod.ts";
-import { hasOwnAuto, type Inputs } from "../../fresh/inputs.ts";
+import { isEnvFile } from "../../scan/auto/env_files.ts";
+import { INSTALLED } from "../../scan/git/mod.ts";
+import { liesInToolCache } from "../../scan/ignored_files.ts";
+import type { Scanner } from "../../scan/mod.ts";
+import { hasOwnAuto, type Inputs } from "../../scan/inputs.ts";
 import { TASK_FILE_NAMES } from "../../load/locate.ts";
 import { realPath } from "../../system/files.ts";
 import { basename, dirname } from "../../system/path.ts";
@@ -18,11 +19,11 @@ export interface AutoCoverage {
 export const NO_AUTO: AutoCoverage = { isSource: () => false, isIrrelevant: () => false };
 
 /** To be asked before the job runs, since what it writes is no source. */
-export async function autoCoverage(inputs: Inputs, auto: Auto): Promise<AutoCoverage> {
-  auto.suspectAll();
-  await auto.observe(inputs);
-  const files = await auto.files(inputs);
-  const scopes = auto.scopesOf(inputs).map(({ scope }) => scope);
+export async function autoCoverage(inputs: Inputs, scanner: Scanner): Promise<AutoCoverage> {
+  scanner.monitor.markDirty();
+  await scanner.settings(inputs);
+  const files = await scanner.hashesRead(inputs);
+  const scopes = scanner.autosOf(inputs).map(({ scope }) => scope);
   const own = hasOwnAuto(inputs) ? scopes[0] : undefined;
   const envFolders = inputs.auto.flatMap(({ folder }, at) => [
     realPath(folder),
@@ -35,6 +36,9 @@ export async function autoCoverage(inputs: Inputs, auto: Auto): Promise<AutoCove
       TASK_FILE_NAMES.includes(basename(path)) ||
       (isEnvFile(basename(path)) && envFolders.includes(dirname(path))),
     isIrrelevant: (path) =>
-      own !== undefined && path.slice(root.length).split("/").some(isToolCache),
+      own !== undefined &&
+      path.slice(root.length).split("/").some((name) =>
+        INSTALLED.includes(name) || liesInToolCache(name)
+      ),
   };
 }

@@ -1,5 +1,5 @@
-import type { FileSet } from "../../fresh/file_set.ts";
-import { GlobMatcher, partsOf } from "../../fresh/glob_matcher.ts";
+import type { FileSet } from "../../scan/file_set.ts";
+import { GlobMatcher, partsOf } from "../../scan/glob_matcher.ts";
 import { code, textOf } from "../../plan/filled.ts";
 
 /** Gives a test of whether a `!` glob of some sets names a path. */

@@ -1,10 +1,11 @@
-import { Auto } from "../../fresh/auto/mod.ts";
-import { gatherInputs } from "../../fresh/inputs.ts";
+import { gatherInputs } from "../../scan/inputs.ts";
 import type { Script } from "../../model/task_file.ts";
 import { startFolder } from "../../plan/folder.ts";
 import type { Job } from "../../plan/job.ts";
-import { isTracked } from "../../plan/sources.ts";
+import { hasSources } from "../../plan/sources.ts";
 import { NO_VALUES, type Values } from "../../plan/values.ts";
+import { Scanner } from "../../scan/mod.ts";
+import { IndexFiles } from "../../state/indexes.ts";
 import type { Launch } from "../../shell/launch.ts";
 import type { JobRun } from "../job_run.ts";
 import type { Outcome } from "../outcome.ts";
@@ -31,7 +32,7 @@ interface ObservedRun extends JobRun {
 /** Follows which files the scripts with `sources` read and write. */
 export class Audit {
   readonly #strace: string;
-  readonly #auto = new Auto(false);
+  readonly #scanner = new Scanner(new IndexFiles());
   readonly #open = new Set<Observation>();
   readonly #services = new Map<Job, Promise<Observation>>();
   readonly #observed: Observed[] = [];
@@ -80,7 +81,7 @@ export class Audit {
   /** Leaves no tracer and no log behind. */
   close(): void {
     endTracers();
-    this.#auto.close();
+    this.#scanner.close();
     for (const observation of this.#open) this.#drop(observation);
   }
 
@@ -90,7 +91,7 @@ export class Audit {
     if (run.dep) return undefined;
     while (run.parent) run = run.parent;
     const { job } = run;
-    if (!job.ready || !isTracked(job)) return undefined;
+    if (!job.ready || !hasSources(job)) return undefined;
     const begin = async (): Promise<Observation> => {
       const folder = startFolder(job, job.dir && await snippets.resolve(job.dir, run));
       return await this.#begin(run, NO_VALUES, folder, snippets);
@@ -104,7 +105,7 @@ export class Audit {
       // Every dep is followed, and its outputs count as sources: to be read, but not written.
       finished: () => undefined,
     });
-    const coverage = inputs.auto.length > 0 ? await autoCoverage(inputs, this.#auto) : NO_AUTO;
+    const coverage = inputs.auto.length > 0 ? await autoCoverage(inputs, this.#scanner) : NO_AUTO;
     const observation = new Observation(run.job, folder, inputs, coverage);
     this.#open.add(observation);
     return observation;

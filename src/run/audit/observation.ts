@@ -1,6 +1,6 @@
-import { GlobMatcher, partsOf } from "../../fresh/glob_matcher.ts";
-import { type FileSet, matchFiles } from "../../fresh/file_set.ts";
-import type { Inputs } from "../../fresh/inputs.ts";
+import { GlobMatcher, partsOf } from "../../scan/glob_matcher.ts";
+import { type FileSet, matchFiles } from "../../scan/file_set.ts";
+import type { Inputs } from "../../scan/inputs.ts";
 import { settingsOf } from "../../model/lookup.ts";
 import type { Job } from "../../plan/job.ts";
 import { Scratch } from "../../process/scratch.ts";

@@ -1,6 +1,6 @@
 import { linkStat, realPath } from "../../system/files.ts";
 import { basename, dirname, isWithin, resolve } from "../../system/path.ts";
-import { listFiles } from "../../system/walk.ts";
+import { listFiles } from "../../scan/walk.ts";
 import type { SystemCall } from "./log.ts";
 
 /** The real paths of files, each with the path that a command named it by. */

@@ -4,7 +4,7 @@ import { MANIFESTS } from "../../load/managers/mod.ts";
 import { type Glob, parseGlob } from "../../model/glob.ts";
 import { linkStat } from "../../system/files.ts";
 import { basename, isWithin, relative, resolve } from "../../system/path.ts";
-import { listFiles } from "../../system/walk.ts";
+import { listFiles } from "../../scan/walk.ts";
 import type { Observed } from "./observation.ts";
 import { changedSince } from "./uses.ts";
 

@@ -1,10 +1,11 @@
-import type { Auto } from "../../fresh/auto/mod.ts";
-import type { Reason } from "../../fresh/reason.ts";
-import type { Baseline } from "../../fresh/record/baseline.ts";
-import { differences } from "../../fresh/snapshot.ts";
-import { changedInferred } from "../../fresh/verdict.ts";
+import type { Reason } from "../../decide/reason.ts";
+import { differences, firstOf } from "../../decide/snapshot.ts";
+import { changedInferred } from "../../decide/verdict.ts";
+import { filesChangedSince, packageChangedSince } from "../../scan/auto/mod.ts";
+import type { Baseline } from "./baseline.ts";
+import type { SkippableRun } from "./context.ts";
 
-/** What has changed for a script with `:auto`. */
+/** What has changed since a script's last run. */
 interface Changes {
   /** With the file or the package named, where the indexes can tell. */
   reason: Reason;
@@ -13,29 +14,34 @@ interface Changes {
 }
 
 /** Looks up what a record's digests do not say, for the log and for the removal of leftovers. */
-export async function findChanges(
-  baseline: Baseline,
+export function findChanges(
+  { inputs, scanner }: SkippableRun,
+  { scan, last }: Baseline,
   reason: Reason,
-  auto: Auto,
 ): Promise<Changes> {
-  const { inputs, state, last } = baseline;
-  if (!last) return { reason, sourceRemoved: false };
-  const time = last.observedAt ?? 0;
-  const changed = changedInferred(last, state).map(({ kind }) => kind);
-  const files = changed.includes("files") ? await auto.changesSince(inputs, time) : undefined;
-  const all = [...files?.changes ?? [], ...differences(last.sources, state.sources)];
-  const isUnexplained = files !== undefined && (!files.complete || files.changes.length === 0);
-  const sourceRemoved = isUnexplained || changed.includes("needs") ||
-    (last.parts.deps !== state.parts.deps && inputs.depOutputRemovedAt > time) ||
-    all.some(({ change }) => change === "removed");
+  return scanner.monitor.inTurn(async () => {
+    if (!last) return { reason, sourceRemoved: false };
+    const autos = scanner.autosOf(inputs);
+    const time = last.observedAt ?? 0;
+    const changed = changedInferred(last, scan).map(({ kind }) => kind);
+    const files = changed.includes("files")
+      ? await filesChangedSince(autos, inputs.base, time)
+      : undefined;
+    const all = [...files?.changes ?? [], ...differences(last.sources, scan.sources)];
+    const isUnexplained = files !== undefined && (!files.complete || files.changes.length === 0);
+    const depLostOutput = autos.length > 0 && last.parts.deps !== scan.parts.deps &&
+      inputs.deps.some(({ outputRemovedAt = 0 }) => outputRemovedAt > time);
+    const sourceRemoved = isUnexplained || changed.includes("needs") || depLostOutput ||
+      all.some(({ change }) => change === "removed");
 
-  if ((reason.kind === "files-changed" || reason.kind === "needs-changed") && files?.changes[0]) {
-    const difference = { ...files.changes[0], more: files.changes.length - 1 };
-    return { reason: { kind: "source-changed", difference }, sourceRemoved };
-  }
-  if (reason.kind === "packages-changed") {
-    const difference = await auto.packageSince(inputs, reason.lockFile, time);
-    return { reason: { ...reason, difference }, sourceRemoved };
-  }
-  return { reason, sourceRemoved };
+    const file = firstOf(files?.changes ?? []);
+    if (file && (reason.kind === "files-changed" || reason.kind === "needs-changed")) {
+      return { reason: { kind: "source-changed", difference: file }, sourceRemoved };
+    }
+    if (reason.kind === "packages-changed") {
+      const difference = await packageChangedSince(autos, reason.lockFile, time);
+      return { reason: { ...reason, difference }, sourceRemoved };
+    }
+    return { reason, sourceRemoved };
+  });
 }

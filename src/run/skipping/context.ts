@@ -1,15 +1,18 @@
-import type { FinishedDep, Inputs } from "../../fresh/inputs.ts";
-import type { RecordFile } from "../../fresh/record/file.ts";
-import type { Reading } from "../../fresh/state.ts";
+import type { Cache } from "../../cache/mod.ts";
 import type { Diagnostic } from "../../model/diagnostic.ts";
+import { cacheOf } from "../../model/lookup.ts";
 import type { TaskFile } from "../../model/task_file.ts";
+import type { Inputs, ResolveSnippets } from "../../scan/inputs.ts";
+import type { Scanner } from "../../scan/mod.ts";
+import type { IndexFiles } from "../../state/indexes.ts";
+import type { RecordFile } from "../../state/record_file.ts";
 import type { Activity } from "../activity.ts";
 import type { Deps } from "../deps.ts";
 import type { Emit } from "../events.ts";
 import type { JobRun } from "../job_run.ts";
-import type { Outcome } from "../outcome.ts";
 import type { Snippets } from "../snippets.ts";
 import type { TerminalLock } from "../terminal_lock.ts";
+import type { OtherScripts } from "./other_scripts.ts";
 
 /** What the command line says about skipping. */
 export interface SkipSettings {
@@ -32,22 +35,26 @@ export interface Context extends SkipSettings {
   isStopped(): boolean;
 }
 
-/** One run of a job that has `sources`. */
-export interface Tracked extends Reading {
+/** One run of a job that has `sources`, with all that the steps of mod.ts need. */
+export interface SkippableRun {
   run: JobRun;
   inputs: Inputs;
   file: RecordFile;
+  resolve: ResolveSnippets;
+  // The rest is shared by all the jobs of an invocation.
+  context: Context;
+  scanner: Scanner;
+  indexes: IndexFiles;
+  others: OtherScripts;
+  openCache(): Cache;
 }
 
-/** Runs a job's commands. */
-export type Work = () => Promise<Outcome>;
-
-/** How such a job ended. */
-export interface Done extends FinishedDep {
-  outcome: Outcome;
+/** Whether the task file asks for a job to be cached. `--no-cache` does not change that. */
+export function wantsCache({ job, uncached }: Inputs): boolean {
+  return cacheOf(job.script) === true && !uncached;
 }
 
 /** Hands warnings to the log. */
-export function warn({ emit }: Pick<Context, "emit">, diagnostics: Diagnostic[]): void {
+export function warn({ emit }: Pick<Context, "emit">, ...diagnostics: Diagnostic[]): void {
   for (const diagnostic of diagnostics) emit({ kind: "diagnostic", diagnostic });
 }

@@ -1,29 +1,32 @@
-import { Auto } from "../../fresh/auto/mod.ts";
-import { type FinishedDep, gatherInputs, type RunFacts } from "../../fresh/inputs.ts";
-import { type Baseline, baselineForRun, takeBaseline } from "../../fresh/record/baseline.ts";
-import { RecordFile } from "../../fresh/record/file.ts";
-import { resultOfRun } from "../../fresh/record/next.ts";
-import { hashSnippets, readState } from "../../fresh/state.ts";
+import { digestOf, withSnippets } from "../../decide/fingerprint.ts";
+import type { AlwaysRuns } from "../../decide/reason.ts";
 import { startFolder } from "../../plan/folder.ts";
 import { callsOf, type Job, runKey } from "../../plan/job.ts";
-import { isTracked } from "../../plan/sources.ts";
+import { hasSources } from "../../plan/sources.ts";
 import { NO_VALUES, type Values } from "../../plan/values.ts";
 import { StopSwitch } from "../../process/stop.ts";
 import { Supervisor } from "../../process/supervisor.ts";
+import { type FinishedDep, gatherInputs, type RunFacts } from "../../scan/inputs.ts";
+import { scanFiles } from "../../scan/job_files.ts";
+import { Scanner } from "../../scan/mod.ts";
+import { hashSnippets } from "../../scan/settings.ts";
+import { IndexFiles } from "../../state/indexes.ts";
+import { RecordFile } from "../../state/record_file.ts";
 import { Snippets } from "../snippets.ts";
-import { resultAsDep } from "./recording.ts";
+import { keyLinesFor, takeBaseline } from "./baseline.ts";
+import { leftNoOutputs } from "./outputs.ts";
 
 /** How a job would stand when its turn came. */
 export interface Preview extends FinishedDep {
-  baseline: Baseline;
-  /** The hash of what its snippets print, unless one fails. */
-  snippets?: string;
+  /** What its cache key is made of, unless one of its snippets fails. */
+  keyLines?: string[];
+  alwaysRuns?: AlwaysRuns;
   /** The files that its `:auto` stands for, by their absolute paths, with their hashes. */
   autoFiles(): Promise<Map<string, string>>;
 }
 
 /**
- * Looks at a job as a run would if the outputs of its deps were as they are now. It runs only
+ * Scans a job as a run would if the outputs of its deps were as they are now. It runs only
  * snippets. A script that stands for several gives a preview for each of those that has `sources`.
  */
 export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
@@ -35,7 +38,7 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
     resolve: (filled) => snippets.resolve(filled, stops),
     finished: (call) => previews.get(runKey(call.job!, call.own ?? NO_VALUES)),
   };
-  const auto = new Auto(false);
+  const scanner = new Scanner(new IndexFiles());
   const wanted: Preview[] = [];
   const visit = async (job: Job, own: Values, asked: boolean): Promise<void> => {
     const key = runKey(job, own);
@@ -48,7 +51,9 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
           await visit(call.job, call.own ?? NO_VALUES, asked && Boolean(job.script.standsFor));
         }
       }
-      if (isTracked(job) && !job.ready) previews.set(key, await previewOf(job, own, facts, auto));
+      if (hasSources(job) && !job.ready) {
+        previews.set(key, await previewOf(job, own, facts, scanner));
+      }
     }
     const preview = previews.get(key);
     if (asked && preview) wanted.push(preview);
@@ -57,19 +62,27 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
   return wanted;
 }
 
-async function previewOf(job: Job, own: Values, facts: RunFacts, auto: Auto): Promise<Preview> {
+async function previewOf(
+  job: Job,
+  own: Values,
+  facts: RunFacts,
+  scanner: Scanner,
+): Promise<Preview> {
   const folder = startFolder(job, job.dir && await facts.resolve(job.dir));
   const inputs = await gatherInputs(job, own, folder, facts);
-  const reading = { resolve: facts.resolve, auto };
-  const last = new RecordFile(inputs).read();
-  const state = await readState(inputs, reading, last);
-  const baseline = await baselineForRun(await takeBaseline(inputs, state, last, auto));
-  const result = await resultOfRun(baseline, reading);
+  const file = new RecordFile(inputs);
+  const last = file.read().whole();
+  const scan = await scanFiles(inputs, await scanner.settings(inputs), last);
+  const { reworked, alwaysRuns } = takeBaseline({ inputs, scanner }, scan, file.history(last));
   const snippets = await hashSnippets(inputs, facts.resolve);
+  const fingerprint = snippets ? withSnippets(scan, snippets) : undefined;
+  const isKnown = fingerprint && !alwaysRuns && !scan.unreadableOutput &&
+    !leftNoOutputs(inputs, scan);
   return {
-    baseline,
-    snippets,
-    autoFiles: () => auto.files(inputs),
-    ...resultAsDep(result),
+    job,
+    digest: isKnown ? digestOf(fingerprint, scan.outputs) : undefined,
+    keyLines: fingerprint && keyLinesFor(inputs, fingerprint, reworked),
+    alwaysRuns,
+    autoFiles: () => scanner.hashesRead(inputs),
   };
 }

@@ -1,0 +1,182 @@
+// Whose each output is. xeq stores, replaces and removes only the files that a script *made*.
+import { addNew } from "../model/sets.ts";
+import type { Owners, RunRecord } from "./record.ts";
+import { hashesByName, NO_FILES, sameBytes, type Snapshot } from "./snapshot.ts";
+import { wasWritten } from "./stamp.ts";
+
+/**
+ * - made: a run or a restore of the script created it, and nothing else has changed it since.
+ * - edited: it is not made, and the run changed its bytes.
+ * - found: it is not made, and its bytes are as before the run.
+ */
+export type Owner = "made" | "edited" | "found";
+
+/**
+ * - notes: it is a compiler's notes, such as `*.tsbuildinfo`, and git ignores it.
+ * - build folder: it lies in a folder that `outputs` names and whose contents git ignores.
+ * - named: `outputs` names the file itself.
+ * - shared: a wildcard or any other folder matches it, so the user's files may lie beside it.
+ */
+export type Place = "notes" | "build folder" | "named" | "shared";
+
+/** What git says of a path. */
+export interface GitStatus {
+  repository: "none" | "answers" | "refuses";
+  tracked: boolean;
+  /** Without an answer from git, the `.gitignore` files decide alone. */
+  ignored: boolean;
+}
+
+/** A file, a link or an empty folder among a script's outputs. What lies behind a link is none. */
+export interface Output {
+  /** As records and the log call it. */
+  readonly name: string;
+  /** Absolute, with no link above it. */
+  readonly path: string;
+  readonly kind: "file" | "link" | "folder";
+  /** Of a file's content or of a link's target. A folder has {@link EMPTY_FOLDER}. */
+  readonly hash: string;
+  readonly stamp: string;
+  readonly place: Place;
+  readonly git: GitStatus;
+}
+
+export const EMPTY_FOLDER = "/";
+
+/** A script's outputs before it runs or is restored. */
+export interface Before {
+  /** By name. */
+  readonly outputs: ReadonlyMap<string, Output>;
+  /** The names of those that are made. */
+  readonly made: ReadonlySet<string>;
+  /** The record of its last run, whether or not that succeeded. */
+  readonly last?: RunRecord;
+}
+
+type NewOwners = Required<Pick<Owners, "found" | "edited" | "stale">>;
+
+/** The owner of an output after a run. `before` is absent if the run created it. */
+export function ownerOf(before: Output | undefined, after: Output, wasMade: boolean): Owner {
+  if (!before || wasMade || after.place === "notes") return "made";
+  if (after.place === "build folder" && wasWritten(before.stamp, after.stamp)) return "made";
+  return sameBytes(before.hash, after.hash) ? "found" : "edited";
+}
+
+/** The hash of each output that a record says its script made, by name. */
+export function madeIn(record: RunRecord): Map<string, string> {
+  const made = hashesByName(record.outputs);
+  for (const [name, target] of record.links) made.set(name, target);
+  for (const name of record.emptyFolders) made.set(name, EMPTY_FOLDER);
+  for (const name of [...record.found, ...record.edited ?? record.borrowed ?? []]) {
+    made.delete(name);
+  }
+  return made;
+}
+
+/**
+ * The names of the outputs that are made now: as one of the script's `records` says that it left
+ * them. Earlier releases took some edited files for made ones, so their claims hold only where they
+ * could not. `isSource` says whether the script's `sources` match an output.
+ */
+export function madeAmong(
+  outputs: readonly Output[],
+  records: readonly RunRecord[],
+  isSource: (name: string) => boolean,
+): Set<string> {
+  const made = new Set<string>();
+  for (const record of outputs.length > 0 ? records : []) {
+    const claims = madeIn(record);
+    const created = new Map(record.undeclared?.map((it) => [it.path, it.isNew && it.stamp]));
+    for (const output of outputs) {
+      const { name, path, hash, stamp } = output;
+      if (hash === "") continue;
+      const isClaimed = claims.get(name) === hash && (record.edited !== undefined ||
+        (record.generated && isSource(name)) || output.place === "build folder" ||
+        (record.borrowed && output.place === "named"));
+      // A run may have created it before `outputs` was edited to cover it.
+      const createdAs = created.get(path);
+      if (isClaimed || (createdAs && !wasWritten(createdAs, stamp))) made.add(name);
+    }
+  }
+  for (const it of outputs) if (!made.has(it.name) && it.place === "notes") made.add(it.name);
+  return made;
+}
+
+/**
+ * The owners of the outputs after a run. If a source has been `removed` since the last run, a made
+ * file that this run did not write may be its leftover. One that was `added` during the run is in
+ * no record, so its removal would go unseen.
+ */
+export function ownersAfterRun(
+  before: Before,
+  after: readonly Output[],
+  source: { removed?: boolean; added?: boolean },
+): NewOwners {
+  const owners = new Map<Output, Owner>();
+  for (const it of after) {
+    owners.set(it, ownerOf(before.outputs.get(it.name), it, before.made.has(it.name)));
+  }
+  for (const it of savedMeanwhile(before, owners)) owners.set(it, "edited");
+
+  const wasStale = new Set(before.last?.stale);
+  const isStale = ({ name, kind, stamp }: Output): boolean =>
+    kind !== "folder" && (source.added ||
+        ((source.removed || wasStale.has(name)) && before.made.has(name) &&
+          !wasWritten(before.outputs.get(name)!.stamp, stamp))) === true;
+  const named = (test: (it: Output) => boolean): string[] =>
+    after.filter(test).map(({ name }) => name);
+  return {
+    found: named((it) => owners.get(it) === "found"),
+    edited: named((it) => owners.get(it) === "edited"),
+    stale: named((it) => owners.get(it) === "made" && isStale(it)),
+  };
+}
+
+/**
+ * A formatter creates no files. So a file that appears among its outputs during a run was most
+ * likely saved by the user. One that the last run left too has come twice, and is the script's.
+ */
+function savedMeanwhile({ outputs, made, last }: Before, owners: Map<Output, Owner>): Output[] {
+  if (made.size === outputs.size) return [];
+  const isShared = (it: Output): boolean => it.kind !== "folder" && it.place === "shared";
+  const shared = [...owners.keys()].filter(isShared);
+  const earlier = shared.filter(({ name }) => outputs.has(name));
+  const hasEdited = earlier.some((it) => owners.get(it) === "edited");
+  if (earlier.length === 0 || !(hasEdited || last)) return [];
+  const appeared = shared.filter(({ name }) => !outputs.has(name));
+  const elsewhere = new Set(
+    [...owners.keys()].filter((it) => !isShared(it)).map(({ name }) => name),
+  );
+  const known = new Set(last?.outputs.names);
+  const createsFiles = appeared.some(({ name }) => known.has(name)) ||
+    [...made, ...last ? madeIn(last).keys() : []].some((name) => !elsewhere.has(name));
+  return createsFiles ? [] : appeared;
+}
+
+/**
+ * The owners of the outputs after a restore. `restored` has the paths of the entry's items, and
+ * `inputs` the names that its key covers. An earlier release stored those as if it had made them.
+ */
+export function ownersAfterRestore(
+  before: Before,
+  after: readonly Output[],
+  restored: ReadonlySet<string>,
+  inputs: readonly string[],
+): NewOwners {
+  const users = new Set(inputs.filter((name) => !before.made.has(name)));
+  const found: string[] = [];
+  const stale: string[] = [];
+  for (const { name, path } of after) {
+    if (restored.has(path) && addNew(users, name)) continue;
+    (before.made.has(name) ? stale : found).push(name);
+  }
+  return { found, edited: [], stale };
+}
+
+/**
+ * The outputs that are a script's input too, as a formatter's are. They go into its cache key.
+ * `both` has the outputs that count among its sources. It is all of them, or none if all are made.
+ */
+export function reworkedAmong(both: Snapshot, made: ReadonlySet<string>): Snapshot {
+  return both.names.every((name) => made.has(name)) ? NO_FILES : both;
+}

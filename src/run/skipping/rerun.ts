@@ -1,0 +1,144 @@
+// What comes before and after the commands of a script that must run. Its lock must be held.
+import { withSnippets } from "../../decide/fingerprint.ts";
+import { ownersAfterRun } from "../../decide/ownership.ts";
+import type { RecordRefusal, RemovalReason, RestoreRefusal } from "../../decide/reason.ts";
+import { nextRecord, type RunRecord } from "../../decide/record.ts";
+import { leftoversOf, protectionOf, reasonToClean } from "../../decide/removal.ts";
+import { hasOwnAuto } from "../../scan/inputs.ts";
+import { type ListedOutputs, scanFiles, scanOutputs } from "../../scan/job_files.ts";
+import { type OnDisk, onDisk } from "../../scan/outputs.ts";
+import { hashSnippets } from "../../scan/settings.ts";
+import type { History } from "../../state/record_file.ts";
+import { outputHasNoReader } from "../../system/libc.ts";
+import { preciseTime } from "../../system/time.ts";
+import type { JobRun } from "../job_run.ts";
+import type { Outcome } from "../outcome.ts";
+import { removeFiles } from "./apply.ts";
+import { type Baseline, takeBaseline } from "./baseline.ts";
+import { findChanges } from "./changes.ts";
+import type { Stale } from "./check.ts";
+import { type SkippableRun, wantsCache, warn } from "./context.ts";
+import { notesBesideOutputs } from "./notes.ts";
+import { declaresOutputs, type FoundTraces, leftNoOutputs, watchForTraces } from "./outputs.ts";
+import { saveRecord, updatingRecord } from "./recording.ts";
+import { watchForWrites } from "./writes.ts";
+
+/** A run that is about to start. */
+export interface Start {
+  /** The job's run, with each command noted in the lock. */
+  run: JobRun;
+  baseline: Baseline;
+  sourceRemoved: boolean;
+  time: number;
+  findWrite(outputs: ListedOutputs): Promise<RecordRefusal | undefined>;
+  findTraces(): Promise<FoundTraces>;
+}
+
+/** A run that has succeeded, and is on record. */
+export interface End {
+  record: RunRecord;
+  after: ListedOutputs;
+  disk: OnDisk;
+  milliseconds: number;
+  /** See {@link FoundTraces}. */
+  undeclaredGlobs: string[];
+}
+
+/** Says why the script runs, removes its leftovers, and notes how its files stand. */
+export async function prepareRun(
+  it: SkippableRun,
+  stale: Stale,
+  history: History,
+  refusal?: RestoreRefusal,
+): Promise<Start> {
+  const { run, inputs, scanner, context, file } = it;
+  // A fetch may have taken a while, and only a walk finds the globs that match nothing.
+  const settings = await scanner.settings(inputs);
+  const scanNow = async (earlier: Stale["scan"]): Promise<Baseline> =>
+    takeBaseline(
+      it,
+      await scanFiles(inputs, settings, { ...earlier, statCaches: undefined }),
+      history,
+    );
+  let baseline = await scanNow(stale.scan);
+  const { reason, sourceRemoved } = await findChanges(it, baseline, stale.reason);
+  warn(context, ...baseline.scan.unmatched);
+  context.emit({ kind: "runs", job: run.job, reason: refusal ?? reason });
+  // With the cache, the same is said when the result is not stored.
+  if (/^output-/.test(reason.kind) && !(wantsCache(inputs) && context.cache)) {
+    const overlap = await it.others.overlapWarning(inputs, "so each makes the other run again");
+    if (overlap) warn(context, overlap);
+  }
+
+  updatingRecord(it, () => file.begin(history));
+  const why = reasonToClean(baseline, baseline.scan, sourceRemoved, history.own !== undefined);
+  if (why && await clean(it, baseline, why)) baseline = await scanNow(baseline.scan);
+
+  const onCommand: JobRun["onCommand"] = (command) => {
+    run.onCommand?.(command);
+    file.lock.noteCommand(command);
+  };
+  return {
+    run: { ...run, onCommand },
+    baseline,
+    sourceRemoved,
+    findWrite: await watchForWrites(it, baseline, settings),
+    findTraces: watchForTraces(it, baseline.last),
+    time: Date.now(),
+  };
+}
+
+/** A script with `:auto` loses its made files, and a cached one too loses its notes. Says if any went. */
+async function clean(it: SkippableRun, baseline: Baseline, why: RemovalReason): Promise<boolean> {
+  const { inputs } = it;
+  if (!declaresOutputs(inputs) || !(hasOwnAuto(inputs) || wantsCache(inputs))) return false;
+  const notes = await notesBesideOutputs(it, baseline);
+  const files = [
+    ...leftoversOf(baseline, !hasOwnAuto(inputs) || why === "unknown-notes"),
+    ...notes.filter((file) => !protectionOf("remove", true, file)),
+  ];
+  // A file that stays keeps its owner, so a failure to remove one needs no word.
+  removeFiles(it, baseline.matcher, files, why);
+  return files.length > 0;
+}
+
+/** Records a run. One that cannot be skipped next time is recorded as failed, for the files that it made. */
+export async function concludeRun(
+  it: SkippableRun,
+  start: Start,
+  outcome: Outcome,
+): Promise<End | undefined> {
+  const { run: { job }, inputs, scanner, context } = it;
+  const { baseline } = start;
+  const milliseconds = Date.now() - start.time;
+  const after = await scanOutputs(inputs, baseline.scan.outputs);
+  const disk = onDisk(after, baseline.matcher, () => scanner.gitFor(inputs));
+  const written = await start.findWrite(after);
+  const { globs, ...traces } = await start.findTraces();
+
+  // Under `xeq build | head`, pnpm gives up at the closed pipe and still exits with 0.
+  const hasSucceeded = outcome.kind === "ok" && !outputHasNoReader();
+  const snippets = hasSucceeded ? await hashSnippets(inputs, it.resolve) : undefined;
+  const isKnown = snippets && !baseline.alwaysRuns && !after.unreadableOutput;
+  let refusal = isKnown ? written : undefined;
+  if (hasSucceeded && leftNoOutputs(inputs, after)) refusal = { kind: "no-outputs" };
+  if (hasSucceeded && globs.length > 0 && hasOwnAuto(inputs) && job.outputs) {
+    refusal = { kind: "undeclared", globs };
+  }
+  if (refusal) context.emit({ kind: "not-recorded", job, refusal });
+
+  const sourceAdded = written?.kind === "source-written" && written.mayLeaveLeftovers;
+  const owners = ownersAfterRun(baseline, disk.outputs, {
+    removed: start.sourceRemoved,
+    added: sourceAdded,
+  });
+  const statCaches = { sources: baseline.scan.statCaches?.sources, outputs: after.statCache };
+  const scan = withSnippets({ ...baseline.scan, ...after, statCaches }, snippets ?? "");
+  const failed = !isKnown || refusal !== undefined || undefined;
+  const rest = { ...owners, found: [...owners.found, ...disk.indirect], ...traces, failed };
+  const record = nextRecord(scan, rest, baseline.last, preciseTime());
+  const isSaved = saveRecord(it, record);
+  return isSaved && !failed
+    ? { record, after, disk, milliseconds, undeclaredGlobs: globs }
+    : undefined;
+}

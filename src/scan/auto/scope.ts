@@ -1,0 +1,151 @@
+// Which paths `:auto` stands for in one script. Skipping, the cache, --affected, --watch and --audit
+// all ask here. Whether git ignores a path is the concern of lister.ts.
+import { LOCK_FILES } from "../../load/managers/lock_names.ts";
+import { TASK_FILE_NAMES } from "../../load/locate.ts";
+import type { Member, Script } from "../../model/task_file.ts";
+import { textOf } from "../../plan/filled.ts";
+import type { Pattern } from "../../plan/job.ts";
+import { realPath } from "../../system/files.ts";
+import { isWithin, relative, slashed, WINDOWS } from "../../system/path.ts";
+import { type FileSet, fileSet } from "../file_set.ts";
+import { GlobMatcher, partsOf } from "../glob_matcher.ts";
+import { type Layout, placeOf } from "../layout.ts";
+
+/** Chooses among the files of the root or of one member. */
+export interface Filter {
+  /** Equal for two filters that choose alike. */
+  key: string;
+  /** Takes a name from that folder. */
+  keeps(name: string): boolean;
+}
+
+/** A `!` glob, or a script's outputs. */
+interface Exclusion {
+  key: string;
+  matcher: GlobMatcher;
+  /** The folders in which all that it matches lies. */
+  stems: string[];
+}
+
+/** Outside every member, these are about the repository and not about any member's result. */
+const NOT_FOR_MEMBERS = /\.(?:md|markdown)$|^\.(?:github|changeset)\//i;
+
+/** All of a member's files but its task file. */
+export const UNFILTERED: Filter = { key: "", keeps: (name) => !TASK_FILE_NAMES.includes(name) };
+
+export class Scope {
+  readonly layout: Layout;
+  /** Absent for a script of the root, which may read every member. */
+  readonly member?: Member;
+  readonly #exclusions: Exclusion[];
+  readonly #excludedOnPurpose: Exclusion[];
+  readonly #reachingOthers: Exclusion[];
+  #closure?: Set<Member>;
+
+  /** `excluded` has the `!` globs without their `!`. The script starts in `folder`. */
+  constructor(script: Script, folder: string, excluded: Pattern[], outputs: readonly FileSet[]) {
+    const { layout, member } = placeOf(script, folder);
+    this.layout = layout;
+    this.member = member;
+    const exclusion = (set: FileSet): Exclusion => exclusionOf(set, layout.root);
+    this.#excludedOnPurpose = excluded.map((it) => exclusion(fileSet(script, folder, [it])));
+    this.#exclusions = [...this.#excludedOnPurpose, ...outputs.map(exclusion)];
+    const reachesOthers = (stem: string): boolean =>
+      (layout.ownerOf(stem) ?? member) !== member || layout.holdsMembers(stem);
+    this.#reachingOthers = this.#exclusions.filter(({ stems }) => stems.some(reachesOthers));
+  }
+
+  /** The members whose files count, nearest first. */
+  get closure(): Set<Member> {
+    this.#closure ??= this.layout.graph.closureOf([this.member]);
+    return this.#closure;
+  }
+
+  /** Whose files count: its own member, the root as `undefined`, and then the others. */
+  get owners(): (Member | undefined)[] {
+    return [...new Set([this.member, undefined, ...this.closure])];
+  }
+
+  /** Equal for two scopes that filter the members other than their own alike. */
+  get othersKey(): string {
+    return this.#reachingOthers.map(({ key }) => key).join();
+  }
+
+  /** The filter for a member's files, or without one for the root's. */
+  filterFor(owner: Member | undefined): Filter {
+    return this.#filter(owner, this.#exclusions);
+  }
+
+  /** The filter that every scope with the same {@link othersKey} has for a member that it needs. */
+  filterForNeed(owner: Member): Filter {
+    return this.#filter(owner, this.#reachingOthers, false);
+  }
+
+  /** Whether a file at this absolute path counts, unless git ignores it. */
+  concerns(path: string): boolean {
+    const owner = this.layout.ownerOf(path);
+    const folder = this.layout.folderOf(owner);
+    if (!isWithin(path, folder)) return false;
+    if (owner && owner !== this.member && !this.closure.has(owner)) return false;
+    return this.filterFor(owner).keeps(path.slice(folder.length + 1));
+  }
+
+  /** Whether a `!` glob takes out an absolute path. */
+  excludes(path: string): boolean {
+    return this.#excludedOnPurpose.some(({ matcher }) => matcher.includes(partsOf(path)));
+  }
+
+  /** Whether a `!` glob does, or it is an output. */
+  excludesOrMakes(path: string): boolean {
+    return this.#exclusions.some(({ matcher }) => matcher.includes(partsOf(path)));
+  }
+
+  /** An absolute path as the log shows it: from the script's `base` folder, or else from the root. */
+  shownName(path: string, base: string): string {
+    const folder = base === this.member?.folder
+      ? this.layout.folderOf(this.member)
+      : slashed(realPath(base));
+    if (isWithin(path, folder)) return path.slice(folder.length + 1);
+    return `:/${slashed(relative(this.layout.root, path))}`;
+  }
+
+  /** The name of the root's lock file at a path, if this script counts only its own part of it. */
+  lockFileAt(path: string): string | undefined {
+    const name = path.slice(this.layout.root.length + 1);
+    const isLock = LOCK_FILES.includes(name) && path.startsWith(`${this.layout.root}/`);
+    return isLock && this.member && !this.excludes(path) ? name : undefined;
+  }
+
+  #filter(owner: Member | undefined, all: Exclusion[], isOwn = owner === this.member): Filter {
+    const { layout } = this;
+    const folder = layout.folderOf(owner);
+    const exclusions = all.filter(({ stems }) =>
+      stems.some((stem) => isWithin(folder, stem) || layout.ownerOf(stem) === owner)
+    );
+    if (owner && exclusions.length === 0) return UNFILTERED;
+    const forMember = !owner && this.member !== undefined;
+    const taskFiles = owner ? [] : layout.taskFiles.map((it) => slashed(relative(folder, it)));
+    return {
+      key: JSON.stringify([forMember, isOwn, taskFiles, exclusions.map(({ key }) => key)]),
+      keeps: (name) => {
+        if (owner ? !UNFILTERED.keeps(name) : taskFiles.includes(name)) return false;
+        if (forMember && (NOT_FOR_MEMBERS.test(name) || LOCK_FILES.includes(name))) return false;
+        // A member's manifest counts among the sources of each of its scripts.
+        if (isOwn && owner?.manifests.includes(name)) return true;
+        const path = `${folder}/${name}`;
+        return !exclusions.some(({ stems, matcher }) =>
+          stems.some((stem) => path.startsWith(stem)) && matcher.includes(partsOf(path))
+        );
+      },
+    };
+  }
+}
+
+function exclusionOf(set: FileSet, root: string): Exclusion {
+  const matcher = new GlobMatcher([set]);
+  const globs = set.patterns.map(({ text }) => textOf(text));
+  const startOf = (glob: string): string => /^!?:\//.test(glob) ? set.root : set.folder;
+  const key = JSON.stringify(globs.map((glob) => [relative(root, startOf(glob)), glob]));
+  const stems = matcher.stems().map((names) => (WINDOWS ? "" : "/") + names.join("/"));
+  return { key, matcher, stems };
+}

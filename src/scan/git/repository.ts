@@ -1,0 +1,128 @@
+// What only git can say of a repository: the files that it tracks, and where its other ignore files are.
+import type { StatCache } from "../../decide/record.ts";
+import { getEnv } from "../../system/environment.ts";
+import { gitOutput } from "../../system/git.ts";
+import { checksumOf, hashText } from "../../system/hash.ts";
+import { resolve, slashed } from "../../system/path.ts";
+import { holds, Reader } from "../stat_cache.ts";
+
+/** What git has said. Starting git takes longer than all else here, so this is kept between runs. */
+export interface Answers {
+  /** Covers git's index and configuration files, on which the rest depends. */
+  statCache: StatCache;
+  /** It is false if git is not installed, or refuses the repository. */
+  answers: boolean;
+  /** The user's own ignore file, and `info/exclude`. */
+  excludeFiles: string[];
+  /** By folder, a checksum of the names that git tracks beneath it, or 0 if there are none. */
+  checksums: Record<string, number>;
+}
+
+const VARIABLES = ["HOME", "XDG_CONFIG_HOME", "GIT_CONFIG_GLOBAL", "GIT_CONFIG_SYSTEM"];
+
+/** One repository while its index and its settings stay the same. Paths are absolute, with `/`. */
+export class Repository {
+  readonly top: string;
+  readonly known: Answers;
+  readonly #onLearned: () => void;
+  /** From the top, in order. It is null if git does not answer. */
+  #names?: string[] | null;
+
+  /** `saved` is used if it still holds. `onLearned` is told when {@link known} is worth saving. */
+  constructor(top: string, saved: Answers | undefined, onLearned: () => void) {
+    this.top = top;
+    this.#onLearned = onLearned;
+    this.known = saved?.answers && holds(saved.statCache, top, keyOf(top)) ? saved : this.#ask();
+  }
+
+  /** Whether git would still say the same. */
+  isCurrent(): boolean {
+    return holds(this.known.statCache, this.top, this.known.statCache.key);
+  }
+
+  /** Whether git answers now. Unlike `known.answers`, this never comes from an earlier run. */
+  answersNow(): boolean {
+    return this.#trackedNames() !== null;
+  }
+
+  /** Whether git tracks the file at a path, or something beneath it. */
+  tracks(path: string): boolean {
+    const name = path.slice(this.top.length + 1);
+    const names = this.#trackedNames() ?? [];
+    return names[firstFrom(names, name)] === name ||
+      Boolean(names[firstFrom(names, `${name}/`)]?.startsWith(`${name}/`));
+  }
+
+  /** A checksum of the names that git tracks beneath a folder, or 0 if there are none. */
+  checksumBeneath(folder: string): number {
+    const name = folder.slice(this.top.length + 1);
+    const { checksums } = this.known;
+    if (checksums[`/${name}`] === undefined) {
+      const names = this.#trackedNames() ?? [];
+      // "0" is the character after the slash.
+      const beneath = name
+        ? names.slice(firstFrom(names, `${name}/`), firstFrom(names, `${name}0`))
+        : names;
+      checksums[`/${name}`] = beneath.length > 0 ? checksumOf(beneath.join("\0")) : 0;
+      if (this.known.answers && this.answersNow()) this.#onLearned();
+    }
+    return checksums[`/${name}`];
+  }
+
+  #trackedNames(): string[] | null {
+    if (this.#names === undefined) {
+      this.#names = gitOutput(this.top, "ls-files", "-z")?.split("\0").slice(0, -1).sort() ?? null;
+    }
+    return this.#names;
+  }
+
+  #ask(): Answers {
+    const { top } = this;
+    const reader = new Reader();
+    const answers = this.answersNow();
+    const inFull = (path: string): string => slashed(resolve(top, path));
+    const [index, infoExclude] = findIndexAndExcludeFile(top, reader).map(inFull);
+    const { files, userExcludeFile } = readSettings(top);
+    for (const path of [index, ...files.map(inFull)]) reader.tryToFollow(path);
+    const excludeFiles = [...userExcludeFile ? [inFull(userExcludeFile)] : [], infoExclude];
+    return { statCache: reader.statCache(top, keyOf(top)), answers, excludeFiles, checksums: {} };
+  }
+}
+
+function keyOf(top: string): string {
+  return hashText(JSON.stringify([top, Deno.uid(), VARIABLES.map(getEnv)]));
+}
+
+/** The place of the first name that is not before `name`. */
+function firstFrom(names: readonly string[], name: string): number {
+  let [low, high] = [0, names.length];
+  while (low < high) {
+    const middle = low + high >> 1;
+    if (names[middle] < name) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function findIndexAndExcludeFile(top: string, reader: Reader): string[] {
+  const usual = [".git/index", ".git/info/exclude"];
+  // In a linked worktree or a submodule, `.git` is a file that says where the rest is.
+  if (reader.text(`${top}/.git`) === undefined) return usual;
+  const args = ["rev-parse", "--git-path", "index", "--git-path", "info/exclude"];
+  return gitOutput(top, ...args)?.split(/\r?\n/) ?? usual;
+}
+
+/** The user's own ignore file, and the files that could name another. */
+function readSettings(top: string): { userExcludeFile?: string; files: string[] } {
+  const home = getEnv("HOME") ?? getEnv("USERPROFILE");
+  const folder = getEnv("XDG_CONFIG_HOME") || (home && `${home}/.config`);
+  const files = [home && `${home}/.gitconfig`, folder && `${folder}/git/config`];
+  let userExcludeFile = folder && `${folder}/git/ignore`;
+  const fields = gitOutput(top, "config", "--list", "--show-origin", "-z")?.split("\0") ?? [];
+  for (let at = 0; at + 1 < fields.length; at += 2) {
+    if (fields[at].startsWith("file:")) files.push(fields[at].slice("file:".length));
+    const [key, value = ""] = fields[at + 1].split("\n");
+    if (key === "core.excludesfile") userExcludeFile = value.replace(/^~(?=\/)/, () => home ?? "~");
+  }
+  return { userExcludeFile, files: files.flatMap((it) => it || []) };
+}

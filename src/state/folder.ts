@@ -1,0 +1,23 @@
+// What the files in `.xeq/` have in common. Only state/ writes there.
+import { textAt } from "../system/files.ts";
+import { hashText } from "../system/hash.ts";
+import { tryStatAt } from "../system/stat.ts";
+
+/** Makes a `.xeq/` folder, which ignores itself in git. */
+export function makeStateFolder(folder: string): void {
+  const ignoreFile = `${folder}/.gitignore`;
+  if (tryStatAt(ignoreFile)?.size) return;
+  Deno.mkdirSync(folder, { recursive: true });
+  Deno.writeTextFileSync(ignoreFile, "*\n");
+}
+
+/** A short hash that can be a part of a file's name on any system. */
+export function fileTag(text: string): string {
+  return hashText(text).replace(/[+/]/g, "_").slice(0, 16).toLowerCase();
+}
+
+/** The text of a file, unless it is absent or cannot be read. */
+export function readState(path: string): string | undefined {
+  // An error for an absent file takes longer than a stat does.
+  return tryStatAt(path) && textAt(path);
+}

@@ -1,0 +1,66 @@
+// Keeps the indexes (see decide/journal.ts) in `.xeq/inputs/`. They may be deleted at any time.
+import type { Index, IndexBody, Indexes } from "../decide/journal.ts";
+import { writeAtomically } from "../system/files.ts";
+import { checksumOf } from "../system/hash.ts";
+import { fileTag, makeStateFolder, readState } from "./folder.ts";
+
+/** An index of another version is made anew, which only takes time. */
+const VERSION = 3;
+
+export class IndexFiles implements Indexes {
+  /** By path, the indexes that have been updated since the last save. */
+  readonly #unsaved = new Map<string, { root: string; head: unknown; body?: IndexBody }>();
+
+  open<Head>(root: string, name: string): Index<Head> {
+    const path = `${root}/.xeq/inputs/${name.replace(/[^\w-]/g, "_").slice(-40)}-${
+      fileTag(name)
+    }.index`;
+    const readLines = (): string[] => readState(path)?.split("\n", 2) ?? [];
+    let seal: string | undefined;
+    return {
+      readHead(): Head | undefined {
+        const [line] = readLines();
+        seal = sealIn(line);
+        return unsealed<Head>(line);
+      },
+      readBody(): IndexBody | undefined {
+        const [head, body] = readLines();
+        return sealIn(head) === seal ? unsealed<IndexBody>(body) : undefined;
+      },
+      update: (head, body) => void this.#unsaved.set(path, { root, head, body }),
+    };
+  }
+
+  /** Writes the indexes that have been updated. */
+  save(): void {
+    for (const [path, { root, head, body }] of this.#unsaved) {
+      try {
+        makeStateFolder(`${root}/.xeq`);
+        writeAtomically(path, `${sealed(head)}\n${body ? sealed(body) : ""}`);
+      } catch {
+        // The next run works it out again.
+      }
+    }
+    this.#unsaved.clear();
+  }
+}
+
+/** A line starts with the version and a checksum, so that damage cannot pass for the truth. */
+function sealed(value: unknown): string {
+  const text = JSON.stringify(value);
+  return sealOf(text) + text;
+}
+
+function unsealed<T>(line = ""): T | undefined {
+  const seal = sealIn(line);
+  const text = line.slice(seal?.length);
+  return seal === sealOf(text) ? JSON.parse(text) : undefined;
+}
+
+function sealOf(text: string): string {
+  return `${VERSION} ${checksumOf(text)} `;
+}
+
+function sealIn(line = ""): string | undefined {
+  return /^\d+ \d+ /.exec(line)?.[0];
+}

@@ -1,0 +1,150 @@
+// One script's files under `.xeq/`. A record is named `.record` only while the outputs are as a
+// success left them. From the start of a run or a restore until the next success it is `.unfinished`.
+import type { RecordHead, RunRecord } from "../decide/record.ts";
+import { textOf } from "../plan/filled.ts";
+import { folderFrom } from "../scan/file_set.ts";
+import type { Inputs } from "../scan/inputs.ts";
+import { removeIfThere } from "../system/files.ts";
+import { basename } from "../system/path.ts";
+import { namesIn, tryStatAt } from "../system/stat.ts";
+import { fileTag, readState } from "./folder.ts";
+import { LockFile } from "./lock_file.ts";
+import { parseForgotten, parseHead, parseRecord, recordText } from "./record_format.ts";
+
+/** No formatter or linter takes up a file with this ending, as they do the old one. */
+const FINISHED = ".record";
+const OLD_FINISHED = ".json";
+const UNFINISHED = ".unfinished";
+const OLD_FORGOTTEN = ".forgotten";
+
+/** What the records say of a script's earlier runs, whether or not those succeeded. */
+export interface History {
+  /** Of the last run with the same `outputs`. */
+  own?: RunRecord;
+  /** That run began and never ended, so the record is from before it. */
+  wasKilled: boolean;
+  /** Of the runs with other `outputs`, the newest first. */
+  others(): RunRecord[];
+}
+
+export class RecordFile {
+  /** Runs of a script that write different outputs keep separate records, but share the lock. */
+  readonly lock: LockFile;
+  readonly #base: string;
+  readonly #startFolder: string;
+  /** What the paths of all the script's files start with. */
+  readonly #stem: string;
+  /** Of the record, without its ending. */
+  readonly #path: string;
+  #ending = FINISHED;
+
+  constructor({ job, base, folder, outputs }: Inputs) {
+    const { file, localName } = job.script;
+    const withoutMatrix = localName.replace(/\[.*=.*\]$/, "");
+    const hasNamesake = file.neighbours?.some(({ scripts }) => scripts.has(withoutMatrix));
+    const unique = hasNamesake ? `${basename(file.path)}\0${localName}` : localName;
+    const globs = outputs.map(({ folder, patterns }) => [
+      folderFrom(base, folder),
+      patterns.map(({ text }) => textOf(text)),
+    ]);
+    this.#base = base;
+    this.#startFolder = folder;
+    this.#stem = `${base}/.xeq/${localName.replace(/[^\w-]/g, "_").slice(0, 40)}-${
+      fileTag(unique)
+    }`;
+    this.#path = `${this.#stem}-${fileTag(JSON.stringify(globs))}`;
+    this.lock = new LockFile(`${this.#stem}.lock`);
+  }
+
+  /** A folder for the holder of the lock to unpack a cache entry in. It is on the project's disk. */
+  get stagingDir(): string {
+    return `${this.#stem}.restore`;
+  }
+
+  /** The record of the last run if that succeeded. Reading it needs no lock. */
+  read(): SavedRecord {
+    const text = readState(this.#path + FINISHED);
+    const oldText = text === undefined ? readState(this.#path + OLD_FINISHED) : undefined;
+    this.#ending = oldText === undefined ? FINISHED : OLD_FINISHED;
+    return new SavedRecord(text ?? oldText, this.#base);
+  }
+
+  /** Whether the last {@link read} found a file that should be written again under today's name. */
+  get hasOldName(): boolean {
+    return this.#ending === OLD_FINISHED;
+  }
+
+  /** `success` is what {@link read} has given. */
+  history(success: RunRecord | undefined): History {
+    const text = success ? undefined : readState(this.#path + UNFINISHED);
+    const own = text === undefined ? success : parseRecord(text, this.#base);
+    let others: RunRecord[] | undefined;
+    return {
+      own,
+      wasKilled: text !== undefined && !own?.failed,
+      others: () => others ??= this.#readOthers(),
+    };
+  }
+
+  /** Says that the outputs are about to change. Only the holder of the lock may. */
+  begin({ own }: Pick<History, "own">): void {
+    if (this.withdraw()) return;
+    const text = own ? recordText({ ...own, failed: undefined }, this.#base) : "";
+    Deno.writeTextFileSync(this.#path + UNFINISHED, text);
+  }
+
+  /** Takes the record of a success away, and says whether there was one. */
+  withdraw(): boolean {
+    const path = this.#path + this.#ending;
+    const kind = tryStatAt(path)?.kind;
+    if (kind === "folder") Deno.removeSync(path, { recursive: true });
+    else if (kind) Deno.renameSync(path, this.#path + UNFINISHED);
+    return kind !== undefined && kind !== "folder";
+  }
+
+  /** Only the holder of the lock may write. */
+  write(record: RunRecord): void {
+    Deno.writeTextFileSync(this.#path + UNFINISHED, recordText(record, this.#base));
+    if (!record.failed) Deno.renameSync(this.#path + UNFINISHED, this.#path + FINISHED);
+    for (const old of [this.#path + OLD_FINISHED, this.#stem + OLD_FORGOTTEN]) {
+      if (tryStatAt(old)) removeIfThere(old);
+    }
+  }
+
+  #readOthers(): RunRecord[] {
+    const folder = `${this.#base}/.xeq`;
+    const timeOf = (path: string): number => tryStatAt(path)?.modified ?? 0;
+    return namesIn(folder).map((name) => `${folder}/${name}`)
+      .filter((it) => it.startsWith(this.#stem) && !it.startsWith(this.#path))
+      .filter((it) =>
+        [FINISHED, OLD_FINISHED, UNFINISHED, OLD_FORGOTTEN].some((ending) => it.endsWith(ending))
+      )
+      .sort((a, b) => timeOf(b) - timeOf(a))
+      .flatMap((path) => {
+        const text = readState(path) ?? "";
+        const isNote = path.endsWith(OLD_FORGOTTEN);
+        return (isNote
+          ? parseForgotten(text, this.#base, this.#startFolder)
+          : parseRecord(text, this.#base)) ?? [];
+      });
+  }
+}
+
+/** The text of a record, which is parsed only as far as it is needed. */
+export class SavedRecord {
+  readonly text?: string;
+  readonly #base: string;
+
+  constructor(text: string | undefined, base: string) {
+    this.text = text;
+    this.#base = base;
+  }
+
+  head(): RecordHead | undefined {
+    return this.text === undefined ? undefined : parseHead(this.text);
+  }
+
+  whole(): RunRecord | undefined {
+    return this.text === undefined ? undefined : parseRecord(this.text, this.#base);
+  }
+}
