@@ -86,7 +86,9 @@ export function madeAmong(
   const made = new Set<string>();
   for (const record of outputs.length > 0 ? records : []) {
     const claims = madeIn(record);
-    const created = new Map(record.undeclared?.map((it) => [it.path, it.isNew && it.stamp]));
+    const created = new Map(
+      record.undeclared?.map((it) => [it.path, it.isNew && !it.unsure && it.stamp]),
+    );
     for (const output of outputs) {
       const { name, path, hash, stamp } = output;
       if (hash === "") continue;

@@ -28,19 +28,21 @@ export type Removable = Pick<Output, "name" | "path" | "kind" | "stamp" | "git">
 export function reasonToClean(
   { made, last }: Before,
   now: OutputScan,
-  sourceRemoved: boolean,
-  hasSameGlobs: boolean,
+  { sourceRemoved, hasOtherGlobs, wasKilled }: Record<
+    "sourceRemoved" | "hasOtherGlobs" | "wasKilled",
+    boolean
+  >,
 ): RemovalReason | undefined {
   if (!last) return "unknown-notes";
   if (sourceRemoved || (last.failed && last.stale?.some((name) => made.has(name)))) {
     return "source-removed";
   }
-  if (!hasSameGlobs) return "outputs-edited";
+  if (hasOtherGlobs) return "outputs-edited";
   const names = new Set([...now.outputs.names, ...now.emptyFolders]);
   const isDamaged = last.outputs.names.some((name) => !names.has(name)) ||
     madeIn(last).keys().some((name) => !made.has(name));
   if (isDamaged) return "outputs-damaged";
-  return last.notes ? undefined : "unknown-notes";
+  return last.notes && !wasKilled ? undefined : "unknown-notes";
 }
 
 /** The outputs to remove before a clean run. */

@@ -63,15 +63,8 @@ export class RecordFile {
 
   /** The record of the last run if that succeeded. Reading it needs no lock. */
   read(): SavedRecord {
-    const text = readState(this.#path + FINISHED);
-    const oldText = text === undefined ? readState(this.#path + OLD_FINISHED) : undefined;
-    this.#ending = oldText === undefined ? FINISHED : OLD_FINISHED;
-    return new SavedRecord(text ?? oldText, this.#base);
-  }
-
-  /** Whether the last {@link read} found a file that should be written again under today's name. */
-  get hasOldName(): boolean {
-    return this.#ending === OLD_FINISHED;
+    const text = readState(this.#path + this.#ending) ?? this.#migrate();
+    return new SavedRecord(text, this.#base);
   }
 
   /** `success` is what {@link read} has given. */
@@ -106,9 +99,23 @@ export class RecordFile {
   write(record: RunRecord): void {
     Deno.writeTextFileSync(this.#path + UNFINISHED, recordText(record, this.#base));
     if (!record.failed) Deno.renameSync(this.#path + UNFINISHED, this.#path + FINISHED);
-    for (const old of [this.#path + OLD_FINISHED, this.#stem + OLD_FORGOTTEN]) {
-      if (tryStatAt(old)) removeIfThere(old);
+    if (tryStatAt(this.#stem + OLD_FORGOTTEN)) removeIfThere(this.#stem + OLD_FORGOTTEN);
+  }
+
+  /** Gives the folder's records from earlier releases their present ending, and reads this one. */
+  #migrate(): string | undefined {
+    const folder = `${this.#base}/.xeq`;
+    const old = namesIn(folder).filter((name) => name.endsWith(OLD_FINISHED));
+    try {
+      for (const name of old) {
+        const stem = `${folder}/${name.slice(0, -OLD_FINISHED.length)}`;
+        Deno.renameSync(stem + OLD_FINISHED, stem + FINISHED);
+      }
+    } catch {
+      // The folder may only be read.
+      if (tryStatAt(this.#path + OLD_FINISHED)) this.#ending = OLD_FINISHED;
     }
+    return old.length > 0 ? readState(this.#path + this.#ending) : undefined;
   }
 
   #readOthers(): RunRecord[] {
@@ -116,9 +123,7 @@ export class RecordFile {
     const timeOf = (path: string): number => tryStatAt(path)?.modified ?? 0;
     return namesIn(folder).map((name) => `${folder}/${name}`)
       .filter((it) => it.startsWith(this.#stem) && !it.startsWith(this.#path))
-      .filter((it) =>
-        [FINISHED, OLD_FINISHED, UNFINISHED, OLD_FORGOTTEN].some((ending) => it.endsWith(ending))
-      )
+      .filter((it) => [FINISHED, UNFINISHED, OLD_FORGOTTEN].some((ending) => it.endsWith(ending)))
       .sort((a, b) => timeOf(b) - timeOf(a))
       .flatMap((path) => {
         const text = readState(path) ?? "";

@@ -2,7 +2,8 @@ import { assertEquals } from "@std/assert";
 import { packTar, unpackTar } from "modern-tar";
 import { gunzip, GzipWriter } from "../../src/cache/archive/gzip.ts";
 import { collecting, headerBytes, paddingAfter, TarReader } from "../../src/cache/archive/tar.ts";
-import { ContentHasher, hashFile } from "../../src/system/hash.ts";
+import { contentOf } from "../../src/scan/contents.ts";
+import { ContentHasher } from "../../src/system/hash.ts";
 import { test } from "../support/project.ts";
 import { Random } from "../support/random.ts";
 
@@ -90,7 +91,10 @@ test(
       const expected = size < piece
         ? pieces[0]
         : `+${await sha(new TextEncoder().encode(pieces.join()))}`;
-      assertEquals([hasher.finish(), await hashFile(p.path("content"), size)], [
+      assertEquals([
+        await hasher.finish(),
+        await contentOf({ path: p.path("content"), size, executable: false }),
+      ], [
         expected,
         expected,
       ]);

@@ -42,7 +42,7 @@ test(
     p.write({ note: "1", fail: "" });
     await how(p);
     await p.sh("mv fail edit");
-    assertEquals(await how(p), 'ran; "b" is not cached: src/a changed while it ran');
+    assertEquals(await how(p), 'ran; "b" will run again: src/a changed while it ran');
     await p.sh("rm -r edit out");
     assertEquals([await how(p, "--no-cache"), entriesOf(p)], ["ran", []]);
     await how(p, "--force");
@@ -110,16 +110,18 @@ test(
 );
 
 test(
-  "a restore never writes through a link, nor replaces one that stands for a folder",
+  "a restore never writes through a link, nor replaces one of the user's",
   CACHED,
   async (p) => {
     await how(p);
     await p.sh("echo mine > victim; ln -sf ../victim out/a");
-    assertEquals([await how(p), p.read("victim"), tree(p.path("out"))], ["restored", "mine\n", [
-      "a 1",
-    ]]);
+    assertHas(
+      (await p.run("xeq b")).err,
+      "a restore would replace out/a, which is not as the script left it",
+    );
+    assertEquals(tree(p.path("out")), ["a -> ../victim"]);
     await p.sh("rm -r out; mkdir big; ln -s big out");
-    assertEquals(await how(p), "ran");
+    assertHas((await p.run("xeq b")).err, "runs because out is a link");
     assertEquals(Deno.readLinkSync(p.path("out")), "big");
     p.write({ "src/a": "2" });
     assertEquals(await how(p), 'ran; "b" is not cached: it may have written through the link out');
@@ -161,7 +163,7 @@ test("a file that is both a source and an output is an input, unless the script 
   await p.sh("echo 0 >> src/a");
   assertEquals([await how(p), p.read("src/a")], ["ran", lines("0", "a", "b")]);
   p.write({ "src/a": "b\na\n" });
-  assertEquals([await how(p), p.read("src/a")], ["restored", lines("a", "b")]);
+  assertEquals([await how(p), p.read("src/a")], ["ran", lines("a", "b")]);
   for (const [version, expected] of [["1", "ran"], ["2", "ran"], ["1", "restored"]]) {
     p.write({ "all/in": version });
     assertEquals([await how(p, "", { cwd: "all" }), p.read("all/out")], [expected, version]);

@@ -1,6 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { hashText } from "../../src/system/hash.ts";
-import { compareInputs, compareOutputs, compareSnippets } from "../../src/decide/verdict.ts";
+import { compareSnippets, reasonToRun } from "../../src/decide/verdict.ts";
 import { reasonText } from "../../src/report/decisions.ts";
 
 const files = (hashes: Record<string, string>) => ({
@@ -14,13 +13,8 @@ const LAST = {
   parts,
   sources: files({ a: "1", b: "1" }),
   outputs: files({ out: "1" }),
-  links: [["link", hashText("out")]],
-  folders: ["empty"],
-};
-const OUTPUTS = {
-  files: LAST.outputs,
-  links: new Map([["link", { target: "out" }]]),
-  emptyFolders: new Map([["empty", ""]]),
+  links: [["link", "out"]],
+  emptyFolders: ["empty"],
 };
 
 const said = (reason) => reason ? reasonText(reason) : "up to date";
@@ -40,22 +34,22 @@ Deno.test("the first input that differs is the reason to run", () => {
     [{ sources: files({ b: "1", c: "1" }) }, "c was added (and 1 more)"],
   ];
   for (const [change, expected] of cases) {
-    assertEquals(said(compareInputs(LAST, { ...LAST, ...change })), expected);
+    assertEquals(said(reasonToRun(LAST, { ...LAST, ...change })), expected);
   }
 });
 
 Deno.test("an output that is not as the last run left it is a reason to run", () => {
   const cases = [
     [{}, "up to date"],
-    [{ files: files({}) }, "the output out was removed"],
-    [{ files: files({ out: "2" }) }, "the output out changed"],
-    [{ files: files({ more: "1", out: "1" }) }, "the output more was added"],
-    [{ links: new Map() }, "the output link was removed"],
-    [{ links: new Map([["link", { target: "other" }]]) }, "the output link changed"],
-    [{ emptyFolders: new Map() }, "the output empty changed"],
+    [{ outputs: files({}) }, "the output out was removed"],
+    [{ outputs: files({ out: "2" }) }, "the output out changed"],
+    [{ outputs: files({ more: "1", out: "1" }) }, "the output more was added"],
+    [{ links: [] }, "the output link was removed"],
+    [{ links: [["link", "other"]] }, "the output link changed"],
+    [{ emptyFolders: [] }, "the output empty changed"],
   ];
   for (const [change, expected] of cases) {
-    assertEquals(said(compareOutputs(LAST, { ...OUTPUTS, ...change })), expected);
+    assertEquals(said(reasonToRun(LAST, { ...LAST, ...change })), expected);
   }
 });
 

@@ -1,14 +1,12 @@
-// install.sh, against a loopback server. Small scripts stand in for the programs, except in the
-// tests that install a real build.
-import { assertEquals, assertMatch } from "@std/assert";
+// install.sh, against a loopback server. Small scripts stand in for the programs. The tests
+// that install a real build are in tests/real.
+import { assertEquals } from "@std/assert";
 import { type Project, ROOT, test } from "../support/project.ts";
 import { assertHas, assertLacks } from "../support/text.ts";
 
 const INSTALL = `${ROOT}/install.sh`;
 const ARCHIVE = `xeq-${Deno.build.target}.tar.gz`;
 const CURL = { programs: ["curl"] };
-/** A real build needs the Deno that scripts/setup fetches, and a test fetches nothing. */
-const BUILDS = { programs: ["git", `${ROOT}/.tools/deno-${Deno.version.deno}/deno`] };
 
 async function writeSum(p: Project, name: string): Promise<void> {
   const sum = `cd site && { sha256sum ${name} || shasum -a 256 ${name}; } >${name}.sha256`;
@@ -155,45 +153,3 @@ test("bad options and sources are named, and leave no folder behind", {}, async 
     assertEquals(names(p, "."), ["text.tar.gz"]);
   }
 }, { programs: ["git"] });
-
-async function copySource(p: Project): Promise<void> {
-  const parts = "deno.json LICENSE src templates scripts".split(" ");
-  Deno.mkdirSync(p.path("source"));
-  await p.out(["cp", "-R", ...parts.map((part) => `${ROOT}/${part}`), "source"]);
-  Deno.symlinkSync(`${ROOT}/.tools`, p.path("source/.tools"));
-}
-
-/** Makes scripts/build take the bundle that is under test, since bundling again takes seconds. */
-function reuseBundle(p: Project): void {
-  const bin = Deno.env.get("XEQ_TEST_BIN");
-  if (!bin) return;
-  const [build] = names(p, `${bin}/../lib/xeq`);
-  const folder = `${bin}/../lib/xeq/${build}`;
-  const copies = names(p, folder).filter((name) => name.endsWith(".js")).map((name) =>
-    `Deno.copyFileSync(${JSON.stringify(`${folder}/${name}`)}, Deno.args[1] + "/${name}");`
-  );
-  p.write({ "source/scripts/bundle.ts": copies.join("\n"), "source/scripts/precompile.ts": "" });
-}
-
-async function assertWorksAlone(p: Project): Promise<void> {
-  Deno.removeSync(p.path("source"), { recursive: true });
-  const env = { PATH: "/usr/bin:/bin" };
-  assertMatch(await p.out([`${ROOT}/scripts/smoke`, "opt/bin"], { env }), /ok: rxe .*\n$/);
-}
-
-test("an install from the archive of scripts/build outlives the source", {}, async (p) => {
-  await copySource(p);
-  // The next test bundles the copied source.
-  reuseBundle(p);
-  await p.out([p.path("source/scripts/build")]);
-  await p.out(install("--from", `source/dist/${ARCHIVE}`, "--prefix", "opt"));
-  await assertWorksAlone(p);
-}, BUILDS);
-
-test("an install from a git URL outlives the source", {}, async (p) => {
-  await copySource(p);
-  const commit = "git -c user.name=test -c user.email=test@example.com commit -qm source";
-  await p.out(["sh", "-c", `cd source && git init -q && git add . && ${commit}`]);
-  await p.out(install("--from", `file://${p.path("source")}`, "--prefix", "opt"));
-  await assertWorksAlone(p);
-}, BUILDS);

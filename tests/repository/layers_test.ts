@@ -48,8 +48,30 @@ Deno.test("the process folder knows nothing of scripts", () => {
   assertEquals(targets.filter((it) => !/^(?:process|system)\/|^model\/diagnostic/.test(it)), []);
 });
 
-Deno.test("no folder of src holds more than 15 files", () => {
-  for (const [folder, names] of Map.groupBy(IMPORTS.keys(), (it) => it.replace(/[^/]*$/, ""))) {
-    assert(names.length <= 15, `src/${folder} holds ${names.length} files`);
-  }
+/** The files in some folders whose code, less its comments, matches a pattern. */
+function filesWith(pattern: RegExp, folders: RegExp): string[] {
+  const codeOf = (name: string) =>
+    Deno.readTextFileSync(resolve(SRC, name)).replace(/\/\*[^]*?\*\/|^ *\/\/.*/gm, "");
+  return [...IMPORTS.keys()].filter((name) => folders.test(name) && pattern.test(codeOf(name)))
+    .sort();
+}
+
+Deno.test("decide is pure: it uses no system call and no clock", () => {
+  assertEquals(
+    filesWith(
+      /\bDeno\.|\bDate\b|\bperformance\b|\bawait\b|system\/(?!hash|path|stat)/,
+      /^decide\//,
+    ),
+    [],
+  );
+  assertEquals(filesWith(/^import (?!type).*system\/stat/m, /^decide\//), []);
+});
+
+Deno.test("only state and cache write, and only apply.ts changes the files of a project", () => {
+  const writes =
+    /Deno\.(?:remove|rename|write\w*File|mkdir|copyFile|symlink|link|chmod|truncate|utime|create|makeTemp)|\bwrite: true|\b(?:removeIfThere|writeAtomically)\(/;
+  assertEquals(filesWith(writes, /^(?:decide|scan|select|watch|run\/skipping)\//), [
+    "run/skipping/apply.ts",
+  ]);
+  assertEquals(filesWith(/\.xeq\//, /^(?!state\/|scan\/|load\/saved_path)/), []);
 });

@@ -1,6 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
-import { Lister } from "../../src/scan/auto/lister.ts";
-import { RepositoryReader } from "../../src/scan/git/repository.ts";
+import { listGroup } from "../../src/scan/auto/lister.ts";
+import { Git } from "../../src/scan/git/mod.ts";
+import { Reader } from "../../src/scan/stat_cache.ts";
+import { IndexFiles } from "../../src/state/indexes.ts";
 import { MentionScanner } from "../../src/scan/auto/mentions.ts";
 import { tree } from "../support/cache.ts";
 import { test } from "../support/project.ts";
@@ -35,7 +37,7 @@ test("under random ignore files, the files that count are those that git lists",
     Array.from({ length: depth }, () => random.pick(names)).join("/");
   const rules = () =>
     lines(...[1, 2, 3].map(() => (random.below(3) === 0 ? "!" : "") + random.pick(patterns)));
-  for (let round = 0; round < 12; round++) {
+  for (let round = 0; round < 25; round++) {
     const root = p.path(`r${round}`);
     const files = Array.from({ length: 40 }, () => pathOf(3));
     for (const name of files) p.write({ [`${root}/${name}`]: "" });
@@ -57,14 +59,14 @@ test("under random ignore files, the files that count are those that git lists",
       files[9],
     ], { cwd: root });
     const expected = await p.out("git ls-files -co --exclude-standard -z", { cwd: root });
-    const repository = await new RepositoryReader(root).read();
-    const lister = new Lister(
-      { root, memberAt: () => undefined },
-      repository,
-      await repository.tracked(),
-    );
+    const git = new Git((it) => it === root, new IndexFiles().open(root, "git"));
+    const list = listGroup(root, {
+      layout: { root, memberAt: () => undefined },
+      git,
+      reader: new Reader(),
+    });
     assertEquals(
-      [...lister.list(root).files.keys()].sort(),
+      [...list.files.keys()].sort(),
       expected.split("\0").slice(0, -1).sort(),
     );
   }
@@ -140,7 +142,7 @@ test(
       "root",
       "checkout",
     ];
-    const plan = [...kinds, "remove", "variable", "edit"].map((kind) => [random.below(1000), kind])
+    const plan = [...kinds, ...kinds].map((kind) => [random.below(1000), kind])
       .sort((x, y) => x[0] - y[0]);
     for (const [, kind] of plan) {
       const name = random.pick(members);

@@ -1,4 +1,8 @@
 import { assertEquals } from "@std/assert";
+import { takeSnapshot } from "../../src/scan/contents.ts";
+import { holds, Reader } from "../../src/scan/stat_cache.ts";
+import { listFiles } from "../../src/scan/walk.ts";
+import { parseGlob } from "../../src/model/glob.ts";
 import { test } from "../support/project.ts";
 import { sorted } from "../support/text.ts";
 
@@ -50,9 +54,9 @@ run = "mkdir -p out; printf 1 > out/x; echo {{@member}} # {{@word|-}}"`,
       Deno.mkdirSync(p.path(`${name}/src/empty`));
       Deno.symlinkSync("../target", p.path(`${name}/src/link`));
     }
-    // A file must be some seconds old for its times to be trusted.
+    // A file must be a moment old for its times to be trusted.
     await p.sh(
-      `until test $(grep -l '"outputs":{"globs' */.xeq/*.record | wc -l) = ${names.length}; do xeq b -q; sleep 0.5; done`,
+      `until test $(grep -l '"statCaches":{"sources":{.*"outputs":{"key' */.xeq/*.record | wc -l) = ${names.length}; do xeq b -q; sleep 0.1; done`,
     );
     assertEquals(await p.out("xeq b"), "");
     await p.sh(
@@ -64,3 +68,34 @@ run = "mkdir -p out; printf 1 > out/x; echo {{@member}} # {{@word|-}}"`,
   },
   { on: ["linux"] },
 );
+
+test("a stamp is trusted only once it is old enough, and then still shows an edit", {
+  "src/a": "1",
+}, async (p) => {
+  const read = [];
+  const scanAt = async (now, earlier?) => {
+    const reader = new Reader(now);
+    const { files } = listFiles(p.dir, [parseGlob("src")], reader);
+    const snapshot = await takeSnapshot(files, now, earlier?.snapshot, (_, name) => {
+      read.push(p.read(name));
+      return p.read(name);
+    });
+    return { snapshot, cache: reader.statCache(p.dir, "key") };
+  };
+  const { mtime } = Deno.statSync(p.path("src/a"));
+  const early = await scanAt(mtime.getTime());
+  assertEquals(holds(early.cache, p.dir, "key"), false);
+  const later = Date.now() + 60_000;
+  const settled = await scanAt(later, early);
+  assertEquals((await scanAt(later, settled)).snapshot, settled.snapshot);
+  assertEquals(read, ["1", "1"]);
+  assertEquals(["key", "other"].map((key) => holds(settled.cache, p.dir, key)), [true, false]);
+
+  // The size, the inode and the mtime all stay, so only the ctime can tell.
+  const { changed } = listFiles(p.dir, [parseGlob("src")]).files.get("src/a");
+  do await p.sh("cp -p src/a old; printf 2 > src/a; touch -r old src/a"); while (
+    listFiles(p.dir, [parseGlob("src")]).files.get("src/a").changed === changed
+  );
+  assertEquals(holds(settled.cache, p.dir, "key"), false);
+  assertEquals((await scanAt(later, settled)).snapshot.hashes, ["2"]);
+}, { on: ["linux"] });

@@ -124,7 +124,7 @@ test(
   {},
   async (p) => {
     const random = new Random(11);
-    for (let round = 0; round < 4; round++) {
+    for (let round = 0; round < 6; round++) {
       await p.sh("rm -rf .git packages");
       const names = Array.from({ length: 5 + random.below(5) }, (_, at) => `m${at}`);
       const own =

@@ -125,7 +125,7 @@ test("records of version 1, as the first release wrote them, still hold", {
   "src/a": "one\n",
   "out/a": "one\n",
 }, async (p) => {
-  const folder = `${ROOT}/tests/fresh/records_v1`;
+  const folder = `${ROOT}/tests/state/records_v1`;
   for (const { name } of Deno.readDirSync(folder)) {
     p.write({ [`.xeq/${name.replace(".txt", "")}`]: Deno.readFileSync(`${folder}/${name}`) });
   }

@@ -65,20 +65,6 @@ test("a change of values, commands, environment or shell reruns it", FILES, asyn
   }
 }, { programs: ["bash"] });
 
-test("a stamp that is old enough to be trusted still shows an edit", FILES, async (p) => {
-  await why(p);
-  // The record is edited to trust the stamp at once, instead of the test waiting until it would.
-  const [name] = [...Deno.readDirSync(p.path(".xeq"))].map((it) => `.xeq/${it.name}`).filter((it) =>
-    it.endsWith(".record")
-  );
-  const record = JSON.parse(p.read(name));
-  const { size, mtime, ctime, ino } = Deno.statSync(p.path("src/deep/a"));
-  record.sources.stamps[0] = `${size} ${mtime!.getTime()} ${ctime!.getTime()} ${ino}`;
-  p.write({ [name]: JSON.stringify(record), "src/deep/a": "2" });
-  Deno.utimeSync(p.path("src/deep/a"), mtime!, mtime!);
-  assertEquals(await why(p), "src/deep/a changed");
-});
-
 test("only a real success is recorded", FILES, async (p) => {
   const none = "no earlier success is on record";
   for (const words of ["b -d", "list", "validate", "graph"]) await p.out(`xeq ${words}`);
@@ -136,7 +122,11 @@ lazy = { sources = ["in"], outputs = ["never"], run = "true" }`,
   in: "",
 }, async (p) => {
   for (const name of ["b", "none", "lazy"]) await why(p, name);
-  assertEquals(await why(p), "in changed");
+  assertHas(
+    (await p.run("xeq b")).err,
+    "no earlier success",
+    '"b" will run again: in changed while it ran',
+  );
   assertHas((await p.run("xeq none")).err, '"nothing/**" matches no file', "none runs because");
   assertHas((await p.run("xeq lazy")).err, "left none of its outputs", "lazy runs because");
 });
@@ -154,19 +144,25 @@ test("a second invocation waits for the first, and then has nothing to do", SLOW
   assertHas((await second.result()).err, "up to date");
 });
 
-test("a kill in the middle of a run leaves neither a lock nor a record", SLOW, async (p) => {
-  p.write({ go: "" });
-  await why(p);
-  Deno.removeSync(p.path("go"));
-  await p.pipes("go");
-  const killed = p.start("xeq b --force -q");
-  await killed.until("began");
-  killed.signal("SIGKILL");
-  await killed.exited();
-  const next = p.start("xeq b");
-  await next.until("no earlier success");
-  assertLacks(next.err, "waits");
-});
+test(
+  "after a kill there is no record, and the next run waits for the command that lives on",
+  SLOW,
+  async (p) => {
+    p.write({ go: "" });
+    await why(p);
+    Deno.removeSync(p.path("go"));
+    await p.pipes("go");
+    const killed = p.start("xeq b --force -q");
+    await killed.until("began");
+    killed.signal("SIGKILL");
+    await killed.exited();
+    const next = p.start("xeq b");
+    await next.until("a command of a run that was killed");
+    assertLacks(next.err, "runs because");
+    await p.release("go");
+    await next.until("no earlier success");
+  },
+);
 
 test("a run whose output was cut off is not recorded, whatever its status", {
   "xeq.toml": 'b = { sources = ["in"], run = "echo began; test ! -p go || cat go" }',

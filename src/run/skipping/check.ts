@@ -59,9 +59,8 @@ export function skip({ run: { job }, file, context }: SkippableRun, fresh: Fresh
     const refreshed = refreshedRecord(fresh.last, fresh.scan);
     record = refreshed ?? record;
     try {
-      const isWorthWriting = refreshed || file.hasOldName;
-      if (isWorthWriting && file.lock.tryLock() && file.read().text === fresh.saved.text) {
-        file.write(refreshed ?? fresh.last);
+      if (refreshed && file.lock.tryLock() && file.read().text === fresh.saved.text) {
+        file.write(refreshed);
       }
     } catch {
       // The record that is there still holds.

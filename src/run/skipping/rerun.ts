@@ -71,7 +71,11 @@ export async function prepareRun(
   }
 
   updatingRecord(it, () => file.begin(history));
-  const why = reasonToClean(baseline, baseline.scan, sourceRemoved, history.own !== undefined);
+  const why = reasonToClean(baseline, baseline.scan, {
+    sourceRemoved,
+    hasOtherGlobs: !history.own,
+    wasKilled: history.wasKilled,
+  });
   if (why && await clean(it, baseline, why)) baseline = await scanNow(baseline.scan);
 
   const onCommand: JobRun["onCommand"] = (command) => {

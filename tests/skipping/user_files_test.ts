@@ -1,0 +1,217 @@
+// What xeq deletes, replaces and stores, through the real program. tests/decide has the rules as tables.
+import { assertEquals } from "@std/assert";
+import { entriesOf, how, tree } from "../support/cache.ts";
+import { test } from "../support/project.ts";
+import { assertHas, assertLacks } from "../support/text.ts";
+import { commit, packages } from "../support/workspace.ts";
+
+const GIT = { programs: ["git"] };
+
+const project = (outputs: string, run: string, ignored = "dist", sources = '":auto"') => ({
+  "xeq.toml": `cache = true\nb = { sources = ${sources}, ${
+    outputs && `outputs = ${outputs},`
+  } run = "echo ran; ${run}" }`,
+  ".gitignore": ignored.replaceAll(" ", "\n"),
+  "src/a": "1",
+  "src/b": "1",
+});
+const COPY = project('"dist"', "mkdir -p dist; cp src/* dist");
+
+test("an ignored file that a run edits is never stored, and the warning says what to do", {
+  ...project('"dev.db"', "cat src/a >> dev.db", "dev.db", '"src"'),
+}, async (p) => {
+  await commit(p);
+  assertEquals(await how(p), "ran");
+  p.write({ "dev.db": "rows" });
+  assertHas(
+    (await p.run("xeq b")).err,
+    "a restore would replace dev.db",
+    '"b" is not cached: it edited dev.db',
+    'delete it once. If not, add "!dev.db" to outputs',
+  );
+  assertEquals([await how(p), p.read("dev.db"), entriesOf(p).length], ["fresh", "rows1", 1]);
+  await p.sh("rm dev.db");
+  assertEquals([await how(p), p.read("dev.db")], ["restored", "1"]);
+}, GIT);
+
+test("a made file that has been committed is neither removed nor replaced", COPY, async (p) => {
+  await commit(p);
+  await how(p);
+  p.write({ "src/a": "2" });
+  await how(p);
+  await p.sh("git add -f dist/a dist/b; printf 1 > src/a");
+  assertHas((await p.run("xeq b")).err, "a restore would replace dist/a, which git tracks");
+  await p.sh("rm src/b");
+  assertEquals([await how(p), tree(p.path("dist"))], ["ran", ["a 1", "b 1"]]);
+}, GIT);
+
+test("nothing is removed in a repository that git refuses", COPY, async (p) => {
+  await commit(p);
+  await how(p);
+  p.program("git", "echo 'fatal: detected dubious ownership' >&2; exit 128");
+  await p.sh("rm src/b");
+  assertEquals([await how(p), tree(p.path("dist"))], ["ran", ["a 1", "b 1"]]);
+}, GIT);
+
+test(
+  "a build folder is stored and restored after .xeq is deleted, and keeps the user's file",
+  COPY,
+  async (p) => {
+    await commit(p);
+    const steps = [
+      ["true", "ran", "a 1,b 1"],
+      ["rm -r .xeq", "restored", "a 1,b 1"],
+      ["rm -r .xeq; printf 2 > src/a", "ran", "a 2,b 1"],
+      ["echo mine > dist/own; printf 1 > src/a", "restored", "a 1,b 1,own mine"],
+      ["rm src/b", "ran", "a 1,own mine"],
+      ["git checkout -q src; printf 2 > src/a", "restored", "a 2,b 1,own mine"],
+    ];
+    for (const [change, ...expected] of steps) {
+      await p.sh(change);
+      assertEquals([await how(p), tree(p.path("dist")).join()], expected, change);
+    }
+  },
+  GIT,
+);
+
+test("a removal is logged, also after outputs was edited", COPY, async (p) => {
+  p.write({ "src/c": "", "src/d": "" });
+  await commit(p);
+  await how(p);
+  await p.sh("rm src/b");
+  const said = "b removes 4 files, since a source was removed: dist/a, dist/b, dist/c and 1 more";
+  assertHas((await p.run("xeq b")).err, said);
+  p.write({ "xeq.toml": p.read("xeq.toml").replace('"dist"', '["dist", "types"]') });
+  await p.sh("rm src/c");
+  assertEquals([await how(p), tree(p.path("dist"))], ["ran", ["a 1", "d "]]);
+}, GIT);
+
+test("a record of an earlier release never gets a committed or an edited file removed", {
+  ...project(
+    '["dist", "docs"]',
+    "mkdir -p dist docs; cp src/* dist; test -e docs/x || echo 1 > docs/x",
+    "dist",
+  ),
+}, async (p) => {
+  await commit(p);
+  await how(p);
+  await commit(p);
+  const [name] = (await p.out("find .xeq -name *.record")).split("\n");
+  const { edited: _, notes: __, ...old } = JSON.parse(p.read(name));
+  p.write({ [name]: JSON.stringify({ ...old, borrowed: [] }) });
+  await p.sh("rm src/b");
+  assertHas(
+    (await p.run("xeq b")).err,
+    "removes 2 files, since a source was removed: dist/a, dist/b\n",
+  );
+}, GIT);
+
+test("an install is not stored, however often it finds its work done", {
+  ...project(
+    "",
+    "mkdir -p node_modules/@s/dep node_modules/.vite; touch node_modules/.vite/x a.log",
+    "node_modules *.log",
+    '"src"',
+  ),
+}, async (p) => {
+  await commit(p);
+  assertHas(
+    (await p.run("xeq b")).err,
+    "it has written node_modules, which its outputs lack",
+    "cache = false",
+  );
+  assertEquals(await how(p), "fresh");
+  p.write({ "src/a": "2" });
+  assertHas(await how(p), "is not cached");
+  assertEquals(entriesOf(p), []);
+}, GIT);
+
+test(
+  "tools' caches, env files, excluded files and other scripts' outputs do not keep a run from the cache",
+  {
+    ...project(
+      '"!report"',
+      "mkdir -p report dist .turbo; touch report/x dist/x .turbo/x .env.local",
+      "report dist .turbo .env.local",
+      '"src"',
+    ),
+  },
+  async (p) => {
+    p.write({
+      "xeq.toml": `${
+        p.read("xeq.toml")
+      }\nother = { sources = "src", outputs = "dist", run = "true" }`,
+    });
+    await commit(p);
+    assertEquals([await how(p), entriesOf(p).length], ["ran", 1]);
+  },
+  GIT,
+);
+
+test(
+  "a file that another script may have written keeps a run from the cache, but not from its record",
+  {
+    ...project('"dist"', "cat ../go; touch dist", "dist report"),
+  },
+  async (p) => {
+    p.write({ "xeq.toml": `${p.read("xeq.toml")}\nother.run = "exec 3> ../go; touch report"` });
+    await commit(p);
+    await p.pipes("../go");
+    const { err } = await p.run("xeq b,other");
+    assertHas(err, "b is not cached: it or a script beside it has written report");
+    assertLacks(err, "warning");
+    assertEquals([await how(p), entriesOf(p)], ["fresh", []]);
+  },
+  GIT,
+);
+
+test("a run is not recorded if an output of a dep of its dep was written and put back", {
+  "xeq.toml": `workspace = ["packages/*"]\ncache = true
+"*:b" = { deps = "^b", sources = "src", outputs = "dist", run = "sh src/a; echo 1 > dist" }`,
+  ...packages("core", "lib:core", "app:lib"),
+  "packages/core/src/a": "",
+  "packages/lib/src/a": "",
+  "packages/app/src/a":
+    "echo 2 > ../core/dist; rm ../core/dist; echo 1 > ../core/dist; touch -t 200001010000 ../core/dist",
+}, async (p) => {
+  assertHas(
+    (await p.run("xeq b")).err,
+    '"app:b" will run again: ../core/dist, an output of "core:b", changed while it ran',
+  );
+  assertEquals(entriesOf(p).length, 2);
+});
+
+test("one dep may rework the outputs of another", {
+  "xeq.toml": `
+a = { sources = "in", outputs = "out", run = "cp in out" }
+minify = { deps = "a", run = "echo small > out" }
+b = { deps = "minify", sources = "in", run = "echo ran" }`,
+  in: "large",
+}, async (p) => {
+  assertEquals([await how(p), await how(p)], ["ran", "fresh"]);
+});
+
+test("once the files have settled, a run with nothing to do writes nothing", {
+  "xeq.toml": `workspace = ["packages/*"]
+"*:b" = { deps = "^b", sources = ":auto", outputs = "dist", run = "mkdir -p dist; cp src/a dist" }`,
+  ".gitignore": "dist",
+  ...packages("lib", "app:lib"),
+}, async (p) => {
+  await commit(p);
+  const stamps = () => p.out("find . -path */.xeq/* -type f -printf %p_%i_%C@\\n");
+  const indexOf = (text: string) => text.match(/inputs\/packages_lib.*/)[0];
+  // Files settle a moment after they were written, and the run after that notes it.
+  await p.sh(
+    `xeq b; touch ../built; until test -n "$(find ../built ! -newermt '-1 seconds')"; do sleep 0.1; done; xeq b`,
+  );
+  const before = await stamps();
+  await p.out("xeq b");
+  assertEquals(await stamps(), before);
+  // A member's index depends neither on its ignored folders nor on what git tracks elsewhere.
+  await p.sh(
+    "touch packages/app/new; git add packages/app; rm -r packages/lib/dist; xeq b; rm -r packages/lib/dist",
+  );
+  const once = indexOf(await stamps());
+  await p.sh("git rm -q --cached packages/app/new; xeq b");
+  assertEquals(indexOf(await stamps()), once);
+}, { programs: ["git"], on: ["linux"] });
