@@ -47,7 +47,7 @@ export type Reason =
 /** Why xeq must leave a file as it is. */
 export type Protection = "not made" | "tracked" | "not ignored" | "git refuses";
 
-/** Why files are removed. `unknown-notes` is for a compiler's notes that no recorded run has written. */
+/** Why files are removed. `unknown-notes` is for a compiler's notes that may not match the outputs. */
 export type RemovalReason =
   | "source-removed"
   | "outputs-damaged"

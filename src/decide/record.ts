@@ -63,12 +63,14 @@ export interface Traces {
 export interface RunRecord extends RecordHead, Scan, Owners, Traces {
   /** Set on the record of a run that ended and did not succeed. */
   readonly failed?: boolean;
+  /** A source, or an output of a dep, was written during that run. */
+  readonly disturbed?: boolean;
 }
 
 /** The record that follows `last`. */
 export function nextRecord(
   scan: Scan,
-  rest: Owners & Traces & Pick<RunRecord, "failed">,
+  rest: Owners & Traces & Pick<RunRecord, "failed" | "disturbed">,
   last: RunRecord | undefined,
   now: number,
 ): RunRecord {

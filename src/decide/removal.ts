@@ -34,7 +34,7 @@ export function reasonToClean(
   >,
 ): RemovalReason | undefined {
   if (!last) return "unknown-notes";
-  if (sourceRemoved || (last.failed && last.stale?.some((name) => made.has(name)))) {
+  if (sourceRemoved || (last.disturbed && last.stale?.some((name) => made.has(name)))) {
     return "source-removed";
   }
   if (hasOtherGlobs) return "outputs-edited";
@@ -42,7 +42,7 @@ export function reasonToClean(
   const isDamaged = last.outputs.names.some((name) => !names.has(name)) ||
     madeIn(last).keys().some((name) => !made.has(name));
   if (isDamaged) return "outputs-damaged";
-  return last.notes && !wasKilled ? undefined : "unknown-notes";
+  return last.notes && !last.disturbed && !wasKilled ? undefined : "unknown-notes";
 }
 
 /** The outputs to remove before a clean run. */

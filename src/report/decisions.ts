@@ -35,7 +35,7 @@ const REMOVALS: Record<RemovalReason, string> = {
   "source-removed": "since a source was removed",
   "outputs-damaged": "since some outputs were missing or changed",
   "outputs-edited": "since its outputs were edited",
-  "unknown-notes": "since a compiler must not build on notes from elsewhere",
+  "unknown-notes": "since the compiler's notes may be out of date",
   "restore": "which the cache entry lacks",
 };
 

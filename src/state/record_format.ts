@@ -21,7 +21,7 @@ interface StoredHead {
 
 /** One JSON object on two lines, so that the head can be parsed without the rest. Paths start at `base`. */
 export function recordText(record: RunRecord, base: string): string {
-  const { sources, outputs, links, observedAt, stale, failed } = record;
+  const { sources, outputs, links, observedAt, stale, failed, disturbed } = record;
   const short = (path: string): string => slashed(relative(realPath(base), path));
   const head: StoredHead = {
     version: VERSION,
@@ -45,6 +45,7 @@ export function recordText(record: RunRecord, base: string): string {
     notes: record.notes?.map(short),
     observedAt,
     failed,
+    disturbed,
   };
   return `${JSON.stringify(head).slice(0, -1)},\n${JSON.stringify(rest).slice(1)}`;
 }
@@ -88,6 +89,7 @@ export function parseRecord(text: string, base: string): RunRecord | undefined {
       notes: stored.notes?.map(inFull),
       observedAt: stored.observedAt,
       failed: stored.failed,
+      disturbed: stored.disturbed,
     };
   } catch {
     return undefined;

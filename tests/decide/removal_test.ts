@@ -39,12 +39,13 @@ Deno.test("when a run must start clean", () => {
     [last, ["made"], both, {}, undefined],
     [last, ["made"], { ...both, more: "1" }, {}, undefined],
     [last, ["made"], both, { sourceRemoved: true }, "source-removed"],
-    [{ ...last, failed: true, stale: ["made"] }, ["made"], both, {}, "source-removed"],
+    [{ ...last, disturbed: true, stale: ["made"] }, ["made"], both, {}, "source-removed"],
     [last, ["made"], both, { hasOtherGlobs: true }, "outputs-edited"],
     [last, [], both, {}, "outputs-damaged"],
     [last, ["made"], { made: "1" }, {}, "outputs-damaged"],
     [last, ["made"], both, { wasKilled: true }, "unknown-notes"],
     [{ ...last, notes: undefined }, ["made"], both, {}, "unknown-notes"],
+    [{ ...last, disturbed: true }, ["made"], both, {}, "unknown-notes"],
     [undefined, [], both, {}, "unknown-notes"],
   ];
   cases.forEach(([last, made, now, facts, expected], at) => {

@@ -53,7 +53,8 @@ export async function compareWithoutIndexes(
   );
   const copies = [".", "../twin/project"];
   const forget = () => {
-    Deno.removeSync(p.path(`${copies[1]}/.xeq/inputs`), { recursive: true });
+    const indexes = `${copies[1]}/.xeq/inputs`;
+    if (p.exists(indexes)) Deno.removeSync(p.path(indexes), { recursive: true });
     for (const member of names) {
       const folder = p.path(`${copies[1]}/packages/${member}/.xeq`);
       for (const { name } of Deno.readDirSync(folder)) {

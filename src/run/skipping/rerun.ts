@@ -139,7 +139,13 @@ export async function concludeRun(
   const statCaches = { sources: baseline.scan.statCaches?.sources, outputs: after.statCache };
   const scan = withSnippets({ ...baseline.scan, ...after, statCaches }, snippets ?? "");
   const failed = !isKnown || refusal !== undefined || undefined;
-  const rest = { ...owners, found: [...owners.found, ...disk.indirect], ...traces, failed };
+  const rest = {
+    ...owners,
+    found: [...owners.found, ...disk.indirect],
+    ...traces,
+    failed,
+    disturbed: written && true,
+  };
   const record = nextRecord(scan, rest, baseline.last, preciseTime());
   const isSaved = saveRecord(it, record);
   return isSaved && !failed
