@@ -168,6 +168,13 @@ export const WORKS: Work[] = [
     rounds: 11,
   },
   {
+    title: "a first build, 1,000 members in one chain, :auto",
+    ...twoSizes({ auto: true, chain: true }),
+    beforeEach: `${REMOVE_STATE} ../.store`,
+    upToDate: false,
+    rounds: 3,
+  },
+  {
     title: "peak memory, nothing to do, 1,000 members, :auto",
     ...twoSizes({ auto: true }),
     contenders: { xeq: "large> xeq build", "empty Deno": EMPTY_DENO },

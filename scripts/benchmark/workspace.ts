@@ -13,7 +13,7 @@ export interface Shape {
   files: number;
   /** Each member needs the one before it. Otherwise it needs up to two earlier ones. */
   chain?: boolean;
-  /** xeq has `:auto` and Turborepo its default inputs. Otherwise both list `src`. */
+  /** xeq has `:auto`, and otherwise lists `src`. Turborepo always has its default inputs, which are its quickest. */
   auto?: boolean;
   /** The command of every build, in place of the usual one. */
   build?: string;
@@ -51,7 +51,6 @@ run = "/bin/true"
       tasks: {
         build: {
           dependsOn: ["^build"],
-          inputs: auto ? undefined : ["src/**"],
           outputs: ["dist/**"],
         },
       },
