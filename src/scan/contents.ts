@@ -2,6 +2,7 @@
 import { type Snapshot, withMode } from "../decide/snapshot.ts";
 import { provesUnchanged, stampOf } from "../decide/stamp.ts";
 import { hash, hashOfPieces, PIECE } from "../system/hash.ts";
+import { readSmallFile } from "../system/libc.ts";
 import type { Stat } from "../system/stat.ts";
 import { pauseIfDue } from "../system/time.ts";
 
@@ -11,7 +12,7 @@ export type Hasher = (file: Stat, name: string) => string | Promise<string>;
 /** Is shown each piece of a file, which is valid only during the call. */
 export type PieceReader = (piece: Uint8Array, isLast: boolean) => void;
 
-let readBuffer: Uint8Array | undefined;
+let readBuffer: Uint8Array<ArrayBuffer> | undefined;
 
 /**
  * Hashes the files whose stamps differ from those of `previous`, and returns `previous` itself if
@@ -33,9 +34,13 @@ export async function takeSnapshot(
     const stamp = stampOf(file, scannedAt);
     while (old < oldNames.length && oldNames[old] < name) old++;
     const isKnown = oldNames[old] === name && hashes[old] !== "";
-    const content = isKnown && provesUnchanged(stamps[old], stamp)
-      ? hashes[old]
-      : await hashOf(file, name);
+    let content = hashes[old];
+    if (!isKnown || !provesUnchanged(stamps[old], stamp)) {
+      const pause = pauseIfDue();
+      if (pause) await pause;
+      const read = hashOf(file, name);
+      content = typeof read === "string" ? read : await read;
+    }
     isSame &&= isKnown && stamps[old] === stamp && hashes[old] === content;
     snapshot.hashes.push(content);
     snapshot.stamps.push(stamp);
@@ -44,38 +49,35 @@ export async function takeSnapshot(
 }
 
 /** A hash of a file and its executable bit, or "" if it cannot be read. */
-export async function contentOf(
+export function contentOf(
   { path, size, executable }: Pick<Stat, "path" | "size" | "executable">,
   onPiece?: PieceReader,
-): Promise<string> {
-  let file: Deno.FsFile | undefined;
-  try {
-    file = Deno.openSync(path);
-    const pieces: string[] = [];
-    for (let isLast = false; !isLast;) {
-      const pause = pauseIfDue();
-      if (pause) await pause;
-      const piece = readPiece(file, size);
-      isLast = piece.length < PIECE;
-      onPiece?.(piece, isLast);
-      pieces.push(hash(piece));
-    }
-    return withMode(hashOfPieces(pieces), executable);
-  } catch {
-    return "";
-  } finally {
-    file?.close();
-  }
+): string | Promise<string> {
+  const whole = readSmallFile(path, size, readBuffer ??= new Uint8Array(PIECE));
+  if (!whole) return hashInPieces(path, onPiece).then((it) => withMode(it, executable), () => "");
+  onPiece?.(whole, true);
+  return withMode(hash(whole), executable);
 }
 
-/** Stopping at the `expectedSize` saves asking whether there is more. */
-function readPiece(file: Deno.FsFile, expectedSize: number): Uint8Array {
-  readBuffer ??= new Uint8Array(PIECE);
-  let length = file.readSync(readBuffer) ?? 0;
-  while (length > 0 && length < PIECE && length !== expectedSize) {
-    const count = file.readSync(readBuffer.subarray(length));
+async function hashInPieces(path: string, onPiece?: PieceReader): Promise<string> {
+  using file = Deno.openSync(path);
+  const pieces: string[] = [];
+  for (let isLast = false; !isLast;) {
+    await pauseIfDue();
+    const piece = readPiece(file, readBuffer!);
+    isLast = piece.length < PIECE;
+    onPiece?.(piece, isLast);
+    pieces.push(hash(piece));
+  }
+  return hashOfPieces(pieces);
+}
+
+function readPiece(file: Deno.FsFile, buffer: Uint8Array): Uint8Array {
+  let length = 0;
+  while (length < PIECE) {
+    const count = file.readSync(buffer.subarray(length));
     if (!count) break;
     length += count;
   }
-  return readBuffer.subarray(0, length);
+  return buffer.subarray(0, length);
 }

@@ -1,5 +1,5 @@
 // What the files in `.xeq/` have in common. Only state/ writes there.
-import { textAt } from "../system/files.ts";
+import { textAt, writeAll } from "../system/files.ts";
 import { hashText } from "../system/hash.ts";
 import { tryStatAt } from "../system/stat.ts";
 
@@ -20,4 +20,15 @@ export function fileTag(text: string): string {
 export function readState(path: string): string | undefined {
   // An error for an absent file takes longer than a stat does.
   return tryStatAt(path) && textAt(path);
+}
+
+/**
+ * Writes over a file. ext4 flushes one that is emptied or replaced, which takes ten times as long.
+ * A reader may meet a mix of both texts, and must be able to tell.
+ */
+export function writeState(path: string, text: string): void {
+  const bytes = new TextEncoder().encode(text);
+  using file = Deno.openSync(path, { create: true, write: true });
+  writeAll(file, bytes);
+  file.truncateSync(bytes.length);
 }

@@ -1,8 +1,8 @@
 // Keeps the indexes (see decide/journal.ts) in `.xeq/inputs/`. They may be deleted at any time.
 import type { Index, IndexBody, Indexes } from "../decide/journal.ts";
-import { writeAtomically } from "../system/files.ts";
 import { checksumOf } from "../system/hash.ts";
-import { fileTag, makeStateFolder, readState } from "./folder.ts";
+import { tryStatAt } from "../system/stat.ts";
+import { fileTag, makeStateFolder, readState, writeState } from "./folder.ts";
 
 /** An index of another version is made anew, which only takes time. */
 const VERSION = 3;
@@ -24,8 +24,9 @@ export class IndexFiles implements Indexes {
         return unsealed<Head>(line);
       },
       readBody(): IndexBody | undefined {
-        const [head, body] = readLines();
-        return sealIn(head) === seal ? unsealed<IndexBody>(body) : undefined;
+        // A body names its head, which another run may have replaced by now.
+        const [ofHead, body] = unsealed<[string, IndexBody]>(readLines()[1]) ?? [];
+        return ofHead === seal ? body : undefined;
       },
       update: (head, body) => void this.#unsaved.set(path, { root, head, body }),
     };
@@ -35,8 +36,12 @@ export class IndexFiles implements Indexes {
   save(): void {
     for (const [path, { root, head, body }] of this.#unsaved) {
       try {
-        makeStateFolder(`${root}/.xeq`);
-        writeAtomically(path, `${sealed(head)}\n${body ? sealed(body) : ""}`);
+        if (!tryStatAt(`${root}/.xeq/inputs`)) {
+          makeStateFolder(`${root}/.xeq`);
+          Deno.mkdirSync(`${root}/.xeq/inputs`, { recursive: true });
+        }
+        const line = sealed(head);
+        writeState(path, `${line}\n${body ? sealed([sealIn(line), body]) : ""}`);
       } catch {
         // The next run works it out again.
       }

@@ -7,7 +7,7 @@ import type { Inputs } from "../scan/inputs.ts";
 import { removeIfThere } from "../system/files.ts";
 import { basename } from "../system/path.ts";
 import { namesIn, tryStatAt } from "../system/stat.ts";
-import { fileTag, readState } from "./folder.ts";
+import { fileTag, readState, writeState } from "./folder.ts";
 import { LockFile } from "./lock_file.ts";
 import { parseForgotten, parseHead, parseRecord, recordText } from "./record_format.ts";
 
@@ -83,7 +83,7 @@ export class RecordFile {
   begin({ own }: Pick<History, "own">): void {
     if (this.withdraw()) return;
     const text = own ? recordText({ ...own, failed: undefined }, this.#base) : "";
-    Deno.writeTextFileSync(this.#path + UNFINISHED, text);
+    writeState(this.#path + UNFINISHED, text);
   }
 
   /** Takes the record of a success away, and says whether there was one. */
@@ -97,7 +97,7 @@ export class RecordFile {
 
   /** Only the holder of the lock may write. */
   write(record: RunRecord): void {
-    Deno.writeTextFileSync(this.#path + UNFINISHED, recordText(record, this.#base));
+    writeState(this.#path + UNFINISHED, recordText(record, this.#base));
     if (!record.failed) Deno.renameSync(this.#path + UNFINISHED, this.#path + FINISHED);
     if (tryStatAt(this.#stem + OLD_FORGOTTEN)) removeIfThere(this.#stem + OLD_FORGOTTEN);
   }

@@ -49,10 +49,10 @@ export function checksumOf(text: string): number {
   return (low >>> 6) * 2 ** 26 + (high >>> 6);
 }
 
-/** Hashes a file's content as it arrives in parts. Web Crypto does that on other threads. */
+/** Hashes a file's content as it arrives in parts. */
 export class ContentHasher {
   readonly #size: number;
-  readonly #pieces: Promise<string>[] = [];
+  readonly #pieces: string[] = [];
   #buffer?: Uint8Array<ArrayBuffer>;
   #length = 0;
 
@@ -62,7 +62,9 @@ export class ContentHasher {
   }
 
   add(bytes: Uint8Array): void {
-    if (bytes.length === this.#size && bytes.length < PIECE) return this.#addPiece(bytes);
+    if (bytes.length === this.#size && bytes.length < PIECE) {
+      return void this.#pieces.push(hash(bytes));
+    }
     this.#buffer ??= new Uint8Array(Math.min(this.#size, PIECE));
     for (let at = 0; at < bytes.length;) {
       const part = bytes.subarray(at, at + PIECE - this.#length);
@@ -70,26 +72,16 @@ export class ContentHasher {
       this.#length += part.length;
       at += part.length;
       if (this.#length < PIECE) break;
-      this.#addPiece(this.#buffer);
+      this.#pieces.push(hash(this.#buffer));
       this.#length = 0;
     }
   }
 
-  async finish(): Promise<string> {
+  finish(): string {
     if (this.#buffer || this.#pieces.length === 0) {
-      this.#addPiece(this.#buffer?.subarray(0, this.#length) ?? new Uint8Array(0));
+      this.#pieces.push(hash(this.#buffer?.subarray(0, this.#length) ?? ""));
     }
     if (this.#buffer) release(this.#buffer);
-    return hashOfPieces(await Promise.all(this.#pieces));
-  }
-
-  #addPiece(bytes: Uint8Array): void {
-    // Web Crypto copies what it is given, and copies of large pieces would pile up in memory.
-    this.#pieces.push(
-      this.#size >= PIECE
-        ? Promise.resolve(hash(bytes))
-        : crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)
-          .then((digest) => new Uint8Array(digest).toBase64().slice(0, 43)),
-    );
+    return hashOfPieces(this.#pieces);
   }
 }

@@ -3,6 +3,7 @@
 
 const SYMBOLS = {
   open: { parameters: ["buffer", "i32"], result: "i32" },
+  read: { parameters: ["i32", "buffer", "u32"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
   getdents64: { parameters: ["i32", "buffer", "u32"], result: "i32" },
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
@@ -48,6 +49,20 @@ export function encoded(path: string): Uint8Array<ArrayBuffer> {
 export function foundNothing(): boolean {
   const code = errno.getInt32();
   return code === ENOENT || code === ENOTDIR;
+}
+
+/** Reads a small file with one call. Returns undefined if that cannot be done, or gives another size. */
+export function readSmallFile(
+  path: string,
+  size: number,
+  into: Uint8Array<ArrayBuffer>,
+): Uint8Array | undefined {
+  const libc = size < into.length ? loadLibc() : undefined;
+  const handle = libc?.open(encoded(path), O_NONBLOCK_CLOEXEC) ?? -1;
+  if (!libc || handle < 0) return undefined;
+  const count = libc.read(handle, into, size + 1);
+  libc.close(handle);
+  return count === size ? into.subarray(0, size) : undefined;
 }
 
 /** Whether standard output or standard error is a pipe that nobody reads any more. */

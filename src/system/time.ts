@@ -8,7 +8,7 @@ export function preciseTime(): number {
   return performance.timeOrigin + performance.now();
 }
 
-const LONGEST_STRETCH_MS = 100;
+const LONGEST_STRETCH_MS = 250;
 let stretchBegan: number | undefined;
 
 /** For long work that never waits: now and then a pause, which lets signals and other scripts in. */

@@ -92,7 +92,7 @@ test(
         ? pieces[0]
         : `+${await sha(new TextEncoder().encode(pieces.join()))}`;
       assertEquals([
-        await hasher.finish(),
+        hasher.finish(),
         await contentOf({ path: p.path("content"), size, executable: false }),
       ], [
         expected,

@@ -18,9 +18,6 @@ import { collecting, type Header, type Sink, TarReader } from "./tar.ts";
 /** More than the headers and padding of one member, with the longest path and target. */
 const OVERHEAD = 32_768;
 
-/** A file that is being hashed is held in memory. */
-const MAX_CHECKS = 32;
-
 /** What is expected of an entry, and where it goes. */
 export interface Unpacking {
   key: string;
@@ -60,12 +57,6 @@ export async function unpack(from: Deno.FsFile, unpacking: Unpacking): Promise<U
   let room = MAX_MANIFEST_BYTES;
   let count = 0;
   let file: Deno.FsFile | undefined;
-  /** For each file that is being hashed, its path if it turns out to be damaged. */
-  const checks: Promise<string | undefined>[] = [];
-  const awaitChecks = async (): Promise<void> => {
-    const damaged = (await Promise.all(checks.splice(0))).find(Boolean);
-    if (damaged) throw new BadEntry(`has a damaged ${damaged}`);
-  };
 
   const manifestSink = ({ name, size }: Header): Sink => {
     if (name !== MANIFEST_NAME) throw new BadEntry("is not one of xeq's");
@@ -86,19 +77,17 @@ export async function unpack(from: Deno.FsFile, unpacking: Unpacking): Promise<U
     if (item.kind !== "file") return NO_CONTENT;
     const options = { write: true, createNew: true, mode: header.mode & 0o777 | 0o400 };
     file = locally(() => Deno.openSync(staging.placeFor(item.path), options));
-    return fileSink(item, header.mode, file, checks);
+    return fileSink(item, header.mode, file);
   });
 
   clearStaging(stagingDir);
   try {
     await gunzip((into) => locally(() => from.readSync(into)) ?? 0, async (piece) => {
       await tick().catch(asLocalError);
-      if (checks.length > MAX_CHECKS) await awaitChecks();
       tar.write(piece);
       room -= piece.length;
       if (room < 0) throw new BadEntry("is larger than it says");
     });
-    await awaitChecks();
   } catch (thrown) {
     file?.[Symbol.dispose]();
     if (thrown instanceof LocalError) throw thrown.cause;
@@ -117,12 +106,7 @@ function isListed({ name, kind, size, target }: Header, item: Item): boolean {
 }
 
 /** Writes one file, and checks it against its hash on the way. */
-function fileSink(
-  item: Item & { kind: "file" },
-  mode: number,
-  file: Deno.FsFile,
-  checks: Promise<string | undefined>[],
-): Sink {
+function fileSink(item: Item & { kind: "file" }, mode: number, file: Deno.FsFile): Sink {
   const hasher = new ContentHasher(item.size);
   return {
     write(part): void {
@@ -132,11 +116,9 @@ function fileSink(
     end(): void {
       file.close();
       const executable = !WINDOWS && (mode & 0o100) !== 0;
-      checks.push(
-        hasher.finish().then((hash) =>
-          withMode(hash, executable) === item.hash ? undefined : item.path
-        ),
-      );
+      if (withMode(hasher.finish(), executable) !== item.hash) {
+        throw new BadEntry(`has a damaged ${item.path}`);
+      }
     },
   };
 }

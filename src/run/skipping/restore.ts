@@ -85,7 +85,8 @@ async function useEntry(
   // Nothing waits from here until the files are in place, so no write can slip in between.
   const written = outputWrittenSince(inputs, scan);
   if (written) return { kind: "miss", refusal: { kind: "written-during-fetch", name: written } };
-  it.scanner.gitFor(inputs);
+  // The user may have added a file to git during the fetch.
+  if (baseline.outputs.size > 0) it.scanner.gitFor(inputs);
   const plan = planRestore(items, hit.manifest.found.map((item) => asWanted(item, root)), {
     ...baseline,
     root,

@@ -10,6 +10,7 @@ import type { Change, Snapshot } from "../../decide/snapshot.ts";
 import { LOCK_FILES } from "../../load/managers/lock_names.ts";
 import type { Member } from "../../model/task_file.ts";
 import { checksumOf, hash, hashText } from "../../system/hash.ts";
+import { lastNameOf, parentOf } from "../../system/path.ts";
 import type { Stat } from "../../system/stat.ts";
 import { preciseTime } from "../../system/time.ts";
 import { takeSnapshot } from "../contents.ts";
@@ -97,6 +98,13 @@ export class FileGroup implements Monitored {
         gitAnswer(git.repositoryAt(top), folder) === answer
       );
     if (!isCurrent) await this.#scan();
+  }
+
+  /** Whether the last scan passed over a folder, or would have done so had it been there. */
+  skips(path: string): boolean {
+    const above = `.${parentOf(path).slice(this.folder.length)}`;
+    return path !== this.folder &&
+      Boolean(this.#head!.statCache.skipped?.[above]?.includes(`${lastNameOf(path)}/`));
   }
 
   /** What the files that a filter keeps come to. */

@@ -56,7 +56,11 @@ export class MentionScanner {
   }
 
   /** Hashes a file as `contentOf` does. If it mentions some names, `onMentions` is given them. */
-  readFile(name: string, file: Stat, onMentions: (names: string[]) => void): Promise<string> {
+  readFile(
+    name: string,
+    file: Stat,
+    onMentions: (names: string[]) => void,
+  ): string | Promise<string> {
     if (LOCK_FILES.includes(lastNameOf(name))) return contentOf(file);
     const found = new Set<string>();
     let tail: Uint8Array | undefined;

@@ -93,8 +93,9 @@ export class Tree implements GroupContext {
       if (ignored && isWithin(folder, ignored)) continue;
       const group = this.#groups.get(this.layout.ownerOf(folder));
       if (!group) continue;
-      if (folder !== group.folder && this.git.ignoresFolder(folder)) ignored = folder;
-      else {
+      if (group.skips(folder) || folder !== group.folder && this.git.ignoresFolder(folder)) {
+        ignored = folder;
+      } else {
         this.git.forget();
         this.#monitor.markDirty(group);
       }
