@@ -3,28 +3,23 @@ import type { Hit } from "../../cache/mod.ts";
 import { clearStaging } from "../../cache/staging.ts";
 import { withSnippets } from "../../decide/fingerprint.ts";
 import { keyOf } from "../../decide/key.ts";
-import { ownersAfterRestore } from "../../decide/ownership.ts";
 import type { RestoreRefusal } from "../../decide/reason.ts";
-import { nextRecord, type RunRecord } from "../../decide/record.ts";
-import { planRestore, protectionOf, type Wanted } from "../../decide/removal.ts";
+import type { RunRecord } from "../../decide/record.ts";
+import { planRestore, protectionOf } from "../../decide/removal.ts";
 import { UserError, warning } from "../../model/diagnostic.ts";
-import { contentOf } from "../../scan/contents.ts";
 import { partsOf } from "../../scan/glob_matcher.ts";
-import { type JobScan, outputWrittenSince, scanOutputs } from "../../scan/job_files.ts";
-import { onDisk, realPaths } from "../../scan/outputs.ts";
+import { type JobScan, outputWrittenSince } from "../../scan/job_files.ts";
 import { hashSnippets } from "../../scan/settings.ts";
-import { Reader } from "../../scan/stat_cache.ts";
 import type { History } from "../../state/record_file.ts";
 import { reasonOf } from "../../system/files.ts";
 import { tryStatAt } from "../../system/stat.ts";
-import { preciseTime } from "../../system/time.ts";
 import { halted } from "../job_run.ts";
 import { applyRestore } from "./apply.ts";
 import { type Baseline, cacheRootOf, keyLinesFor, leavesRoot, takeBaseline } from "./baseline.ts";
 import { type SkippableRun, wantsCache, warn } from "./context.ts";
 import { nameFrom, notesBesideOutputs } from "./notes.ts";
-import { leftNoOutputs } from "./outputs.ts";
 import { saveRecord, updatingRecord } from "./recording.ts";
+import { recordAfterRestore } from "./restored.ts";
 
 /** A miss has a `refusal` if a cache entry is there and cannot be restored. */
 type Restored = { kind: "done"; record?: RunRecord } | { kind: "miss"; refusal?: RestoreRefusal };
@@ -102,41 +97,13 @@ async function useEntry(
       return { kind: "miss", refusal: { kind: "would-remove", name: file.name, why } };
     }
   }
-  const reader = new Reader();
+  const startedAt = Date.now();
   updatingRecord(it, () => it.file.begin(history));
   applyRestore(it, baseline.matcher, hit, plan, root);
 
-  const record = await recordAfter(it, baseline, items, reader);
+  const record = await recordAfterRestore(it, baseline, items, startedAt);
   if (!job.script.sharedBy) warn(context, ...scan.unmatched);
   const isSaved = saveRecord(it, record) && !record.failed;
   context.emit({ kind: "restored", job, from: hit.from, saved: hit.manifest.milliseconds });
   return { kind: "done", record: isSaved ? record : undefined };
-}
-
-/** `reader` is from before the files were put in place, so that a later write shows in their stamps. */
-async function recordAfter(
-  it: SkippableRun,
-  baseline: Baseline,
-  items: Wanted[],
-  reader: Reader,
-): Promise<RunRecord> {
-  const { inputs, scanner } = it;
-  const { scan, last, matcher, reworked } = baseline;
-  const byPath = new Map(items.map((item) => [item.path, item]));
-  const real = realPaths();
-  const after = await scanOutputs(inputs, scan.outputs, reader, (file) => {
-    const item = byPath.get(real(file.path));
-    return item?.kind === "file" && file.modified <= reader.startedAt ? item.hash : contentOf(file);
-  });
-  const { outputs, indirect } = onDisk(after, matcher, () => scanner.gitFor(inputs), real);
-  const owners = ownersAfterRestore(baseline, outputs, new Set(byPath.keys()), reworked.names);
-  const failed = Boolean(after.unreadableOutput) || leftNoOutputs(inputs, after) || undefined;
-  const now = { ...scan, ...after, statCaches: { sources: scan.statCaches?.sources } };
-  const rest = {
-    ...owners,
-    found: [...owners.found, ...indirect],
-    undeclared: last?.undeclared,
-    failed,
-  };
-  return nextRecord(now, rest, last, preciseTime());
 }
