@@ -13,7 +13,7 @@ import type { Place } from "./workspace/packages.ts";
 import { isScriptRunner } from "./workspace/run_script.ts";
 
 /** The scripts of the workspace around a package.json. */
-interface Surroundings {
+interface PackageContext {
   description: FileDescription;
   members: Place[];
   /** The scripts of package.json that these take the place of. */
@@ -36,7 +36,7 @@ export function fromPackageJson(source: Source, path: string): Conversion {
 
   const fromHere = (to: string): string => slashed(relative(Deno.cwd(), to));
   const dir = fromHere(dirname(path)) || undefined;
-  const around = dir ? undefined : surroundings(scripts, warnings);
+  const around = dir ? undefined : contextOf(scripts, warnings);
   const others = around?.description.scripts ?? [];
   const shared = others.filter(({ name }) => name.startsWith("*:")).map(({ name }) =>
     name.slice(2)
@@ -68,10 +68,10 @@ export function fromPackageJson(source: Source, path: string): Conversion {
 const NPM_VARIABLE = /\b(?:npm_(?:package|config|lifecycle|execpath)\w*|INIT_CWD)\b/;
 
 /** A `build` that calls Turborepo would hide the members' own, so its tasks are converted too. */
-function surroundings(
+function contextOf(
   scripts: Map<string, string>,
   warnings: Diagnostic[],
-): Surroundings | undefined {
+): PackageContext | undefined {
   // In a workspace, such a script would become a shared one.
   if ([...scripts.keys()].some((name) => name.startsWith("*:"))) return undefined;
   const turboFile = TURBO_FILES.map((name) => resolve(Deno.cwd(), name)).find(stat);

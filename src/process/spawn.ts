@@ -18,7 +18,7 @@ export interface Terminal {
 }
 
 /** Where a program runs, and what it is connected to. */
-export interface Surroundings {
+export interface SpawnOptions {
   folder: string;
   /** Set on top of xeq's own environment. */
   env: Record<string, string>;
@@ -42,11 +42,11 @@ export interface Program {
  * Starts a program, and throws at once if it cannot be started. The promise gives its exit status,
  * once what it wrote has been read.
  */
-export function spawn(what: Program, around: Surroundings, started: Started): Promise<number> {
-  const { folder: cwd, stdin, capture } = around;
+export function spawn(what: Program, options: SpawnOptions, started: Started): Promise<number> {
+  const { folder: cwd, stdin, capture } = options;
   const outer = getEnv(MARK);
   const env: Record<string, string> = {
-    ...around.env,
+    ...options.env,
     [MARK]: outer ? `${outer},${started.mark}` : started.mark,
   };
   if (!WINDOWS) env.PWD = logicalPath(cwd);
@@ -55,18 +55,18 @@ export function spawn(what: Program, around: Surroundings, started: Started): Pr
     what.program,
     ...what.args,
   ];
-  if (around.terminal) {
-    const terminal = around.terminal.open();
+  if (options.terminal) {
+    const terminal = options.terminal.open();
     const child = spawnIn(terminal, words, cwd, env);
     started.session = child.pid;
-    return follow(child, started, terminal.read(around.terminal.sink));
+    return follow(child, started, terminal.read(options.terminal.sink));
   }
   const child = new Deno.Command(words[0], {
     args: words.slice(1),
     cwd,
     env,
     stdin,
-    detached: around.detached,
+    detached: options.detached,
     stdout: capture?.streams.includes("stdout") ? "piped" : "inherit",
     stderr: capture?.streams.includes("stderr") ? "piped" : "inherit",
     windowsRawArguments: what.rawArguments,

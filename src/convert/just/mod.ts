@@ -9,7 +9,7 @@ import { checkEnvironmentReads, convertVariable, isExported } from "./expression
 import { allModules, allRecipes, type Module, readJustfile, type Recipe } from "./justfile.ts";
 import { Output } from "./output.ts";
 import type { Text } from "./placeholders.ts";
-import { convertRecipe, type Surroundings } from "./recipe.ts";
+import { convertRecipe, type ModuleContext } from "./recipe.ts";
 import { shellKeysOf } from "./shells.ts";
 import { attempt, Unsupported } from "../unsupported.ts";
 
@@ -43,15 +43,15 @@ function describe(output: Output): FileDescription {
   const { root, comments } = output;
   const env: Record<string, string> = {};
   const scripts = new Map<Recipe, ScriptDescription>();
-  const visit = (module: Module, outer?: Surroundings | Unsupported): void => {
+  const visit = (module: Module, outer?: ModuleContext | Unsupported): void => {
     convertVariables(output, module);
-    const surroundings = outer instanceof Unsupported
+    const context = outer instanceof Unsupported
       ? outer
-      : attempt(() => surroundingsOf(output, module, outer, env));
+      : attempt(() => contextOf(output, module, outer, env));
     for (const recipe of [...module.recipes.values()].flat()) {
-      scripts.set(recipe, convertRecipe(output, recipe, surroundings));
+      scripts.set(recipe, convertRecipe(output, recipe, context));
     }
-    for (const inner of module.modules.values()) visit(inner, surroundings);
+    for (const inner of module.modules.values()) visit(inner, context);
   };
   visit(root);
 
@@ -110,12 +110,12 @@ function checkSettings(module: Module): void {
 }
 
 /** Finds what a module exports. What the root exports is added to `fileEnv`. */
-function surroundingsOf(
+function contextOf(
   output: Output,
   module: Module,
-  outer: Surroundings | undefined,
+  outer: ModuleContext | undefined,
   fileEnv: Record<string, string>,
-): Surroundings {
+): ModuleContext {
   const { placeholders, comments } = output;
   checkSettings(module);
   const exported = new Map(outer?.exported);

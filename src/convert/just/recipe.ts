@@ -13,7 +13,7 @@ import { lineShellOf, shellKeysOf } from "./shells.ts";
 import { attempt, Unsupported } from "../unsupported.ts";
 
 /** What a module gives to each of its recipes. */
-export interface Surroundings {
+export interface ModuleContext {
   /** The values of all that it exports, with what the modules above it export. */
   exported: ReadonlyMap<string, Text>;
   /** Those of them that the file's `[env]` lacks. */
@@ -33,7 +33,7 @@ const KNOWN_ATTRIBUTES = new Set(
 export function convertRecipe(
   output: Output,
   recipe: Recipe,
-  surroundings: Surroundings | Unsupported,
+  context: ModuleContext | Unsupported,
 ): ScriptDescription {
   const { doc, comments, module } = recipe;
   const isDoc = doc !== null && comments.at(-1)?.trim() === doc.trim();
@@ -45,9 +45,9 @@ export function convertRecipe(
     private: recipe.private || hasAttribute(recipe, "private"),
     platforms: recipe.platforms,
   };
-  const keys = surroundings instanceof Unsupported
-    ? surroundings
-    : attempt(() => scriptKeys(output, recipe, surroundings));
+  const keys = context instanceof Unsupported
+    ? context
+    : attempt(() => scriptKeys(output, recipe, context));
   if (!(keys instanceof Unsupported)) return { ...heading, ...keys };
   return {
     ...heading,
@@ -61,14 +61,14 @@ export function convertRecipe(
 function scriptKeys(
   output: Output,
   recipe: Recipe,
-  surroundings: Surroundings,
+  context: ModuleContext,
 ): Partial<ScriptDescription> {
   const { placeholders } = output;
   const { module, file } = recipe;
   checkAttributes(recipe);
   const label = scriptName(recipe).replaceAll(":", "_");
   const scope = new Scope(output, { module, file, label, recipe });
-  for (const [name, value] of surroundings.hiddenFromSnippets) scope.exported.set(name, value);
+  for (const [name, value] of context.hiddenFromSnippets) scope.exported.set(name, value);
   const ownEnv = new Map<string, Text>();
   for (const [name, value] of attributeValues(recipe, "env") as [Expression, Expression][]) {
     const key = scope.textOf(name);
@@ -83,13 +83,13 @@ function scriptKeys(
 
   const { dir, folder } = folderOf(output, recipe, scope);
   const isElsewhere = dir !== undefined;
-  const env = { ...surroundings.env };
+  const env = { ...context.env };
   const mayCall = !isElsewhere && ownEnv.size === 0 && Object.keys(env).length === 0;
   const deps = convertPriors(recipe, scope);
   const subsequents = convertSubsequents(recipe, scope, isElsewhere);
   const body = bodyOf({ output, recipe, scope, folder, mayCall }, subsequents);
 
-  const exported = new Map([...surroundings.exported, ...ownEnv]);
+  const exported = new Map([...context.exported, ...ownEnv]);
   checkEnvironmentReads(placeholders, [dir, ...deps, ...body.texts].join(""), exported);
   for (const [name, value] of ownEnv) {
     checkEnvironmentReads(placeholders, value, exported, name);

@@ -3,7 +3,7 @@ import type { Shell } from "../../model/task_file.ts";
 import type { Filled } from "../../plan/filled.ts";
 import type { Started } from "../../process/end_trees.ts";
 import { Scratch } from "../../process/scratch.ts";
-import { spawn, type Surroundings } from "../../process/spawn.ts";
+import { spawn, type SpawnOptions } from "../../process/spawn.ts";
 import { type Launch, SCRIPT_PATH } from "../../shell/launch.ts";
 import { isFolder, reasonOf } from "../../system/files.ts";
 import { WINDOWS } from "../../system/path.ts";
@@ -11,7 +11,7 @@ import { directLaunch, shellLaunch } from "./choose_launch.ts";
 import { withOneStream } from "./merge_streams.ts";
 
 /** A line to run, with its snippets resolved. */
-export interface ShellLine extends Surroundings {
+export interface ShellLine extends SpawnOptions {
   line: Filled;
   span?: Span;
   shell: Shell;
