@@ -146,7 +146,7 @@ test("each example is valid, and each of its scripts dry-runs", {}, async (p) =>
 Deno.test("every file in templates/ is embedded as it stands, the starter first", () => {
   assertEquals([...TEMPLATES.keys()], NAMES);
   const files = [...NAMES.map((it) => `${it}.toml`), "embedded.json", "mod.ts"];
-  assertEquals(filesIn("templates"), files.sort());
+  assertEquals(filesIn("templates"), [...files, "README.md"].sort());
   for (const [name, text] of TEMPLATES) {
     assert(text === template(name), `templates/${name}.toml has changed. Run scripts/embed.`);
   }
