@@ -7,7 +7,8 @@ const SRC = resolve(ROOT, "src");
 
 /** The rows of the table in the architecture page, in its order. */
 const LAYERS = [
-  ...Deno.readTextFileSync(resolve(ROOT, "docs/architecture.md")).split("\n## ")[0]
+  ...Deno.readTextFileSync(resolve(ROOT, "docs/architecture.md")).split("\n## The folders")[1]
+    .split("\n## ")[0]
     .matchAll(/^\| `(\w+)`/gm),
 ].map(([, name]) => name);
 
