@@ -28,6 +28,8 @@ export interface Manifest {
   /** How long the script took. */
   milliseconds: number;
   items: Item[];
+  /** It is absent from the entries of earlier releases, whose items may be files that a run edited. */
+  madeOnly?: boolean;
   /**
    * The outputs that the run found there and left alone. They may be somebody's notes, or a part of
    * the result, so they are not carried, and the entry serves only where they are the same.
@@ -87,6 +89,7 @@ export function parseManifest(
     format,
     key,
     items,
+    madeOnly: manifest.madeOnly === true,
     found,
     milliseconds: milliseconds > 0 && milliseconds < 2 ** 31 ? Number(milliseconds) : 0,
   };

@@ -1,5 +1,4 @@
 // Whose each output is. xeq stores, replaces and removes only the files that a script *made*.
-import { addNew } from "../model/sets.ts";
 import type { Owners, RunRecord } from "./record.ts";
 import { hashesByName, NO_FILES, sameBytes, type Snapshot } from "./snapshot.ts";
 import { wasWritten } from "./stamp.ts";
@@ -13,7 +12,7 @@ export type Owner = "made" | "edited" | "found";
 
 /**
  * - notes: it is a compiler's notes, such as `*.tsbuildinfo`, and git ignores it.
- * - build folder: it lies in a folder that `outputs` names and whose contents git ignores.
+ * - build folder: it lies in a folder that is an output as a whole and whose contents git ignores.
  * - named: `outputs` names the file itself.
  * - shared: a wildcard or any other folder matches it, so the user's files may lie beside it.
  */
@@ -104,48 +103,59 @@ export function madeAmong(
   return made;
 }
 
-/**
- * The owners of the outputs after a run. If a source has been `removed` since the last run, a made
- * file that this run did not write may be its leftover. One that was `added` during the run is in
- * no record, so its removal would go unseen.
- */
+/** What is known of a run besides its outputs. */
+export interface RunFacts {
+  /** A source has been removed since the last run, so a made file that this run did not write may be its leftover. */
+  sourceRemoved?: boolean;
+  /** A source was added during the run. It is in no record, so its removal would go unseen. */
+  sourceAdded?: boolean;
+  /** Whether an output may be older than the run, although it was not listed before: it was moved there, say. */
+  mayBeOlder?(output: Output): boolean;
+}
+
 export function ownersAfterRun(
   before: Before,
   after: readonly Output[],
-  source: { removed?: boolean; added?: boolean },
+  facts: RunFacts,
 ): NewOwners {
   const owners = new Map<Output, Owner>();
   for (const it of after) {
-    owners.set(it, ownerOf(before.outputs.get(it.name), it, before.made.has(it.name)));
+    const owner = ownerOf(before.outputs.get(it.name), it, before.made.has(it.name));
+    owners.set(it, owner === "made" && facts.mayBeOlder?.(it) ? "edited" : owner);
   }
   for (const it of savedMeanwhile(before, owners)) owners.set(it, "edited");
 
   const wasStale = new Set(before.last?.stale);
-  const isStale = ({ name, kind, stamp }: Output): boolean =>
-    kind !== "folder" && (source.added ||
-        ((source.removed || wasStale.has(name)) && before.made.has(name) &&
-          !wasWritten(before.outputs.get(name)!.stamp, stamp))) === true;
-  const named = (test: (it: Output) => boolean): string[] =>
-    after.filter(test).map(({ name }) => name);
+  const isStale = ({ name, stamp }: Output): boolean => {
+    const isUnwritten = before.made.has(name) &&
+      !wasWritten(before.outputs.get(name)!.stamp, stamp);
+    return facts.sourceAdded || (isUnwritten && (facts.sourceRemoved || wasStale.has(name)));
+  };
+  const ownedBy = (owner: Owner): Output[] => after.filter((it) => owners.get(it) === owner);
+  const namesOf = (outputs: Output[]): string[] => outputs.map(({ name }) => name);
   return {
-    found: named((it) => owners.get(it) === "found"),
-    edited: named((it) => owners.get(it) === "edited"),
-    stale: named((it) => owners.get(it) === "made" && isStale(it)),
+    found: namesOf(ownedBy("found")),
+    edited: namesOf(ownedBy("edited")),
+    stale: namesOf(ownedBy("made").filter((it) => it.kind !== "folder" && isStale(it))),
   };
 }
 
 /**
- * A formatter creates no files. So a file that appears among its outputs during a run was most
- * likely saved by the user. One that the last run left too has come twice, and is the script's.
+ * A formatter creates no files, so one that appears among its outputs during a run was most likely
+ * saved by the user. If the last run left that name too, the script does create it.
  */
 function savedMeanwhile({ outputs, made, last }: Before, owners: Map<Output, Owner>): Output[] {
   if (made.size === outputs.size) return [];
   const isShared = (it: Output): boolean => it.kind !== "folder" && it.place === "shared";
   const shared = [...owners.keys()].filter(isShared);
   const earlier = shared.filter(({ name }) => outputs.has(name));
-  const hasEdited = earlier.some((it) => owners.get(it) === "edited");
-  if (earlier.length === 0 || !(hasEdited || last)) return [];
+  if (earlier.length === 0) return [];
   const appeared = shared.filter(({ name }) => !outputs.has(name));
+  if (!last && !earlier.some((it) => owners.get(it) === "edited")) {
+    // Nothing shows yet what kind of script it is, so only a file like the user's others is in doubt.
+    const endings = new Set(earlier.map(endingOf));
+    return appeared.filter((it) => endingOf(it) && endings.has(endingOf(it)));
+  }
   const elsewhere = new Set(
     [...owners.keys()].filter((it) => !isShared(it)).map(({ name }) => name),
   );
@@ -155,22 +165,30 @@ function savedMeanwhile({ outputs, made, last }: Before, owners: Map<Output, Own
   return createsFiles ? [] : appeared;
 }
 
+function endingOf({ name }: Output): string | undefined {
+  return /[^/]\.(\w+)$/.exec(name)?.[1];
+}
+
 /**
- * The owners of the outputs after a restore. `restored` has the paths of the entry's items, and
- * `inputs` the names that its key covers. An earlier release stored those as if it had made them.
+ * The owners of the outputs after a restore. `restored` has the paths of the entry's items. An
+ * earlier release stored edited files too, so unless the entry holds `madeOnly`, a file of the user's
+ * that has the entry's bytes stays the user's.
  */
 export function ownersAfterRestore(
   before: Before,
   after: readonly Output[],
   restored: ReadonlySet<string>,
-  inputs: readonly string[],
+  madeOnly: boolean,
 ): NewOwners {
-  const users = new Set(inputs.filter((name) => !before.made.has(name)));
+  const staysUsers = (it: Output): boolean =>
+    !madeOnly && before.outputs.has(it.name) && !before.made.has(it.name) &&
+    it.place !== "build folder";
   const found: string[] = [];
   const stale: string[] = [];
-  for (const { name, path } of after) {
-    if (restored.has(path) && addNew(users, name)) continue;
-    (before.made.has(name) ? stale : found).push(name);
+  for (const it of after) {
+    if (!restored.has(it.path) || staysUsers(it)) {
+      (before.made.has(it.name) ? stale : found).push(it.name);
+    }
   }
   return { found, edited: [], stale };
 }

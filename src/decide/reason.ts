@@ -50,6 +50,7 @@ export type Protection = "not made" | "tracked" | "not ignored" | "git refuses";
 /** Why files are removed. `unknown-notes` is for a compiler's notes that may not match the outputs. */
 export type RemovalReason =
   | "source-removed"
+  | "source-maybe-removed"
   | "outputs-damaged"
   | "outputs-edited"
   | "unknown-notes"
@@ -75,6 +76,7 @@ export type RecordRefusal =
 export type StoreRefusal =
   | { kind: "edited"; name: string; isIgnored: boolean }
   | { kind: "undeclared"; globs: string[] }
+  | { kind: "stuck-notes"; name: string }
   | { kind: "maybe-undeclared"; name: string }
   | { kind: "outside-root"; name?: string }
   | { kind: "holds-repository"; name: string }

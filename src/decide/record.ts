@@ -11,6 +11,8 @@ export interface StatCache {
   paths: string[];
   /** By folder, the entries whose presence and content make no difference. */
   skipped?: Record<string, string[]>;
+  /** A file can then change with no event in any of these folders. */
+  hasHardLinks?: boolean;
   /** Of all that it saw there. It is "" if a file had not settled, and then the cache never holds. */
   stamp: string;
 }
@@ -63,7 +65,7 @@ export interface Traces {
 export interface RunRecord extends RecordHead, Scan, Owners, Traces {
   /** Set on the record of a run that ended and did not succeed. */
   readonly failed?: boolean;
-  /** A source, or an output of a dep, was written during that run. */
+  /** A source, or an output of a dep, was written during that run, or it began with stale notes. */
   readonly disturbed?: boolean;
 }
 

@@ -28,15 +28,15 @@ export type Removable = Pick<Output, "name" | "path" | "kind" | "stamp" | "git">
 export function reasonToClean(
   { made, last }: Before,
   now: OutputScan,
-  { sourceRemoved, hasOtherGlobs, wasKilled }: Record<
-    "sourceRemoved" | "hasOtherGlobs" | "wasKilled",
-    boolean
-  >,
+  { sourceRemoved, hasOtherGlobs, wasKilled }: {
+    sourceRemoved?: RemovalReason;
+    hasOtherGlobs: boolean;
+    wasKilled: boolean;
+  },
 ): RemovalReason | undefined {
   if (!last) return "unknown-notes";
-  if (sourceRemoved || (last.disturbed && last.stale?.some((name) => made.has(name)))) {
-    return "source-removed";
-  }
+  if (sourceRemoved) return sourceRemoved;
+  if (last.disturbed && last.stale?.some((name) => made.has(name))) return "source-maybe-removed";
   if (hasOtherGlobs) return "outputs-edited";
   const names = new Set([...now.outputs.names, ...now.emptyFolders]);
   const isDamaged = last.outputs.names.some((name) => !names.has(name)) ||
@@ -48,9 +48,16 @@ export function reasonToClean(
 /** The outputs to remove before a clean run. */
 export function leftoversOf({ outputs, made }: Before, onlyNotes: boolean): Output[] {
   return [...outputs.values()].filter((it) =>
-    (!onlyNotes || (isNotes(it.name) && it.place === "notes")) &&
+    (!onlyNotes || isNotes(it.name)) &&
     !protectionOf("remove", made.has(it.name), it)
   );
+}
+
+/** The name of notes among the outputs that may not be removed. */
+export function stuckNotesAmong({ outputs, made }: Before): string | undefined {
+  return outputs.values().find((it) =>
+    isNotes(it.name) && protectionOf("remove", made.has(it.name), it)
+  )?.name;
 }
 
 /** Whether a name or a path is that of tsc's notes. */
@@ -94,7 +101,7 @@ export function planRestore(
 
   const plan: RestorePlan = { kind: "restore", remove: [], keep: new Set() };
   const replaced = new Set<string>();
-  for (const { path, kind, hash } of others.size > 0 ? items : []) {
+  for (const { path, kind, hash } of items) {
     const output = others.get(path);
     if (!output) continue;
     others.delete(path);
@@ -123,8 +130,8 @@ export function planRestore(
       return { kind: "killed-run", name };
     }
   }
-  const freed = new Set([...replaced, ...plan.keep, ...plan.remove.map(({ path }) => path)]);
-  return obstacle(items, folders, freed, [...others.keys()], checkout) ?? plan;
+  const accountedFor = new Set([...replaced, ...plan.keep, ...plan.remove.map(({ path }) => path)]);
+  return obstacle(items, folders, accountedFor, [...others.keys()], checkout) ?? plan;
 }
 
 /** The folders that some items need beneath the root, each after the one above it. */
@@ -143,7 +150,7 @@ function foldersOf(items: readonly Wanted[], root: string): Set<string> {
 function obstacle(
   items: readonly Wanted[],
   folders: Set<string>,
-  freed: Set<string>,
+  accountedFor: Set<string>,
   staying: string[],
   { kindAt, nameOf }: Checkout,
 ): RestoreRefusal | undefined {
@@ -153,11 +160,11 @@ function obstacle(
     const kind = absent.has(parentOf(folder)) ? undefined : kindAt(folder);
     if (kind === "link") return { kind: "folder-is-link", name: nameOf(folder) };
     if (kind === "folder") continue;
-    if (kind && !freed.has(folder)) return { kind: "in-the-way", name: nameOf(folder) };
+    if (kind && !accountedFor.has(folder)) return { kind: "in-the-way", name: nameOf(folder) };
     absent.add(folder);
   }
   for (const { path, kind } of items) {
-    if (kind === "folder" || freed.has(path) || absent.has(parentOf(path))) continue;
+    if (kind === "folder" || accountedFor.has(path) || absent.has(parentOf(path))) continue;
     const there = kindAt(path);
     const isEmptied = there === "folder" && !staying.some((it) => it.startsWith(`${path}/`));
     if (there && !isEmptied) return { kind: "in-the-way", name: nameOf(path) };

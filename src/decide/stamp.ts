@@ -23,6 +23,11 @@ export function provesUnchanged(before: string | undefined, now: string): boolea
   return before === now && now[0] !== UNSETTLED;
 }
 
+/** The mtime in a stamp. */
+export function modifiedIn(stamp: string): number {
+  return Number(stamp.split(" ")[1]);
+}
+
 /** Whether more than a file's mode has changed between two stamps. A `chmod` moves only the ctime. */
 export function wasWritten(before: string, after: string): boolean {
   const withoutCtime = (stamp: string): string => settled(stamp).replace(/ \S+( \S+)$/, "$1");

@@ -10,7 +10,7 @@ export interface IgnoredFile {
   /** The path to name in a glob: the outermost ignored folder that holds it, or else its own. */
   top: string;
   isPackage?: boolean;
-  /** It is a compiler's notes in a tool's cache, or under a `!` glob, and need not be declared. */
+  /** It is listed only because it is a compiler's notes, and need not be declared. */
   isExcused?: boolean;
 }
 

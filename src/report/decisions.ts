@@ -33,6 +33,7 @@ const PROTECTIONS: Record<Protection, string> = {
 
 const REMOVALS: Record<RemovalReason, string> = {
   "source-removed": "since a source was removed",
+  "source-maybe-removed": "since a source may have been removed",
   "outputs-damaged": "since some outputs were missing or changed",
   "outputs-edited": "since its outputs were edited",
   "unknown-notes": "since the compiler's notes may be out of date",
@@ -113,6 +114,7 @@ function storeHint(refusal: StoreRefusal): string | undefined {
       globsText([refusal.name], "!")
     } to outputs.`;
   }
+  if (refusal.kind === "stuck-notes") return "Have git ignore that file, or delete it.";
   if (refusal.kind !== "undeclared") return undefined;
   const add = `Add ${
     globsText(refusal.globs)
@@ -192,9 +194,11 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
 function storeRefusalText(refusal: StoreRefusal): string {
   switch (refusal.kind) {
     case "edited":
-      return `it edited ${refusal.name}, which it did not make`;
+      return `${refusal.name} changed, and is not a file that it made`;
     case "undeclared":
       return `it has written ${someOf(refusal.globs, 5)}, which its outputs lack`;
+    case "stuck-notes":
+      return `it may have built on stale notes in ${refusal.name}, which xeq may not remove`;
     case "maybe-undeclared":
       return `it or a script beside it has written ${refusal.name}, which no outputs cover`;
     case "outside-root":

@@ -18,7 +18,7 @@ export class DepOutputs implements Monitored {
   #left?: Snapshot;
   #statCache?: StatCache;
 
-  /** `readLeft` gives the outputs that the dep left, or undefined if it has run again since. */
+  /** `readLeft` gives the outputs that the dep left, which are none if it has run again since, or undefined if that is not known. */
   constructor(base: string, sets: readonly FileSet[], readLeft: () => Snapshot | undefined) {
     this.folder = base;
     this.#sets = sets;
@@ -31,11 +31,11 @@ export class DepOutputs implements Monitored {
 
   async update(): Promise<void> {
     if (holds(this.#statCache, this.folder, "")) return;
-    if (!this.#left) this.snapshot = this.#left = this.#readLeft() ?? NO_FILES;
+    if (!this.#left) this.snapshot = (this.#left = this.#readLeft()) ?? NO_FILES;
     const reader = new Reader();
     const { files } = matchFiles(this.folder, this.#sets, reader);
     this.snapshot = await takeSnapshot(files, reader.startedAt, this.snapshot);
-    this.changed = differences(this.#left, this.snapshot).map(({ name }) => name);
+    this.changed = differences(this.#left ??= this.snapshot, this.snapshot).map(({ name }) => name);
     this.#statCache = reader.statCache(this.folder, "");
   }
 }

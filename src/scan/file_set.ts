@@ -1,7 +1,7 @@
 import { type Diagnostic, userError, warning } from "../model/diagnostic.ts";
 import { type Glob, parseGlob, type Segment } from "../model/glob.ts";
 import type { Script } from "../model/task_file.ts";
-import { code, shownOf, skip, textOf } from "../plan/filled.ts";
+import { code, type Filled, type Piece, shownOf, skip, textOf } from "../plan/filled.ts";
 import type { Pattern } from "../plan/job.ts";
 import type { Sources } from "../plan/sources.ts";
 import { realPath } from "../system/files.ts";
@@ -17,6 +17,8 @@ export interface FileSet {
   /** Where those that start with `:/` do. */
   root: string;
   patterns: Pattern[];
+  /** The `dir` that led to the folder. */
+  dir?: Filled;
 }
 
 /** What some sets match, by names from the base folder, which mean the same in another checkout. */
@@ -58,7 +60,7 @@ export function matchFiles(base: string, sets: readonly FileSet[], reader = new 
     const listing = listFiles(folder, globs, reader);
     const unmatched = patterns.filter((_, at) => !globs[at].exclude && !listing.matched.has(at));
     const prefix = folder === base ? "" : `${folderFrom(base, folder)}/`;
-    const secrets = patterns.flatMap(({ text }) => text.filter((it) => it.shown && it.text));
+    const secrets = secretsOf(set);
     const detour = trip?.andBack &&
       [...listing.files.keys()].some((it) => it.startsWith(trip.andBack));
     if (set === sets[0] && prefix === "" && secrets.length === 0 && !detour) {
@@ -70,8 +72,7 @@ export function matchFiles(base: string, sets: readonly FileSet[], reader = new 
       const direct = detour && listed.startsWith(trip.andBack)
         ? listed.slice(trip.andBack.length)
         : listed;
-      // Names end up in logs and in `.xeq/`.
-      return prefix + secrets.reduce((it, { text, shown }) => it.replaceAll(text, shown!), direct);
+      return masked(prefix + direct, secrets);
     };
     for (const [name, it] of listing.files) matches.files.set(rename(name), it);
     for (const [name, it] of listing.links) matches.links.set(rename(name), it);
@@ -82,6 +83,16 @@ export function matchFiles(base: string, sets: readonly FileSet[], reader = new 
     matches.unreadable ??= listing.unreadable && rename(listing.unreadable);
   }
   return matches;
+}
+
+/** The pieces of a set's paths that came from the environment. */
+export function secretsOf({ patterns, dir = [] }: FileSet): Piece[] {
+  return [...dir, ...patterns.flatMap(({ text }) => text)].filter((it) => it.shown && it.text);
+}
+
+/** A name as logs and `.xeq/` may have it. */
+export function masked(name: string, secrets: Piece[]): string {
+  return secrets.reduce((it, { text, shown }) => it.replaceAll(text, shown!), name);
 }
 
 /** The key of a stat cache for a walk of some sets. */

@@ -49,7 +49,7 @@ export class GlobMatcher {
     });
   }
 
-  /** Whether a glob names this file or folder, as `dist` and `dist/*.js` name `dist`. */
+  /** Whether a glob spells out the last name of this path. */
   names(path: readonly string[]): boolean {
     return this.#named().some((segments) => {
       const glob = { alternatives: [segments] };

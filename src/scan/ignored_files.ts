@@ -1,5 +1,6 @@
 // Lists the ignored files in a script's folder that its `outputs` do not mention. decide/undeclared.ts
 // compares two such lists.
+import { isNotes } from "../decide/removal.ts";
 import { stampOf } from "../decide/stamp.ts";
 import type { IgnoredFile } from "../decide/undeclared.ts";
 import { realPath, stat } from "../system/files.ts";
@@ -11,6 +12,7 @@ import { type Git, type GitFolder, INSTALLED } from "./git/mod.ts";
 import { GlobMatcher, partsOf } from "./glob_matcher.ts";
 import type { Inputs } from "./inputs.ts";
 import { placeOf } from "./layout.ts";
+import { notesBeneath, notesInCaches } from "./notes.ts";
 import { Reader } from "./stat_cache.ts";
 import { PASSED_OVER } from "./walk.ts";
 
@@ -33,8 +35,8 @@ export function liesInToolCache(path: string): boolean {
     path.split("/").some((it) => TOOL_CACHES.test(it));
 }
 
-/** By their absolute paths. */
-export function listIgnored(inputs: Inputs, git: Git): Map<string, IgnoredFile> {
+/** By their absolute paths. The list also has the compiler's notes that it meets, and the `notes` given. */
+export function listIgnored(inputs: Inputs, git: Git, notes: string[]): Map<string, IgnoredFile> {
   const { layout, member } = placeOf(inputs.job.script, inputs.folder);
   const mentioned = new GlobMatcher(withoutNegations(inputs.outputs));
   const files = new Map<string, IgnoredFile>();
@@ -62,18 +64,23 @@ export function listIgnored(inputs: Inputs, git: Git): Map<string, IgnoredFile> 
       const isFolder = label.endsWith("/");
       const name = isFolder ? label.slice(0, -1) : label;
       const inner = `${path}/${name}`;
-      if (TOOL_CACHES.test(name) || PASSED_OVER.includes(name) || inner === layout.cacheEntries) {
+      if (PASSED_OVER.includes(name) || inner === layout.cacheEntries) continue;
+      if (member && layout.memberAt(inner)) continue;
+      if (TOOL_CACHES.test(name) || (isFolder && mentioned.includes(partsOf(inner)))) {
+        if (isFolder) notes.push(...notesBeneath(inner));
         continue;
       }
       if (INSTALLED.includes(name)) {
+        notes.push(...notesInCaches(path));
         addPackages(inner, top);
         continue;
       }
       const isIgnored = !folder ||
         (folder.rules.ignores(inner, isFolder) && !folder.repository?.tracks(inner));
       if (!isFolder) {
+        if (isNotes(name)) notes.push(inner);
         if (isIgnored && !isEnvFile(name)) add(inner, top ?? inner);
-      } else if (!(member && layout.memberAt(inner)) && !mentioned.includes(partsOf(inner))) {
+      } else {
         visit(inner, folder, isIgnored ? top ?? inner : undefined);
       }
     }
@@ -88,6 +95,12 @@ export function listIgnored(inputs: Inputs, git: Git): Map<string, IgnoredFile> 
   // A script of the root works in the members' folders too.
   visit(member ? layout.folderOf(member) : slashed(realPath(inputs.folder)), undefined);
   addPackages(`${layout.root}/node_modules`);
+  for (const path of notes) {
+    const file = files.has(path) ? undefined : tryStatAt(path);
+    if (file) {
+      files.set(path, { path, top: path, isExcused: true, stamp: stampOf(file, reader.startedAt) });
+    }
+  }
   return files;
 }
 

@@ -163,8 +163,11 @@ async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<v
     inputs.alwaysRuns = { kind: "call-after-cd", script: script.name };
   }
   const sources = job.sources && sortSources(await resolved(job.sources, facts));
-  const outputs = job.outputs ? [fileSet(script, folder, await resolved(job.outputs, facts))] : [];
-  if (sources) inputs.sources.push(...sourceSets(script, folder, sources));
+  const withDir = (set: FileSet): FileSet => job.dir ? { ...set, dir: job.dir } : set;
+  const outputs = job.outputs
+    ? [withDir(fileSet(script, folder, await resolved(job.outputs, facts)))]
+    : [];
+  if (sources) inputs.sources.push(...sourceSets(script, folder, sources).map(withDir));
   if (role === "dep" && facts.finished) inputs.sources.push(...outputs);
   else inputs.outputs.push(...outputs);
   if (!sources?.variables.length) return;

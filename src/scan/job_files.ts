@@ -8,7 +8,14 @@ import type { Diagnostic } from "../model/diagnostic.ts";
 import { expectedToMatch } from "../plan/sources.ts";
 import { hashText } from "../system/hash.ts";
 import { type Hasher, takeSnapshot } from "./contents.ts";
-import { type FileSet, keyOfSets, type Matches, matchFiles, noMatch } from "./file_set.ts";
+import {
+  type FileSet,
+  keyOfSets,
+  type Matches,
+  matchFiles,
+  noMatch,
+  secretsOf,
+} from "./file_set.ts";
 import type { Inputs } from "./inputs.ts";
 import { holds, Reader } from "./stat_cache.ts";
 
@@ -120,7 +127,7 @@ export async function scanSources(
   let alwaysRuns: AlwaysRuns | undefined;
   if (name) alwaysRuns = { kind: "unreadable", name };
   else if (sources.names.length === 0 && needsFiles(inputs)) alwaysRuns = { kind: "no-sources" };
-  // A stat cache has no room for warnings, and only a shared script leaves them out when it skips.
+  // Keep no stat cache while a glob matches nothing, so that the warning repeats. A shared script gives none when it skips.
   const statCache = alwaysRuns || (unmatched.length > 0 && !job.script.sharedBy)
     ? undefined
     : toKeep(reader, base, sets, key + (overlap.size > 0 ? WITH_OVERLAP : ""));
@@ -129,9 +136,7 @@ export async function scanSources(
 
 /** A stat cache for a record, which must not hold a path that was made from a secret. */
 function toKeep(reader: Reader, base: string, sets: FileSet[], key: string): StatCache | undefined {
-  const hasSecret = sets.some(({ patterns }) =>
-    patterns.some(({ text }) => text.some((it) => it.shown))
-  );
+  const hasSecret = sets.some((it) => secretsOf(it).length > 0);
   const cache = hasSecret ? undefined : reader.statCache(base, key);
   return cache?.stamp ? cache : undefined;
 }

@@ -13,7 +13,7 @@ import type { AutoSource, Inputs } from "./inputs.ts";
 import { type Layout, placeOf } from "./layout.ts";
 import { Monitor } from "./monitor.ts";
 import { findNotes } from "./notes.ts";
-import { settingsOf } from "./settings.ts";
+import { hashSettings } from "./settings.ts";
 
 /** A job's settings, with the env files that its `:auto` has read. */
 export interface ScannedSettings extends Settings {
@@ -49,7 +49,7 @@ export class Scanner {
       });
     }
     return {
-      ...settingsOf(inputs, observed),
+      ...hashSettings(inputs, observed),
       envFiles: [...observed.values()].map((it) => it.envFiles),
     };
   }
@@ -93,7 +93,7 @@ export class Scanner {
     );
   }
 
-  /** What git says now of the files around a job. */
+  /** What git says now of the files around a job. It has forgotten what it knew before. */
   gitFor({ job, folder }: Inputs): Git {
     const git = this.#gitOf(placeOf(job.script, folder).layout);
     git.forget();

@@ -25,7 +25,7 @@ export class Monitor {
   readonly #scans = new Set<Monitored>();
   readonly #dirty = new Set<Monitored>();
   /** Those that have been dirty before. */
-  readonly #updated = new Set<Monitored>();
+  readonly #checkedOnce = new Set<Monitored>();
   /** Those that cannot change without an event. */
   readonly #listening = new Set<Monitored>();
   #events?: FolderEvents<Monitored> | false;
@@ -70,13 +70,16 @@ export class Monitor {
     for (const scan of this.#dirty.size > 0 ? wanted() : []) {
       if (!scan || !this.#dirty.delete(scan)) continue;
       // Listening costs some milliseconds, which one more check does not earn back.
-      const listenedTo = addNew(this.#updated, scan) ? undefined : this.#listenTo(scan);
+      const listenedTo = addNew(this.#checkedOnce, scan) ? undefined : this.#listenTo(scan);
       await scan.update();
-      if (listenedTo?.join("\0") === placesOf(scan).join("\0")) this.#listening.add(scan);
+      const isHeard = listenedTo?.join("\0") === placesOf(scan).join("\0") &&
+        !scan.consulted().some((it) => it.hasHardLinks);
+      if (isHeard) this.#listening.add(scan);
       else this.#listening.delete(scan);
     }
   }
 
+  /** Stops listening. Every scan is then checked each time. */
   close(): void {
     if (this.#events) this.#events.close();
     this.#events = false;

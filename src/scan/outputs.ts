@@ -1,10 +1,16 @@
 // A walk follows links. This file sorts what it listed into what really lies where.
-import { EMPTY_FOLDER, type GitStatus, type Output, type Place } from "../decide/ownership.ts";
+import {
+  type Before,
+  EMPTY_FOLDER,
+  type GitStatus,
+  type Output,
+  type Place,
+} from "../decide/ownership.ts";
 import { isNotes } from "../decide/removal.ts";
 import { hashesByName } from "../decide/snapshot.ts";
-import { stampOf } from "../decide/stamp.ts";
+import { modifiedIn, stampOf, wasWritten } from "../decide/stamp.ts";
 import { getOrMake } from "../model/sets.ts";
-import { realPath } from "../system/files.ts";
+import { linkStat, realPath } from "../system/files.ts";
 import { hashText } from "../system/hash.ts";
 import { lastNameOf, parentOf, slashed } from "../system/path.ts";
 import type { Stat } from "../system/stat.ts";
@@ -131,13 +137,42 @@ class Places {
   }
 
   #liesInBuildFolder(path: string): boolean {
-    return path !== "" &&
-      getOrMake(
-        this.#isBuildFolder,
-        parentOf(path),
-        (folder) =>
-          this.#matcher.names(partsOf(folder)) && this.git.ignoresContents(folder) ||
-          this.#liesInBuildFolder(folder),
-      );
+    return path !== "" && getOrMake(this.#isBuildFolder, parentOf(path), (folder) => {
+      const isOutermost = this.#isWhole(folder) && !this.#isWhole(parentOf(folder));
+      return isOutermost ? this.git.ignoresContents(folder) : this.#liesInBuildFolder(folder);
+    });
   }
+
+  /** Whether any new file in a folder would be an output. `data/*.db` may stand beside precious files. */
+  #isWhole(folder: string): boolean {
+    return this.#matcher.includes([...partsOf(folder), "a name that no glob spells out"]);
+  }
+}
+
+/** More than one step of the clock that a file system takes its times from. */
+const CLOCK_STEP_MS = 10;
+
+/**
+ * Gives a test of whether an output may be a file from before a run, under a new name. A script that
+ * moves a file into its outputs has not made it, and there is no other copy.
+ */
+export function olderThanRun(
+  { outputs, made }: Before,
+  { listing, listedAt }: Pick<ListedOutputs, "listing" | "listedAt">,
+): (output: Output) => boolean {
+  const madeInodes = new Set([...made].map((name) => listing.files.get(name)?.inode));
+  return ({ name, path, kind, stamp }) => {
+    const before = outputs.get(name);
+    if (!before && listing.unreadable) return true;
+    // A move keeps the mtime. macOS also sets a copy's birth time back, so there it proves nothing.
+    if (kind !== "file" || Deno.build.os === "darwin" || modifiedIn(stamp) >= listedAt) {
+      return false;
+    }
+    if (before && !wasWritten(before.stamp, stamp)) return false;
+    const info = linkStat(path);
+    const born = info?.birthtime?.getTime() || Infinity;
+    return born < listedAt - CLOCK_STEP_MS && !(info!.nlink! > 1) &&
+      !madeInodes.has(info!.ino ?? -1) &&
+      info!.ino !== listing.files.get(name)?.inode;
+  };
 }

@@ -9,7 +9,10 @@ import type { AutoSource, Inputs, ResolveSnippets } from "./inputs.ts";
 import { chooseVariables } from "./variables.ts";
 
 /** `observed` has what each `:auto` among the inputs comes to. */
-export function settingsOf(inputs: Inputs, observed: ReadonlyMap<AutoSource, Observed>): Settings {
+export function hashSettings(
+  inputs: Inputs,
+  observed: ReadonlyMap<AutoSource, Observed>,
+): Settings {
   const parts: Record<string, string> = {};
   for (const part of PARTS) {
     const text = JSON.stringify(inputs.settings[part]);

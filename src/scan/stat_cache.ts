@@ -4,6 +4,7 @@
 import type { StatCache } from "../decide/record.ts";
 import { getOrMake } from "../model/sets.ts";
 import { realPath, textAt } from "../system/files.ts";
+import { checksumOf } from "../system/hash.ts";
 import { lastNameOf, parentOf, slashed, WINDOWS } from "../system/path.ts";
 import {
   addChecksums,
@@ -86,8 +87,9 @@ export class Reader {
   }
 
   /** The text of a file, unless it is absent or cannot be read. */
-  text(path: string): string | undefined {
-    return this.tryToFollow(path)?.kind === "file" ? textAt(path) : undefined;
+  text(path: string, followsLinks = true): string | undefined {
+    if (this.tryToFollow(path)?.kind !== "file") return undefined;
+    return followsLinks || this.stat(path)!.kind === "file" ? textAt(path) : undefined;
   }
 
   /** Takes over the paths that another reader has consulted, for a scan that uses its result. */
@@ -104,6 +106,7 @@ export class Reader {
     const short = (path: string): string =>
       path === base ? "." : path.startsWith(`${base}/`) ? `.${path.slice(base.length)}` : path;
     let isReliable = this.#isReliable;
+    let hasHardLinks = this.#paths.values().some((it) => it?.hasOtherNames);
     let total = 0;
     for (const [folder, entries] of this.#folders) {
       const skipped = this.#skipped.get(folder);
@@ -111,6 +114,7 @@ export class Reader {
       for (const entry of entries) {
         if (skipped?.has(labelOf(entry))) continue;
         isReliable &&= entry.checksum !== undefined && this.#isSettled(entry.stat);
+        hasHardLinks ||= entry.stat?.hasOtherNames ?? false;
         sum = addChecksums(sum, entry.checksum ?? 0);
       }
       total = chained(total, sum);
@@ -124,6 +128,7 @@ export class Reader {
       folders: [...this.#folders.keys()].map(short),
       paths: [...this.#paths.keys()].map(short),
       skipped: skipped.length > 0 ? Object.fromEntries(skipped) : undefined,
+      hasHardLinks: hasHardLinks || undefined,
       stamp: isReliable ? `${total}` : "",
     };
   }
@@ -167,7 +172,7 @@ export function absolute(base: string, path: string): string {
   return path[0] === "." ? base + path.slice(1) : path;
 }
 
-/** Unlike a plain sum, this depends on the order. */
+/** This depends on the order, so that two folders cannot change places unseen. */
 function chained(total: number, checksum: number): number {
-  return addChecksums(addChecksums(total, total), checksum);
+  return checksumOf(`${total} ${checksum}`);
 }

@@ -1,11 +1,12 @@
 // One script's files under `.xeq/`. A record is named `.record` only while the outputs are as a
 // success left them. From the start of a run or a restore until the next success it is `.unfinished`.
 import type { RecordHead, RunRecord } from "../decide/record.ts";
+import { getOrMake } from "../model/sets.ts";
 import { textOf } from "../plan/filled.ts";
 import { folderFrom } from "../scan/file_set.ts";
 import type { Inputs } from "../scan/inputs.ts";
 import { removeIfThere } from "../system/files.ts";
-import { basename } from "../system/path.ts";
+import { basename, lastNameOf, parentOf } from "../system/path.ts";
 import { namesIn, tryStatAt } from "../system/stat.ts";
 import { fileTag, readState, writeState } from "./folder.ts";
 import { LockFile } from "./lock_file.ts";
@@ -25,6 +26,16 @@ export interface History {
   wasKilled: boolean;
   /** Of the runs with other `outputs`, the newest first. */
   others(): RunRecord[];
+}
+
+const listings = new Map<string, Set<string>>();
+
+/**
+ * The names in a `.xeq/`, which thousands of scripts may share, so it is listed only once. A record
+ * that another invocation adds later is missed, and the files that it claims are then left alone.
+ */
+function namesOnceIn(folder: string): Set<string> {
+  return getOrMake(listings, folder, () => new Set(namesIn(folder)));
 }
 
 export class RecordFile {
@@ -98,6 +109,7 @@ export class RecordFile {
   /** Only the holder of the lock may write. */
   write(record: RunRecord): void {
     writeState(this.#path + UNFINISHED, recordText(record, this.#base));
+    namesOnceIn(parentOf(this.#path)).add(lastNameOf(this.#path + FINISHED));
     if (!record.failed) Deno.renameSync(this.#path + UNFINISHED, this.#path + FINISHED);
     if (tryStatAt(this.#stem + OLD_FORGOTTEN)) removeIfThere(this.#stem + OLD_FORGOTTEN);
   }
@@ -105,11 +117,12 @@ export class RecordFile {
   /** Gives the folder's records from earlier releases their present ending, and reads this one. */
   #migrate(): string | undefined {
     const folder = `${this.#base}/.xeq`;
-    const old = namesIn(folder).filter((name) => name.endsWith(OLD_FINISHED));
+    const old = [...namesOnceIn(folder)].filter((name) => name.endsWith(OLD_FINISHED));
     try {
       for (const name of old) {
         const stem = `${folder}/${name.slice(0, -OLD_FINISHED.length)}`;
         Deno.renameSync(stem + OLD_FINISHED, stem + FINISHED);
+        namesOnceIn(folder).add(lastNameOf(stem + FINISHED)).delete(name);
       }
     } catch {
       // The folder may only be read.
@@ -121,9 +134,15 @@ export class RecordFile {
   #readOthers(): RunRecord[] {
     const folder = `${this.#base}/.xeq`;
     const timeOf = (path: string): number => tryStatAt(path)?.modified ?? 0;
-    return namesIn(folder).map((name) => `${folder}/${name}`)
-      .filter((it) => it.startsWith(this.#stem) && !it.startsWith(this.#path))
-      .filter((it) => [FINISHED, UNFINISHED, OLD_FORGOTTEN].some((ending) => it.endsWith(ending)))
+    const [stem, own] = [this.#stem, this.#path].map(lastNameOf);
+    const stems = [...namesOnceIn(folder)].filter((it) =>
+      it.startsWith(stem) && !it.startsWith(own)
+    )
+      .map((it) => `${folder}/${it.replace(/\.\w+$/, "")}`);
+    return [...new Set(stems)].flatMap((it) =>
+      [FINISHED, UNFINISHED, OLD_FORGOTTEN].map((ending) => it + ending)
+    )
+      .filter(tryStatAt)
       .sort((a, b) => timeOf(b) - timeOf(a))
       .flatMap((path) => {
         const text = readState(path) ?? "";

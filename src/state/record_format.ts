@@ -125,8 +125,9 @@ function headOf(stored: StoredHead): RecordHead | undefined {
   return { parts, statCaches, digest: fingerprint, inferred, outputRemovedAt };
 }
 
-function isStatCache({ key, folders, paths }: StatCache): boolean {
-  return typeof key === "string" && isTexts(folders) && isTexts(paths);
+function isStatCache({ key, folders, paths, skipped }: StatCache): boolean {
+  return typeof key === "string" &&
+    [folders, paths, ...Object.values(skipped ?? {})].every(isTexts);
 }
 
 function isSnapshot({ names, hashes, stamps }: Snapshot): boolean {

@@ -15,6 +15,8 @@ export interface Stat {
   changed: number;
   inode: number;
   executable: boolean;
+  /** It is a file with a hard link elsewhere. */
+  hasOtherNames?: boolean;
   /** From this time on, another write is sure to give the file other times. */
   settlesAt: number;
   /** Of all the above. A folder's leaves out its size and times, which follow its entries. */
@@ -37,9 +39,9 @@ const FINE_MS = 100;
 // These numbers, and the layouts of `statx` and `linux_dirent64`, are the same on x64 and arm64.
 const AT_FDCWD = -100;
 const AT_SYMLINK_NOFOLLOW = 0x100;
-/** Type, mode, mtime, ctime, inode and size. */
-const WANTED = 0x3c3;
-const MODE = 7, INODE = 8, SIZE = 10, CTIME = 24, MTIME = 28;
+/** Type, mode, link count, mtime, ctime, inode and size. */
+const WANTED = 0x3c7;
+const LINKS = 4, MODE = 7, INODE = 8, SIZE = 10, CTIME = 24, MTIME = 28;
 const ENTRY_LENGTH = 16, ENTRY_TYPE = 18, ENTRY_NAME = 19;
 /** By an entry's type, which is also the top four bits of a mode. */
 const KINDS: Record<number, Kind> = { 4: "folder", 8: "file", 10: "link" };
@@ -127,7 +129,7 @@ export function folderChecksum(path: string, skipped?: ReadonlySet<string>): num
   return isWhole ? sum : undefined;
 }
 
-/** Checksums have 52 bits, so that the sum of two is exact. The modulus is odd, so that doubling loses no bit. */
+/** Checksums have 52 bits, so that the sum of two is exact. */
 export function addChecksums(a: number, b: number): number {
   const sum = a + b;
   return sum >= 2 ** 52 - 1 ? sum - (2 ** 52 - 1) : sum;
@@ -202,6 +204,7 @@ function fromStatus(path: string, checksum: number): Stat {
     changed,
     inode: wideField(INODE),
     executable: (status[MODE] & 0o100) !== 0,
+    hasOtherNames: status[LINKS] > 1 && (status[MODE] >> 12 & 15) !== FOLDER,
     settlesAt: Math.max(
       settling(modified, status[MTIME + 2]),
       settling(changed, status[CTIME + 2]),

@@ -23,6 +23,8 @@ export class AutoWatch {
     const autos = this.#scanner.autosOf({ auto: sources.map((it) => ({ ...it, outputs: [] })) });
     this.#scopes = Map.groupBy(autos.map(({ scope }) => scope), ({ layout }) => layout);
     this.#outputs = new GlobMatcher(outputs);
+    // A watch must work where no events arrive, as watcher.ts explains.
+    this.#scanner.monitor.close();
   }
 
   /** Says whether a file differs from the scan before. */
@@ -51,10 +53,6 @@ export class AutoWatch {
     return firstOf(
       [...this.#snapshots].flatMap(([group, { first, last }]) => this.#changes(group, first, last)),
     );
-  }
-
-  close(): void {
-    this.#scanner.close();
   }
 
   #changes({ folder }: FileGroup, before: Snapshot, after: Snapshot): Change[] {

@@ -93,7 +93,6 @@ export class Watcher {
 
   close(): void {
     this.#closed = true;
-    this.#auto?.close();
     this.#close();
   }
 

@@ -103,17 +103,22 @@ Deno.test("a made file is stale from the removal of a source until a run writes 
   const before = beforeOf([output("kept"), output("written")], ["kept", "written"]);
   const staleAfter = (last, source) => ownersAfterRun({ ...before, last }, after, source).stale;
   assertEquals(staleAfter(undefined, {}), []);
-  assertEquals(staleAfter(undefined, { removed: true }), ["kept"]);
+  assertEquals(staleAfter(undefined, { sourceRemoved: true }), ["kept"]);
   assertEquals(staleAfter(record({}, { stale: ["kept", "written"] }), {}), ["kept"]);
-  assertEquals(staleAfter(undefined, { added: true }), ["kept", "written"]);
+  assertEquals(staleAfter(undefined, { sourceAdded: true }), ["kept", "written"]);
 });
 
-Deno.test("a restore makes the entry's files, but not those that are the script's input", () => {
-  const all = ["item", "input", "other"].map((name) => output(name));
-  const owners = ownersAfterRestore(beforeOf(all, []), all, new Set(["/r/item", "/r/input"]), [
-    "input",
-  ]);
-  assertEquals(owners, { found: ["input", "other"], edited: [], stale: [] });
+Deno.test("a restore makes the entry's files, but an earlier release's entry takes none from the user", () => {
+  const before = [output("same"), output("built", { place: "build folder" }), output("other")];
+  const items = new Set(["/r/same", "/r/built", "/r/new"]);
+  const foundWith = (madeOnly) =>
+    ownersAfterRestore(beforeOf(before, []), [...before, output("new")], items, madeOnly).found;
+  assertEquals([foundWith(true), foundWith(false)], [["other"], ["same", "other"]]);
+});
+
+Deno.test("on a first run that edits nothing, only a new file like the user's others is in doubt", () => {
+  const after = ["a.js", ".gitkeep", "saved.js", "built.css", "built"].map((name) => output(name));
+  assertEquals(ownersAfterRun(beforeOf(after.slice(0, 2), []), after, {}).edited, ["saved.js"]);
 });
 
 Deno.test("a write during a run counts even if it was undone, unless it is a harmless one", () => {

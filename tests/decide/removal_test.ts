@@ -38,8 +38,8 @@ Deno.test("when a run must start clean", () => {
   const cases = [
     [last, ["made"], both, {}, undefined],
     [last, ["made"], { ...both, more: "1" }, {}, undefined],
-    [last, ["made"], both, { sourceRemoved: true }, "source-removed"],
-    [{ ...last, disturbed: true, stale: ["made"] }, ["made"], both, {}, "source-removed"],
+    [last, ["made"], both, { sourceRemoved: "source-removed" }, "source-removed"],
+    [{ ...last, disturbed: true, stale: ["made"] }, ["made"], both, {}, "source-maybe-removed"],
     [last, ["made"], both, { hasOtherGlobs: true }, "outputs-edited"],
     [last, [], both, {}, "outputs-damaged"],
     [last, ["made"], { made: "1" }, {}, "outputs-damaged"],

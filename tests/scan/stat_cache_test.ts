@@ -99,3 +99,21 @@ test("a stamp is trusted only once it is old enough, and then still shows an edi
   assertEquals(holds(settled.cache, p.dir, "key"), false);
   assertEquals((await scanAt(later, settled)).snapshot.hashes, ["2"]);
 }, { on: ["linux"] });
+
+test("a stat cache shows that any two folders have changed places", {}, (p) => {
+  for (let at = 0; at < 60; at++) p.write({ [`d${at}/f`]: "" });
+  const reader = new Reader(Date.now() + 60_000);
+  for (let at = 0; at < 60; at++) reader.list(p.path(`d${at}`));
+  const cache = reader.statCache(p.dir, "");
+  const swap = (at) => {
+    for (const [from, to] of [["d0", "t"], [`d${at}`, "d0"], ["t", `d${at}`]]) {
+      Deno.renameSync(p.path(from), p.path(to));
+    }
+  };
+  for (let at = 1; at < 60; at++) {
+    swap(at);
+    assertEquals(holds(cache, p.dir, ""), false, `d${at}`);
+    swap(at);
+  }
+  assertEquals(holds(cache, p.dir, ""), true);
+}, { on: ["linux"] });

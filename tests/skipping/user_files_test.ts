@@ -26,7 +26,7 @@ test("an ignored file that a run edits is never stored, and the warning says wha
   assertHas(
     (await p.run("xeq b")).err,
     "a restore would replace dev.db",
-    '"b" is not cached: it edited dev.db',
+    '"b" is not cached: dev.db changed, and is not a file that it made',
     'delete it once. If not, add "!dev.db" to outputs',
   );
   assertEquals([await how(p), p.read("dev.db"), entriesOf(p).length], ["fresh", "rows1", 1]);
@@ -215,3 +215,77 @@ test("once the files have settled, a run with nothing to do writes nothing", {
   await p.sh("git rm -q --cached packages/app/new; xeq b");
   assertEquals(indexOf(await stamps()), once);
 }, { programs: ["git"], on: ["linux"] });
+
+test("a wildcard in an ignored folder does not make that a build folder", {
+  ...project('["data/dev.db*", "data/*.sql"]', "echo migrated >> data/dev.db", "data"),
+  "data/dev.db": "rows\n",
+}, async (p) => {
+  await commit(p);
+  assertHas(await how(p), "is not cached");
+  await p.sh("rm src/b; xeq b");
+  assertEquals(p.read("data/dev.db"), "rows\nmigrated\nmigrated\n");
+}, GIT);
+
+test("a file that a script moves into its outputs is not one that it made", {
+  ...project('"dist"', "mkdir -p dist; cp -p src/a dist; mv inbox/* dist; true", "dist inbox"),
+  "inbox/scan": "the only copy",
+}, async (p) => {
+  await commit(p);
+  await p.sh("xeq b; rm src/b");
+  assertHas((await p.run("xeq b")).err, "removes 1 file, since a source was removed: dist/a\n");
+  assertEquals(p.read("dist/scan"), "the only copy");
+}, { ...GIT, on: ["linux"] });
+
+test("nothing is removed in a checkout that only GIT_WORK_TREE shows", COPY, async (p) => {
+  const env = { GIT_DIR: p.path("../bare"), GIT_WORK_TREE: p.dir };
+  await p.sh("git init -q; xeq b; git add -f dist; rm src/b; xeq b", { env });
+  assertEquals(tree(p.path("dist")), ["a 1", "b 1"]);
+}, GIT);
+
+/** While its notes are there, it builds nothing. */
+const compiler = (notes: string) =>
+  `test -e ${notes} || { mkdir -p dist $(dirname ${notes}); cp src/* dist; touch ${notes}; }`;
+
+for (
+  const [notes, outputs] of [
+    ["p/node_modules/.tmp/a.tsbuildinfo", '"dist"'],
+    ["dist/a.tsbuildinfo", '["dist", "!dist/*.tsbuildinfo"]'],
+    ["meta/deep/a.tsbuildinfo", '["dist", "!meta"]'],
+  ]
+) {
+  test(
+    `the notes in ${notes} go with the leftovers`,
+    project(outputs, compiler(notes), "dist node_modules meta"),
+    async (p) => {
+      await commit(p);
+      await p.sh("xeq b; rm src/b");
+      assertEquals([await how(p), p.exists("dist/a"), p.exists("dist/b")], ["ran", true, false]);
+    },
+    GIT,
+  );
+}
+
+test("where the notes must stay, so do the outputs, and the result is not stored", {
+  ...project('["dist", "*.tsbuildinfo"]', compiler("a.tsbuildinfo")),
+}, async (p) => {
+  await commit(p);
+  await p.sh("xeq b; rm src/b");
+  assertHas(await how(p), "stale notes in a.tsbuildinfo");
+  p.write({ "src/a": "2" });
+  assertHas(await how(p), "stale notes in a.tsbuildinfo");
+  assertEquals([tree(p.path("dist")), entriesOf(p).length], [["a 1", "b 1"], 1]);
+}, GIT);
+
+test("a value from the environment in dir or outputs reaches neither the log nor .xeq", {
+  "xeq.toml": `cache = true
+b = { dir = "d-{{$A}}", sources = "in", outputs = "out/{{$B}}/x", run = "rm -rf out; mkdir -p out/$B; cp in out/$B/x" }`,
+  "d-hunter1/in": "1",
+}, async (p) => {
+  const steps =
+    "xeq b; echo 2 > d-*/in; xeq b; rm -r d-*/out/*; touch d-$A/out/$B; xeq b; xeq b; cat .xeq/*";
+  const { out, err } = await p.sh(steps.replace("d-*/in", "d-$A/in"), {
+    env: { A: "hunter1", B: "hunter2" },
+  });
+  assertHas(err, "is in the way");
+  assertLacks(out + err, "hunter");
+});

@@ -25,6 +25,8 @@ const CHANGES = [
   "git rm -qf --cached --ignore-unmatch $m/src/local",
   "mv $m/src $m/old; mkdir $m/src; cp -P $m/old/* $m/src; echo $n > $m/src/a; rm -r $m/old",
   "rm -rf $m/dist",
+  "ln -f hidden/hard $m/src/hard",
+  "echo $n > hidden/hard",
 ];
 
 export async function compareWithoutIndexes(
@@ -43,6 +45,7 @@ export async function compareWithoutIndexes(
 "*:b" = { deps = "tick", sources = ":auto", outputs = "dist", run = "echo {{@member}}; echo x > dist" }`,
     ".gitignore": "dist\nhidden\n",
     "hidden/one/file": "one",
+    "hidden/hard": "",
     "hidden/two/file": "two",
     "../outside/file": "",
   });

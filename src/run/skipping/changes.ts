@@ -1,4 +1,4 @@
-import type { Reason } from "../../decide/reason.ts";
+import type { Reason, RemovalReason } from "../../decide/reason.ts";
 import { differences, firstOf } from "../../decide/snapshot.ts";
 import { changedInferred } from "../../decide/verdict.ts";
 import { filesChangedSince, packageChangedSince } from "../../scan/auto/mod.ts";
@@ -9,8 +9,8 @@ import type { SkippableRun } from "./context.ts";
 interface Changes {
   /** With the file or the package named, where the indexes can tell. */
   reason: Reason;
-  /** Or an output of a dep. True in doubt, since that only costs a full build. */
-  sourceRemoved: boolean;
+  /** Set if a source or a dep's output was removed, or xeq cannot tell. */
+  sourceRemoved?: RemovalReason;
 }
 
 /** Looks up what a record's digests do not say, for the log and for the removal of leftovers. */
@@ -20,7 +20,7 @@ export function findChanges(
   reason: Reason,
 ): Promise<Changes> {
   return scanner.monitor.inTurn(async () => {
-    if (!last) return { reason, sourceRemoved: false };
+    if (!last) return { reason };
     const autos = scanner.autosOf(inputs);
     const time = last.observedAt ?? 0;
     const changed = changedInferred(last, scan).map(({ kind }) => kind);
@@ -31,8 +31,10 @@ export function findChanges(
     const isUnexplained = files !== undefined && (!files.complete || files.changes.length === 0);
     const depLostOutput = autos.length > 0 && last.parts.deps !== scan.parts.deps &&
       inputs.deps.some(({ outputRemovedAt = 0 }) => outputRemovedAt > time);
-    const sourceRemoved = isUnexplained || changed.includes("needs") || depLostOutput ||
-      all.some(({ change }) => change === "removed");
+    let sourceRemoved: RemovalReason | undefined;
+    if (depLostOutput || all.some(({ change }) => change === "removed")) {
+      sourceRemoved = "source-removed";
+    } else if (isUnexplained || changed.includes("needs")) sourceRemoved = "source-maybe-removed";
 
     const file = firstOf(files?.changes ?? []);
     if (file && (reason.kind === "files-changed" || reason.kind === "needs-changed")) {

@@ -14,7 +14,7 @@ import { IndexFiles } from "../../state/indexes.ts";
 import { RecordFile } from "../../state/record_file.ts";
 import { Snippets } from "../snippets.ts";
 import { keyLinesFor, takeBaseline } from "./baseline.ts";
-import { leftNoOutputs } from "./outputs.ts";
+import { leftNoOutputs } from "./traces.ts";
 
 /** How a job would stand when its turn came. */
 export interface Preview extends FinishedDep {

@@ -1,5 +1,7 @@
-import type { Removable } from "../../decide/removal.ts";
+import type { Protection } from "../../decide/reason.ts";
+import { isNotes, protectionOf, type Removable } from "../../decide/removal.ts";
 import { stampOf } from "../../decide/stamp.ts";
+import { masked, secretsOf } from "../../scan/file_set.ts";
 import { partsOf } from "../../scan/glob_matcher.ts";
 import type { Inputs } from "../../scan/inputs.ts";
 import { realPath } from "../../system/files.ts";
@@ -9,35 +11,50 @@ import type { Baseline } from "./baseline.ts";
 import type { SkippableRun } from "./context.ts";
 
 /** An absolute path with no links above it, as the log names it. */
-export function nameFrom({ base }: Inputs, path: string): string {
-  return slashed(relative(realPath(base), path));
+export function nameFrom({ base, outputs }: Inputs, path: string): string {
+  return masked(slashed(relative(realPath(base), path)), outputs.flatMap(secretsOf));
 }
 
-/**
- * The compiler's notes (see scan/notes.ts) that may speak of a job's outputs and are not among them.
- * Those that another script declares are that script's, unless this one has written them too.
- */
-export async function notesBesideOutputs(
+/** The compiler's notes (see scan/notes.ts) that may speak of a job's outputs and are not among them. */
+export interface Notes {
+  removable: Removable[];
+  /** Notes that the job has written, and that xeq may not remove. */
+  stuck?: { name: string; why: Protection };
+}
+
+/** Sorts the notes that earlier runs wrote, and those `nearby` that git ignores and no other script declares. */
+export async function notesOf(
   it: SkippableRun,
   { matcher, last }: Baseline,
-): Promise<Removable[]> {
+  nearby: string[],
+): Promise<Notes> {
   const { inputs, scanner, others } = it;
-  const known = new Set(last?.notes);
-  const paths = [...new Set([...known, ...scanner.notesNear(inputs)])].filter((path) =>
-    !matcher.includes(partsOf(path))
+  const notes: Notes = { removable: [] };
+  const written = new Set(last?.notes);
+  const paths = [...new Set([...written, ...nearby])].filter((path) =>
+    isNotes(path) && !matcher.includes(partsOf(path))
   );
-  if (paths.length === 0) return [];
+  if (paths.length === 0) return notes;
   const isDeclared = await others.declares(inputs.job);
   const git = scanner.gitFor(inputs);
-  return paths.filter((path) => known.has(path) || !isDeclared(path)).flatMap((path) => {
+  for (const path of paths) {
     const stat = tryStatAt(path);
-    if (stat?.kind !== "file") return [];
-    return {
-      name: nameFrom(inputs, path),
+    if (stat?.kind !== "file") continue;
+    const name = nameFrom(inputs, path);
+    const file: Removable = {
+      name,
       path,
       kind: "file",
       stamp: stampOf(stat, 0),
       git: git.statusOf(path, false),
     };
-  });
+    const why = protectionOf(
+      "remove",
+      written.has(path) || (file.git.ignored && !isDeclared(path)),
+      file,
+    );
+    if (!why) notes.removable.push(file);
+    else if (written.has(path)) notes.stuck = { name, why };
+  }
+  return notes;
 }

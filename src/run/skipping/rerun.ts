@@ -3,10 +3,10 @@ import { withSnippets } from "../../decide/fingerprint.ts";
 import { ownersAfterRun } from "../../decide/ownership.ts";
 import type { RecordRefusal, RemovalReason, RestoreRefusal } from "../../decide/reason.ts";
 import { nextRecord, type RunRecord } from "../../decide/record.ts";
-import { leftoversOf, protectionOf, reasonToClean } from "../../decide/removal.ts";
+import { leftoversOf, reasonToClean, stuckNotesAmong } from "../../decide/removal.ts";
 import { hasOwnAuto } from "../../scan/inputs.ts";
 import { type ListedOutputs, scanFiles, scanOutputs } from "../../scan/job_files.ts";
-import { type OnDisk, onDisk } from "../../scan/outputs.ts";
+import { olderThanRun, type OnDisk, onDisk } from "../../scan/outputs.ts";
 import { hashSnippets } from "../../scan/settings.ts";
 import type { History } from "../../state/record_file.ts";
 import { outputHasNoReader } from "../../system/libc.ts";
@@ -18,8 +18,14 @@ import { type Baseline, takeBaseline } from "./baseline.ts";
 import { findChanges } from "./changes.ts";
 import type { Stale } from "./check.ts";
 import { type SkippableRun, wantsCache, warn } from "./context.ts";
-import { notesBesideOutputs } from "./notes.ts";
-import { declaresOutputs, type FoundTraces, leftNoOutputs, watchForTraces } from "./outputs.ts";
+import { notesOf } from "./notes.ts";
+import {
+  declaresOutputs,
+  type FoundTraces,
+  leftNoOutputs,
+  listTraces,
+  watchForTraces,
+} from "./traces.ts";
 import { saveRecord, updatingRecord } from "./recording.ts";
 import { watchForWrites } from "./writes.ts";
 
@@ -29,6 +35,8 @@ export interface Start {
   run: JobRun;
   baseline: Baseline;
   sourceRemoved: boolean;
+  /** A compiler's notes that should have been removed, and may not be. */
+  stuckNotes?: string;
   time: number;
   findWrite(outputs: ListedOutputs): Promise<RecordRefusal | undefined>;
   findTraces(): Promise<FoundTraces>;
@@ -76,7 +84,8 @@ export async function prepareRun(
     hasOtherGlobs: !history.own,
     wasKilled: history.wasKilled,
   });
-  if (why && await clean(it, baseline, why)) baseline = await scanNow(baseline.scan);
+  const { hasRemoved, stuckNotes } = why ? await clean(it, baseline, why) : {};
+  if (hasRemoved) baseline = await scanNow(baseline.scan);
 
   const onCommand: JobRun["onCommand"] = (command) => {
     run.onCommand?.(command);
@@ -85,25 +94,32 @@ export async function prepareRun(
   return {
     run: { ...run, onCommand },
     baseline,
-    sourceRemoved,
+    sourceRemoved: sourceRemoved !== undefined,
+    stuckNotes,
     findWrite: await watchForWrites(it, baseline, settings),
     findTraces: watchForTraces(it, baseline.last),
     time: Date.now(),
   };
 }
 
-/** A script with `:auto` loses its made files, and a cached one too loses its notes. Says if any went. */
-async function clean(it: SkippableRun, baseline: Baseline, why: RemovalReason): Promise<boolean> {
-  const { inputs } = it;
-  if (!declaresOutputs(inputs) || !(hasOwnAuto(inputs) || wantsCache(inputs))) return false;
-  const notes = await notesBesideOutputs(it, baseline);
-  const files = [
-    ...leftoversOf(baseline, !hasOwnAuto(inputs) || why === "unknown-notes"),
-    ...notes.filter((file) => !protectionOf("remove", true, file)),
-  ];
+/**
+ * Removes the compiler's notes of a script that is cached or has `:auto`, and with `:auto` its made
+ * files too. With notes that must stay, the compiler would not bring those back, so they stay too.
+ */
+async function clean(
+  it: SkippableRun,
+  baseline: Baseline,
+  why: RemovalReason,
+): Promise<{ hasRemoved?: boolean; stuckNotes?: string }> {
+  const { inputs, scanner } = it;
+  if (!declaresOutputs(inputs) || !(hasOwnAuto(inputs) || wantsCache(inputs))) return {};
+  const notes = await notesOf(it, baseline, [...listTraces(inputs, scanner).keys()]);
+  const stuckNotes = notes.stuck?.name ?? stuckNotesAmong(baseline);
+  const onlyNotes = !hasOwnAuto(inputs) || why === "unknown-notes" || stuckNotes !== undefined;
+  const files = [...leftoversOf(baseline, onlyNotes), ...notes.removable];
   // A file that stays keeps its owner, so a failure to remove one needs no word.
   removeFiles(it, baseline.matcher, files, why);
-  return files.length > 0;
+  return { hasRemoved: files.length > 0, stuckNotes };
 }
 
 /** Records a run. One that cannot be skipped next time is recorded as failed, for the files that it made. */
@@ -133,8 +149,9 @@ export async function concludeRun(
 
   const sourceAdded = written?.kind === "source-written" && written.mayLeaveLeftovers;
   const owners = ownersAfterRun(baseline, disk.outputs, {
-    removed: start.sourceRemoved,
-    added: sourceAdded,
+    sourceRemoved: start.sourceRemoved,
+    sourceAdded,
+    mayBeOlder: olderThanRun(baseline, baseline.scan),
   });
   const statCaches = { sources: baseline.scan.statCaches?.sources, outputs: after.statCache };
   const scan = withSnippets({ ...baseline.scan, ...after, statCaches }, snippets ?? "");
@@ -144,7 +161,7 @@ export async function concludeRun(
     found: [...owners.found, ...disk.indirect],
     ...traces,
     failed,
-    disturbed: written && true,
+    disturbed: written || start.stuckNotes ? true : undefined,
   };
   const record = nextRecord(scan, rest, baseline.last, preciseTime());
   const isSaved = saveRecord(it, record);

@@ -5,7 +5,7 @@ import { withSnippets } from "../../decide/fingerprint.ts";
 import { keyOf } from "../../decide/key.ts";
 import type { RestoreRefusal } from "../../decide/reason.ts";
 import type { RunRecord } from "../../decide/record.ts";
-import { planRestore, protectionOf } from "../../decide/removal.ts";
+import { planRestore } from "../../decide/removal.ts";
 import { UserError, warning } from "../../model/diagnostic.ts";
 import { partsOf } from "../../scan/glob_matcher.ts";
 import { type JobScan, outputWrittenSince } from "../../scan/job_files.ts";
@@ -17,9 +17,9 @@ import { halted } from "../job_run.ts";
 import { applyRestore } from "./apply.ts";
 import { type Baseline, cacheRootOf, keyLinesFor, leavesRoot, takeBaseline } from "./baseline.ts";
 import { type SkippableRun, wantsCache, warn } from "./context.ts";
-import { nameFrom, notesBesideOutputs } from "./notes.ts";
+import { nameFrom, type Notes, notesOf } from "./notes.ts";
 import { saveRecord, updatingRecord } from "./recording.ts";
-import { recordAfterRestore } from "./restored.ts";
+import { recordAfterRestore } from "./restore_record.ts";
 
 /** A miss has a `refusal` if a cache entry is there and cannot be restored. */
 type Restored = { kind: "done"; record?: RunRecord } | { kind: "miss"; refusal?: RestoreRefusal };
@@ -72,10 +72,12 @@ async function useEntry(
   hit: Hit,
 ): Promise<Restored> {
   const { run: { job }, inputs, context } = it;
-  const { scan, last } = baseline;
+  const { scan } = baseline;
   const root = cacheRootOf(job.script.file);
   const items = hit.manifest.items.map((item) => asWanted(item, root));
-  const notes = items.length > 0 ? await notesBesideOutputs(it, baseline) : [];
+  const notes: Notes = items.length > 0
+    ? await notesOf(it, baseline, it.scanner.notesNear(inputs))
+    : { removable: [] };
 
   // Nothing waits from here until the files are in place, so no write can slip in between.
   const written = outputWrittenSince(inputs, scan);
@@ -90,18 +92,18 @@ async function useEntry(
     nameOf: (path) => nameFrom(inputs, path),
   });
   if (plan.kind !== "restore") return { kind: "miss", refusal: plan };
-  for (const file of notes) {
-    const why = protectionOf("remove", true, file);
-    if (!why) plan.remove.push(file);
-    else if (last?.notes?.includes(file.path)) {
-      return { kind: "miss", refusal: { kind: "would-remove", name: file.name, why } };
-    }
-  }
+  if (notes.stuck) return { kind: "miss", refusal: { kind: "would-remove", ...notes.stuck } };
+  plan.remove.push(...notes.removable);
   const startedAt = Date.now();
   updatingRecord(it, () => it.file.begin(history));
   applyRestore(it, baseline.matcher, hit, plan, root);
 
-  const record = await recordAfterRestore(it, baseline, items, startedAt);
+  const record = await recordAfterRestore(
+    it,
+    baseline,
+    { items, madeOnly: hit.manifest.madeOnly! },
+    startedAt,
+  );
   if (!job.script.sharedBy) warn(context, ...scan.unmatched);
   const isSaved = saveRecord(it, record) && !record.failed;
   context.emit({ kind: "restored", job, from: hit.from, saved: hit.manifest.milliseconds });

@@ -40,17 +40,25 @@ export async function store(
   const overlap = await it.others.overlapWarning(inputs, `so "${name}" is not cached`, paths);
   if (overlap) return warn(context, overlap);
   const key = keyOf(keyLinesFor(inputs, record, baseline.reworked));
-  await it.openCache().store(name, { format: FORMAT, key, milliseconds, items, found }, root);
+  await it.openCache().store(name, {
+    format: FORMAT,
+    key,
+    milliseconds,
+    items,
+    madeOnly: true,
+    found,
+  }, root);
 }
 
 function refusalOf(
   { inputs }: SkippableRun,
-  { baseline }: Start,
+  { baseline, stuckNotes }: Start,
   { record, disk, undeclaredGlobs: globs }: End,
   root: string,
 ): StoreRefusal | undefined {
   if (leavesRoot(baseline.matcher, root)) return { kind: "outside-root" };
   if (globs.length > 0) return { kind: "undeclared", globs };
+  if (stuckNotes) return { kind: "stuck-notes", name: stuckNotes };
   const names = new Set(record.edited);
   const edited = disk.outputs.filter(({ name }) => names.has(name));
   const ignored = edited.find(({ git }) => git.ignored);

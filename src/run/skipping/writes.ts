@@ -26,8 +26,8 @@ export function asFinishedDep(
   const { job, deps, base, outputs: sets } = inputs;
   const { digest, outputRemovedAt } = record;
   const readLeft = (): Snapshot | undefined => {
-    const now = file.read().whole();
-    return now?.digest === digest ? now?.outputs : undefined;
+    const saved = file.read();
+    return (saved.head() ?? saved.whole())?.digest === digest ? saved.whole()?.outputs : NO_FILES;
   };
   const outputs = sets.length > 0 ? new DepOutputs(base, sets, readLeft) : undefined;
   return { job, digest, deps, outputs, outputRemovedAt, endedAt: context.activity.count };

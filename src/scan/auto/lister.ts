@@ -89,7 +89,10 @@ export function listGroup(
         continue;
       }
       if (isIgnored(folder, entry, prefix)) {
-        if (prefix !== "" || !isEnvFile(name)) reader.skip(folder.path, labelOf(entry));
+        // These two make a difference even when they are ignored.
+        if (name !== ".gitignore" && (prefix !== "" || !isEnvFile(name))) {
+          reader.skip(folder.path, labelOf(entry));
+        }
       } else if (isBadName(folder.path, name, entries)) list.unreadable.push(prefix + name);
       else if (kind === "file" && entry.stat) list.files.set(prefix + name, entry.stat);
       else attempt(prefix + name, () => visitEntry(folder, path, entry, prefix + name, links));

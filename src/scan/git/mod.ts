@@ -3,6 +3,7 @@
 import type { Index } from "../../decide/journal.ts";
 import type { GitStatus } from "../../decide/ownership.ts";
 import { getOrMake } from "../../model/sets.ts";
+import { getEnv } from "../../system/environment.ts";
 import { dirname, slashed } from "../../system/path.ts";
 import { Reader } from "../stat_cache.ts";
 import { IgnoreRules } from "./ignore_rules.ts";
@@ -83,7 +84,8 @@ export class Git {
     const own = has(".git") ? this.repositoryAt(path) : undefined;
     const texts = own?.known.excludeFiles.map((it) => reader.text(it) ?? "") ?? [];
     const rules = outer && !own ? outer.rules : IgnoreRules.startingAt(path, texts);
-    const text = has(".gitignore") && reader.text(`${path}/.gitignore`);
+    // Git follows no link here.
+    const text = has(".gitignore") && reader.text(`${path}/.gitignore`, false);
     return {
       path,
       rules: text ? rules.with(path, text) : rules,
@@ -97,8 +99,9 @@ export class Git {
     const answers = repository?.answersNow();
     const tracked = repository?.tracks(path) ?? false;
     const isInstalled = !answers && INSTALLED.some((name) => `${path}/`.includes(`/${name}/`));
+    // A checkout from a bare repository has no `.git`, and may well track the file.
     return {
-      repository: repository ? answers ? "answers" : "refuses" : "none",
+      repository: answers ? "answers" : repository || getEnv("GIT_WORK_TREE") ? "refuses" : "none",
       tracked,
       ignored: !tracked && (isInstalled || rules.ignores(path, isFolder)),
     };

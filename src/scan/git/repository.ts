@@ -47,7 +47,7 @@ export class Repository {
 
   /** Whether git tracks the file at a path, or something beneath it. */
   tracks(path: string): boolean {
-    const name = path.slice(this.top.length + 1);
+    const name = this.#nameOf(path);
     const names = this.#trackedNames() ?? [];
     return names[firstFrom(names, name)] === name ||
       Boolean(names[firstFrom(names, `${name}/`)]?.startsWith(`${name}/`));
@@ -55,7 +55,7 @@ export class Repository {
 
   /** A checksum of the names that git tracks beneath a folder, or 0 if there are none. */
   checksumBeneath(folder: string): number {
-    const name = folder.slice(this.top.length + 1);
+    const name = this.#nameOf(folder);
     const { checksums } = this.known;
     if (checksums[`/${name}`] === undefined) {
       const names = this.#trackedNames() ?? [];
@@ -69,9 +69,14 @@ export class Repository {
     return checksums[`/${name}`];
   }
 
+  #nameOf(path: string): string {
+    return folded(path.slice(this.top.length).replace(/^\//, ""));
+  }
+
   #trackedNames(): string[] | null {
     if (this.#names === undefined) {
-      this.#names = gitOutput(this.top, "ls-files", "-z")?.split("\0").slice(0, -1).sort() ?? null;
+      this.#names =
+        gitOutput(this.top, "ls-files", "-z")?.split("\0").slice(0, -1).map(folded).sort() ?? null;
     }
     return this.#names;
   }
@@ -87,6 +92,11 @@ export class Repository {
     const excludeFiles = [...userExcludeFile ? [inFull(userExcludeFile)] : [], infoExclude];
     return { statCache: reader.statCache(top, keyOf(top)), answers, excludeFiles, checksums: {} };
   }
+}
+
+/** macOS and Windows take names that differ only in case or in Unicode form for one file. */
+function folded(name: string): string {
+  return Deno.build.os === "linux" ? name : name.normalize().toLowerCase();
 }
 
 function keyOf(top: string): string {

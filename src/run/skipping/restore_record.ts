@@ -14,18 +14,23 @@ import { slashed } from "../../system/path.ts";
 import { preciseTime } from "../../system/time.ts";
 import type { Baseline } from "./baseline.ts";
 import type { SkippableRun } from "./context.ts";
-import { leftNoOutputs } from "./outputs.ts";
+import { leftNoOutputs } from "./traces.ts";
+
+interface Entry {
+  items: Wanted[];
+  madeOnly: boolean;
+}
 
 /** `startedAt` is from before the items were put in place, so that a later write shows in their stamps. */
 export async function recordAfterRestore(
   it: SkippableRun,
   baseline: Baseline,
-  items: Wanted[],
+  { items, madeOnly }: Entry,
   startedAt: number,
 ): Promise<RunRecord> {
   const { scan, last } = baseline;
   const [after, owners] = await fromItems(it.inputs, baseline, items) ??
-    await fromScan(it, baseline, items, startedAt);
+    await fromScan(it, baseline, { items, madeOnly }, startedAt);
   const failed = Boolean(after.unreadableOutput) || leftNoOutputs(it.inputs, after) || undefined;
   const now = { ...scan, ...after, statCaches: { sources: scan.statCaches?.sources } };
   return nextRecord(now, { ...owners, undeclared: last?.undeclared, failed }, last, preciseTime());
@@ -76,7 +81,7 @@ async function fromItems(
 async function fromScan(
   { inputs, scanner }: SkippableRun,
   baseline: Baseline,
-  items: Wanted[],
+  { items, madeOnly }: Entry,
   startedAt: number,
 ): Promise<[OutputScan, Owners]> {
   const byPath = new Map(items.map((item) => [item.path, item]));
@@ -90,7 +95,7 @@ async function fromScan(
     baseline,
     outputs,
     new Set(byPath.keys()),
-    baseline.reworked.names,
+    madeOnly,
   );
   return [after, { ...owners, found: [...owners.found, ...indirect] }];
 }

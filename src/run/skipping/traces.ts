@@ -1,17 +1,12 @@
 // Holds what a run has left against what its `outputs` declare.
 import type { OutputScan, Traces } from "../../decide/record.ts";
 import { isNotes } from "../../decide/removal.ts";
-import { stampOf } from "../../decide/stamp.ts";
-import {
-  type IgnoredFile,
-  type OtherClaim,
-  type Undeclared,
-  undeclaredOutputs,
-} from "../../decide/undeclared.ts";
+import { type IgnoredFile, undeclaredOutputs } from "../../decide/undeclared.ts";
 import { memberOf } from "../../model/lookup.ts";
 import { textOf } from "../../plan/filled.ts";
 import { listIgnored } from "../../scan/ignored_files.ts";
 import { hasOwnAuto, type Inputs } from "../../scan/inputs.ts";
+import type { Scanner } from "../../scan/mod.ts";
 import { realPath } from "../../system/files.ts";
 import { relative, slashed } from "../../system/path.ts";
 import { tryStatAt } from "../../system/stat.ts";
@@ -35,6 +30,11 @@ export function leftNoOutputs(
   return !isShared && Boolean(job.outputs?.some(({ text }) => textOf(text)[0] !== "!"));
 }
 
+/** The ignored files that a job's `outputs` do not mention, and all notes of a compiler around it. */
+export function listTraces(inputs: Inputs, scanner: Scanner): Map<string, IgnoredFile> {
+  return listIgnored(inputs, scanner.gitFor(inputs), scanner.notesNear(inputs));
+}
+
 /** With the globs that would cover the undeclared outputs that are surely the script's. */
 export type FoundTraces = Traces & { globs: string[] };
 
@@ -49,34 +49,23 @@ export function watchForTraces(
     return () => Promise.resolve({ globs: [] });
   }
 
-  const list = (): Map<string, IgnoredFile> => {
-    const files = listIgnored(inputs, scanner.gitFor(inputs));
-    for (const path of scanner.notesNear(inputs)) {
-      const stat = tryStatAt(path);
-      if (stat && !files.has(path)) {
-        files.set(path, { path, top: path, stamp: stampOf(stat, 0), isExcused: true });
-      }
-    }
-    return files;
-  };
-  const before = list();
+  const before = listTraces(inputs, scanner);
   const start = activity.count;
   const carried = force ? [] : earlier?.undeclared ?? [];
 
   return async () => {
-    const after = list();
+    const after = listTraces(inputs, scanner);
     const busy = claimsOfJobs(job, activity.jobsSince(start));
     const written = undeclaredOutputs(before, after, carried, busy);
     const isDeclared = written.length > 0 ? await it.others.declares(job) : () => false;
-    const claim = (path: string): OtherClaim => isDeclared(path) ? "declares it" : busy(path);
-    const isOwnNotes = ({ path }: Undeclared): boolean => isNotes(path);
     // Notes are a part of the result of a script that builds something, and else only its cache.
-    const counts = (file: Undeclared): boolean =>
-      !after.get(file.path)!.isExcused && !(isOwnNotes(file) && !declaresOutputs(inputs));
-    const undeclared = undeclaredOutputs(before, after, carried, claim).filter(counts);
+    const undeclared = written.filter(({ path }) =>
+      !after.get(path)!.isExcused && !isDeclared(path) &&
+      (!isNotes(path) || declaresOutputs(inputs))
+    );
     const notes = [
       ...earlier?.notes?.filter(tryStatAt) ?? [],
-      ...written.filter(isOwnNotes).map(({ path }) => path),
+      ...written.map(({ path }) => path).filter(isNotes),
     ];
     const globs = undeclared.filter(({ unsure }) => !unsure)
       .map(({ path }) => slashed(relative(realPath(inputs.folder), after.get(path)!.top)));
