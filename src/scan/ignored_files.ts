@@ -65,7 +65,7 @@ export function listIgnored(inputs: Inputs, git: Git, notes: string[]): Map<stri
       const name = isFolder ? label.slice(0, -1) : label;
       const inner = `${path}/${name}`;
       if (PASSED_OVER.includes(name) || inner === layout.cacheEntries) continue;
-      if (member && layout.memberAt(inner)) continue;
+      if (isFolder && member && layout.memberAt(inner)) continue;
       if (TOOL_CACHES.test(name) || (isFolder && mentioned.includes(partsOf(inner)))) {
         if (isFolder) notes.push(...notesBeneath(inner));
         continue;

@@ -79,6 +79,10 @@ export class FileGroup implements Monitored {
     return this.#head!;
   }
 
+  get loadedBody(): IndexBody | undefined {
+    return this.#body;
+  }
+
   consulted(): StatCache[] {
     const { git } = this.#context;
     const { statCache, gitFacts } = this.#head!;

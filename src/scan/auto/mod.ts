@@ -27,11 +27,12 @@ export interface FilesRead {
 export async function filesRead({ scope, tree }: Auto): Promise<FilesRead[]> {
   const all: FilesRead[] = [];
   for (const owner of scope.owners) {
-    const group = await tree.group(owner);
+    // A member in a long chain has many owners, so none waits for what is at hand.
+    const group = tree.knownGroup(owner) ?? await tree.group(owner);
     let keeps: ((name: string) => boolean) | undefined;
     const pathOf = (name: string): string | undefined =>
       (keeps ??= scope.filterFor(owner).keeps)(name) ? `${group.folder}/${name}` : undefined;
-    all.push({ id: group, snapshot: (await group.body()).snapshot, pathOf });
+    all.push({ id: group, snapshot: (group.loadedBody ?? await group.body()).snapshot, pathOf });
   }
   return all;
 }

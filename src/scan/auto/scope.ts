@@ -63,7 +63,8 @@ export class Scope {
 
   /** Whose files count: its own member, the root as `undefined`, and then the others. */
   get owners(): (Member | undefined)[] {
-    return [...new Set([this.member, undefined, ...this.closure])];
+    const others = [...this.closure].filter((it) => it !== this.member);
+    return this.member ? [this.member, undefined, ...others] : [undefined, ...others];
   }
 
   /** Equal for two scopes that filter the members other than their own alike. */

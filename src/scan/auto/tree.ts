@@ -69,6 +69,11 @@ export class Tree implements GroupContext {
     return group;
   }
 
+  /** The same, if it has been asked for before. */
+  knownGroup(member: Member | undefined): FileGroup | undefined {
+    return this.#groups.get(member);
+  }
+
   /** Brings the files of some members up to date, with `undefined` for the root. */
   update(owners: () => Iterable<Member | undefined>): Promise<void> {
     if (this.#epoch !== this.#monitor.epoch) {
