@@ -58,7 +58,7 @@ async function mediansOf(work: Work): Promise<[string, number][]> {
   const marks = (): string => sh("find . -maxdepth 2 -name '*.ran' -exec wc -l {} +", folder);
   const before = marks();
   const rounds = Array.from({ length: work.rounds }, round);
-  if (marks() !== before) throw new Error(`Something ran again in ${folder}`);
+  if (work.upToDate && marks() !== before) throw new Error(`Something ran again in ${folder}`);
   Deno.removeSync(folder, { recursive: true });
   return contenders.map((
     [name],
