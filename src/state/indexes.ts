@@ -5,7 +5,7 @@ import { tryStatAt } from "../system/stat.ts";
 import { fileTag, makeStateFolder, readState, writeState } from "./folder.ts";
 
 /** An index of another version is made anew, which only takes time. */
-const VERSION = 3;
+const VERSION = 4;
 
 export class IndexFiles implements Indexes {
   /** By path, the indexes that have been updated since the last save. */
@@ -16,7 +16,7 @@ export class IndexFiles implements Indexes {
       fileTag(name)
     }.index`;
     const readLines = (): string[] => readState(path)?.split("\n", 2) ?? [];
-    let seal: string | undefined;
+    let seal: number | undefined;
     return {
       readHead(): Head | undefined {
         const [line] = readLines();
@@ -25,7 +25,7 @@ export class IndexFiles implements Indexes {
       },
       readBody(): IndexBody | undefined {
         // A body names its head, which another run may have replaced by now.
-        const [ofHead, body] = unsealed<[string, IndexBody]>(readLines()[1]) ?? [];
+        const [ofHead, body] = unsealed<[number, IndexBody]>(readLines()[1]) ?? [];
         return ofHead === seal ? body : undefined;
       },
       update: (head, body) => void this.#unsaved.set(path, { root, head, body }),
@@ -53,19 +53,16 @@ export class IndexFiles implements Indexes {
 /** A line starts with the version and a checksum, so that damage cannot pass for the truth. */
 function sealed(value: unknown): string {
   const text = JSON.stringify(value);
-  return sealOf(text) + text;
+  return `${VERSION} ${checksumOf(text)} ${text}`;
 }
 
 function unsealed<T>(line = ""): T | undefined {
-  const seal = sealIn(line);
-  const text = line.slice(seal?.length);
-  return seal === sealOf(text) ? JSON.parse(text) : undefined;
+  const text = line.replace(/^\d+ \d+ /, "");
+  return sealIn(line) === checksumOf(text) ? JSON.parse(text) : undefined;
 }
 
-function sealOf(text: string): string {
-  return `${VERSION} ${checksumOf(text)} `;
-}
-
-function sealIn(line = ""): string | undefined {
-  return /^\d+ \d+ /.exec(line)?.[0];
+/** The checksum of a line. As a part of the line's text, it would keep the whole file in memory. */
+function sealIn(line = ""): number | undefined {
+  const [version, checksum] = line.split(" ", 2).map(Number);
+  return version === VERSION ? checksum : undefined;
 }
