@@ -13,7 +13,7 @@ export interface Shape {
   files: number;
   /** Each member needs the one before it. Otherwise it needs up to two earlier ones. */
   chain?: boolean;
-  /** xeq has `:auto`, and otherwise lists `src`. Turborepo always has its default inputs, which are its quickest. */
+  /** xeq has `:auto`, and otherwise lists `src`. Turborepo always has its default inputs. */
   auto?: boolean;
   /** The command of every build, in place of the usual one. */
   build?: string;
