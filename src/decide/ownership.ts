@@ -153,8 +153,8 @@ function savedMeanwhile({ outputs, made, last }: Before, owners: Map<Output, Own
   const appeared = shared.filter(({ name }) => !outputs.has(name));
   if (!last && !earlier.some((it) => owners.get(it) === "edited")) {
     // Nothing shows yet what kind of script it is, so only a file like the user's others is in doubt.
-    const endings = new Set(earlier.map(endingOf));
-    return appeared.filter((it) => endingOf(it) && endings.has(endingOf(it)));
+    const sorts = new Set(earlier.map(sortOf));
+    return appeared.filter((it) => sortOf(it) && sorts.has(sortOf(it)));
   }
   const elsewhere = new Set(
     [...owners.keys()].filter((it) => !isShared(it)).map(({ name }) => name),
@@ -165,8 +165,10 @@ function savedMeanwhile({ outputs, made, last }: Before, owners: Map<Output, Own
   return createsFiles ? [] : appeared;
 }
 
-function endingOf({ name }: Output): string | undefined {
-  return /[^/]\.(\w+)$/.exec(name)?.[1];
+/** A file's ending, if it has one, and whether git ignores it. */
+function sortOf(output: Output): string | undefined {
+  const ending = /[^/]\.(\w+)$/.exec(output.name)?.[1];
+  return ending && `${ending} ${output.git.ignored}`;
 }
 
 /**

@@ -69,6 +69,7 @@ export type RestoreRefusal =
 export type RecordRefusal =
   | { kind: "source-written"; name: string; mayLeaveLeftovers?: boolean }
   | { kind: "dep-output-written"; name: string; dep: string }
+  | { kind: "stuck-notes"; name: string }
   | { kind: "no-outputs" }
   | { kind: "undeclared"; globs: string[] };
 

@@ -57,7 +57,7 @@ export interface Owners {
 /** What a run left beside its outputs. */
 export interface Traces {
   readonly undeclared?: readonly Undeclared[];
-  /** The compiler's notes that its runs wrote. It is absent after a restore, which cannot know them. */
+  /** The compiler's notes that its runs wrote. It is absent after a restore that brought none. */
   readonly notes?: readonly string[];
 }
 

@@ -8,6 +8,9 @@ import { isExecutable, type Snapshot } from "./snapshot.ts";
 /** Starts the stamp of a file that could be written again and keep the same times. */
 const UNSETTLED = "~";
 
+/** Comes before the ctime of a file with a hard link elsewhere. */
+const LINKED = "+";
+
 /** Builds write these again with the same bytes. */
 const SETTINGS =
   /^(?:(?:package|turbo|deno|[jt]sconfig(?:\..+)?)\.jsonc?|(?:Cargo|pyproject)\.toml|go\.(?:mod|work)|pnpm-workspace\.yaml|next-env\.d\.ts)$/;
@@ -15,17 +18,14 @@ const SETTINGS =
 /** `scannedAt` is a time no later than the `stat` call. */
 export function stampOf(stat: Stat, scannedAt: number): string {
   const { size, modified, changed, inode, settlesAt } = stat;
-  return `${settlesAt < scannedAt ? "" : UNSETTLED}${size} ${modified} ${changed} ${inode}`;
+  return `${settlesAt < scannedAt ? "" : UNSETTLED}${size} ${modified} ${
+    stat.hasOtherNames ? LINKED : ""
+  }${changed} ${inode}`;
 }
 
 /** Whether a file that had the stamp `before` is sure to have the same content still. */
 export function provesUnchanged(before: string | undefined, now: string): boolean {
   return before === now && now[0] !== UNSETTLED;
-}
-
-/** The mtime in a stamp. */
-export function modifiedIn(stamp: string): number {
-  return Number(stamp.split(" ")[1]);
 }
 
 /** Whether more than a file's mode has changed between two stamps. A `chmod` moves only the ctime. */
@@ -43,9 +43,10 @@ export function writesBetween(before: Snapshot, after: Snapshot): string[] {
     places.delete(name);
     if (old === undefined || before.hashes[old] !== after.hashes[at]) return true;
     const [was, is] = [settled(before.stamps[old]), settled(after.stamps[at])];
-    // Scripts often start with `chmod +x` on a file that has that mode already.
-    const isChmod = isExecutable(after.hashes[at]) && !wasWritten(was, is);
-    return was !== is && !isChmod && !isSettingsFile(name);
+    // Scripts often `chmod +x` a file that has that mode already, or make a hard link to one.
+    const isHarmless = !wasWritten(was, is) &&
+      (isExecutable(after.hashes[at]) || (was + is).includes(LINKED));
+    return was !== is && !isHarmless && !isSettingsFile(name);
   });
   return [...written, ...places.keys()];
 }

@@ -81,6 +81,12 @@ function recordWarning({ script, outputs }: Job, refusal: RecordRefusal): Diagno
   const name = `"${script.name}"`;
   const span = outputs?.[0]?.span ?? script.span;
   switch (refusal.kind) {
+    case "stuck-notes":
+      return warning(
+        `${name} will run again: ${storeRefusalText(refusal)}`,
+        span,
+        storeHint(refusal),
+      );
     case "no-outputs":
       return warning(`${name} left none of its outputs, so it will run again`, span);
     case "undeclared":
@@ -114,7 +120,7 @@ function storeHint(refusal: StoreRefusal): string | undefined {
       globsText([refusal.name], "!")
     } to outputs.`;
   }
-  if (refusal.kind === "stuck-notes") return "Have git ignore that file, or delete it.";
+  if (refusal.kind === "stuck-notes") return "Delete that file, and have git ignore it.";
   if (refusal.kind !== "undeclared") return undefined;
   const add = `Add ${
     globsText(refusal.globs)

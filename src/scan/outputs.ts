@@ -8,7 +8,7 @@ import {
 } from "../decide/ownership.ts";
 import { isNotes } from "../decide/removal.ts";
 import { hashesByName } from "../decide/snapshot.ts";
-import { modifiedIn, stampOf, wasWritten } from "../decide/stamp.ts";
+import { stampOf, wasWritten } from "../decide/stamp.ts";
 import { getOrMake } from "../model/sets.ts";
 import { linkStat, realPath } from "../system/files.ts";
 import { hashText } from "../system/hash.ts";
@@ -164,10 +164,8 @@ export function olderThanRun(
   return ({ name, path, kind, stamp }) => {
     const before = outputs.get(name);
     if (!before && listing.unreadable) return true;
-    // A move keeps the mtime. macOS also sets a copy's birth time back, so there it proves nothing.
-    if (kind !== "file" || Deno.build.os === "darwin" || modifiedIn(stamp) >= listedAt) {
-      return false;
-    }
+    // macOS sets the birth time of a copy back, so there it proves nothing.
+    if (kind !== "file" || Deno.build.os === "darwin") return false;
     if (before && !wasWritten(before.stamp, stamp)) return false;
     const info = linkStat(path);
     const born = info?.birthtime?.getTime() || Infinity;

@@ -227,7 +227,11 @@ test("a wildcard in an ignored folder does not make that a build folder", {
 }, GIT);
 
 test("a file that a script moves into its outputs is not one that it made", {
-  ...project('"dist"', "mkdir -p dist; cp -p src/a dist; mv inbox/* dist; true", "dist inbox"),
+  ...project(
+    '"dist"',
+    "mkdir -p dist; cp -p src/a dist; mv inbox/* dist && touch dist/scan; true",
+    "dist inbox",
+  ),
   "inbox/scan": "the only copy",
 }, async (p) => {
   await commit(p);
@@ -289,3 +293,39 @@ b = { dir = "d-{{$A}}", sources = "in", outputs = "out/{{$B}}/x", run = "rm -rf 
   assertHas(err, "is in the way");
   assertLacks(out + err, "hunter");
 });
+
+test("missing outputs that notes keep from coming back are not recorded", {
+  ...project('["dist", "*.tsbuildinfo"]', compiler("a.tsbuildinfo")),
+}, async (p) => {
+  await commit(p);
+  await p.sh("xeq b --no-cache; rm dist/b");
+  for (const _ of [1, 2]) {
+    assertHas(await how(p), "will run again: it may have built on stale notes");
+  }
+  await p.sh("rm a.tsbuildinfo");
+  assertEquals([await how(p), await how(p), p.exists("dist/b")], ["ran", "fresh", true]);
+}, GIT);
+
+test("a first run that writes notes which were there, and must stay, is not stored", {
+  ...project('"dist"', "mkdir dist; cp src/a dist; echo 2 >> a.tsbuildinfo", "dist", '"src"'),
+  "a.tsbuildinfo": "1",
+}, async (p) => {
+  assertHas(await how(p), "stale notes in a.tsbuildinfo");
+  assertEquals(entriesOf(p), []);
+});
+
+test("ordinary builds are stored: after restored notes, by hard links, and beside tracked files", {
+  ...project(
+    '["dist", "*.tsbuildinfo", "public"]',
+    "rm -rf dist; mkdir dist; ln src/b dist; cp src/a a.tsbuildinfo; cp src/a public/app.js",
+    "dist app.js",
+  ),
+  "public/vendor.js": "",
+}, async (p) => {
+  await commit(p);
+  for (const [text, expected] of [["1", "ran"], ["2", "ran"], ["1", "restored"], ["3", "ran"]]) {
+    p.write({ "src/a": text });
+    assertEquals(await how(p), expected);
+  }
+  assertEquals(entriesOf(p).length, 3);
+}, GIT);

@@ -18,6 +18,8 @@ export function nameFrom({ base, outputs }: Inputs, path: string): string {
 /** The compiler's notes (see scan/notes.ts) that may speak of a job's outputs and are not among them. */
 export interface Notes {
   removable: Removable[];
+  /** The paths of the others. */
+  kept: string[];
   /** Notes that the job has written, and that xeq may not remove. */
   stuck?: { name: string; why: Protection };
 }
@@ -29,7 +31,7 @@ export async function notesOf(
   nearby: string[],
 ): Promise<Notes> {
   const { inputs, scanner, others } = it;
-  const notes: Notes = { removable: [] };
+  const notes: Notes = { removable: [], kept: [] };
   const written = new Set(last?.notes);
   const paths = [...new Set([...written, ...nearby])].filter((path) =>
     isNotes(path) && !matcher.includes(partsOf(path))
@@ -54,7 +56,8 @@ export async function notesOf(
       file,
     );
     if (!why) notes.removable.push(file);
-    else if (written.has(path)) notes.stuck = { name, why };
+    else notes.kept.push(path);
+    if (why && written.has(path)) notes.stuck = { name, why };
   }
   return notes;
 }

@@ -18,7 +18,7 @@ import { type Baseline, takeBaseline } from "./baseline.ts";
 import { findChanges } from "./changes.ts";
 import type { Stale } from "./check.ts";
 import { type SkippableRun, wantsCache, warn } from "./context.ts";
-import { notesOf } from "./notes.ts";
+import { nameFrom, notesOf } from "./notes.ts";
 import {
   declaresOutputs,
   type FoundTraces,
@@ -29,14 +29,23 @@ import {
 import { saveRecord, updatingRecord } from "./recording.ts";
 import { watchForWrites } from "./writes.ts";
 
+/** What became of a script's leftovers. */
+interface Cleaned {
+  why?: RemovalReason;
+  hasRemoved?: boolean;
+  /** The name of its compiler's notes, if those should have been removed and may not be. */
+  stuckNotes?: string;
+  /** The paths of all notes that have stayed. The run may show that some of them are its own. */
+  keptNotes?: string[];
+}
+
 /** A run that is about to start. */
 export interface Start {
   /** The job's run, with each command noted in the lock. */
   run: JobRun;
   baseline: Baseline;
   sourceRemoved: boolean;
-  /** A compiler's notes that should have been removed, and may not be. */
-  stuckNotes?: string;
+  cleaned: Cleaned;
   time: number;
   findWrite(outputs: ListedOutputs): Promise<RecordRefusal | undefined>;
   findTraces(): Promise<FoundTraces>;
@@ -50,6 +59,7 @@ export interface End {
   milliseconds: number;
   /** See {@link FoundTraces}. */
   undeclaredGlobs: string[];
+  stuckNotes?: string;
 }
 
 /** Says why the script runs, removes its leftovers, and notes how its files stand. */
@@ -84,8 +94,8 @@ export async function prepareRun(
     hasOtherGlobs: !history.own,
     wasKilled: history.wasKilled,
   });
-  const { hasRemoved, stuckNotes } = why ? await clean(it, baseline, why) : {};
-  if (hasRemoved) baseline = await scanNow(baseline.scan);
+  const cleaned = why ? await clean(it, baseline, why) : {};
+  if (cleaned.hasRemoved) baseline = await scanNow(baseline.scan);
 
   const onCommand: JobRun["onCommand"] = (command) => {
     run.onCommand?.(command);
@@ -95,7 +105,7 @@ export async function prepareRun(
     run: { ...run, onCommand },
     baseline,
     sourceRemoved: sourceRemoved !== undefined,
-    stuckNotes,
+    cleaned,
     findWrite: await watchForWrites(it, baseline, settings),
     findTraces: watchForTraces(it, baseline.last),
     time: Date.now(),
@@ -110,7 +120,7 @@ async function clean(
   it: SkippableRun,
   baseline: Baseline,
   why: RemovalReason,
-): Promise<{ hasRemoved?: boolean; stuckNotes?: string }> {
+): Promise<Cleaned> {
   const { inputs, scanner } = it;
   if (!declaresOutputs(inputs) || !(hasOwnAuto(inputs) || wantsCache(inputs))) return {};
   const notes = await notesOf(it, baseline, [...listTraces(inputs, scanner).keys()]);
@@ -119,7 +129,7 @@ async function clean(
   const files = [...leftoversOf(baseline, onlyNotes), ...notes.removable];
   // A file that stays keeps its owner, so a failure to remove one needs no word.
   removeFiles(it, baseline.matcher, files, why);
-  return { hasRemoved: files.length > 0, stuckNotes };
+  return { why, hasRemoved: files.length > 0, stuckNotes, keptNotes: notes.kept };
 }
 
 /** Records a run. One that cannot be skipped next time is recorded as failed, for the files that it made. */
@@ -141,6 +151,13 @@ export async function concludeRun(
   const snippets = hasSucceeded ? await hashSnippets(inputs, it.resolve) : undefined;
   const isKnown = snippets && !baseline.alwaysRuns && !after.unreadableOutput;
   let refusal = isKnown ? written : undefined;
+  const { why, keptNotes } = start.cleaned;
+  const kept = keptNotes?.find((path) => traces.notes?.includes(path));
+  const stuckNotes = start.cleaned.stuckNotes ?? (kept && nameFrom(inputs, kept));
+  // The compiler has not brought back what was missing, and will not until its notes are gone.
+  const isIncomplete = why === "outputs-damaged" ||
+    (baseline.last?.failed && baseline.last.disturbed);
+  if (isKnown && stuckNotes && isIncomplete) refusal ??= { kind: "stuck-notes", name: stuckNotes };
   if (hasSucceeded && leftNoOutputs(inputs, after)) refusal = { kind: "no-outputs" };
   if (hasSucceeded && globs.length > 0 && hasOwnAuto(inputs) && job.outputs) {
     refusal = { kind: "undeclared", globs };
@@ -161,11 +178,11 @@ export async function concludeRun(
     found: [...owners.found, ...disk.indirect],
     ...traces,
     failed,
-    disturbed: written || start.stuckNotes ? true : undefined,
+    disturbed: written || stuckNotes ? true : undefined,
   };
   const record = nextRecord(scan, rest, baseline.last, preciseTime());
   const isSaved = saveRecord(it, record);
   return isSaved && !failed
-    ? { record, after, disk, milliseconds, undeclaredGlobs: globs }
+    ? { record, after, disk, milliseconds, undeclaredGlobs: globs, stuckNotes }
     : undefined;
 }

@@ -77,7 +77,7 @@ async function useEntry(
   const items = hit.manifest.items.map((item) => asWanted(item, root));
   const notes: Notes = items.length > 0
     ? await notesOf(it, baseline, it.scanner.notesNear(inputs))
-    : { removable: [] };
+    : { removable: [], kept: [] };
 
   // Nothing waits from here until the files are in place, so no write can slip in between.
   const written = outputWrittenSince(inputs, scan);

@@ -1,7 +1,7 @@
 // The record of a script whose outputs have just been restored.
 import { ownersAfterRestore } from "../../decide/ownership.ts";
 import { nextRecord, type OutputScan, type Owners, type RunRecord } from "../../decide/record.ts";
-import type { Wanted } from "../../decide/removal.ts";
+import { isNotes, type Wanted } from "../../decide/removal.ts";
 import { unreadableIn } from "../../decide/snapshot.ts";
 import { textOf } from "../../plan/filled.ts";
 import { contentOf } from "../../scan/contents.ts";
@@ -32,8 +32,20 @@ export async function recordAfterRestore(
   const [after, owners] = await fromItems(it.inputs, baseline, items) ??
     await fromScan(it, baseline, { items, madeOnly }, startedAt);
   const failed = Boolean(after.unreadableOutput) || leftNoOutputs(it.inputs, after) || undefined;
+  // Notes that come with the outputs match them.
+  const notes = items.map(({ path }) => path).filter(isNotes);
   const now = { ...scan, ...after, statCaches: { sources: scan.statCaches?.sources } };
-  return nextRecord(now, { ...owners, undeclared: last?.undeclared, failed }, last, preciseTime());
+  return nextRecord(
+    now,
+    {
+      ...owners,
+      undeclared: last?.undeclared,
+      notes: notes.length > 0 ? notes : undefined,
+      failed,
+    },
+    last,
+    preciseTime(),
+  );
 }
 
 /** Where nothing was before and the globs are plain, a scan would find just the entry's items. */

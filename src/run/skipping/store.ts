@@ -52,8 +52,8 @@ export async function store(
 
 function refusalOf(
   { inputs }: SkippableRun,
-  { baseline, stuckNotes }: Start,
-  { record, disk, undeclaredGlobs: globs }: End,
+  { baseline }: Start,
+  { record, disk, undeclaredGlobs: globs, stuckNotes }: End,
   root: string,
 ): StoreRefusal | undefined {
   if (leavesRoot(baseline.matcher, root)) return { kind: "outside-root" };
