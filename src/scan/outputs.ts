@@ -164,8 +164,8 @@ export function olderThanRun(
   return ({ name, path, kind, stamp }) => {
     const before = outputs.get(name);
     if (!before && listing.unreadable) return true;
-    // macOS sets the birth time of a copy back, so there it proves nothing.
-    if (kind !== "file" || Deno.build.os === "darwin") return false;
+    // macOS and Windows can give a new file an old birth time, so there it proves nothing.
+    if (kind !== "file" || Deno.build.os !== "linux") return false;
     if (before && !wasWritten(before.stamp, stamp)) return false;
     const info = linkStat(path);
     const born = info?.birthtime?.getTime() || Infinity;
