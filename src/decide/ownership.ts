@@ -104,7 +104,7 @@ export function madeAmong(
 }
 
 /** What is known of a run besides its outputs. */
-export interface RunFacts {
+export interface OwnerFacts {
   /** A source has been removed since the last run, so a made file that this run did not write may be its leftover. */
   sourceRemoved?: boolean;
   /** A source was added during the run. It is in no record, so its removal would go unseen. */
@@ -116,7 +116,7 @@ export interface RunFacts {
 export function ownersAfterRun(
   before: Before,
   after: readonly Output[],
-  facts: RunFacts,
+  facts: OwnerFacts,
 ): NewOwners {
   const owners = new Map<Output, Owner>();
   for (const it of after) {

@@ -16,7 +16,7 @@ export interface IgnoredFile {
 
 /** Such a file in a record. */
 export interface Undeclared {
-  /** Absolute. A record's text has it from the script's folder. */
+  /** Absolute. A record's text has it from the base folder. */
   path: string;
   stamp: string;
   /** The run created it. */

@@ -12,6 +12,7 @@ import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import { literal } from "../model/glob.ts";
 import type { Job } from "../plan/job.ts";
 import type { Decision, RunEvent } from "../run/events.ts";
+import { counted } from "./text.ts";
 
 const PARTS = {
   values: "its values changed",
@@ -49,8 +50,9 @@ export function worded(decision: Decision): RunEvent {
       return note(`runs because ${reasonText(decision.reason)}`);
     case "removes": {
       const { names, reason } = decision;
-      const count = names.length === 1 ? "1 file" : `${names.length} files`;
-      return note(`removes ${count}, ${REMOVALS[reason]}: ${someOf(names, 3)}`);
+      return note(
+        `removes ${counted(names.length, "file")}, ${REMOVALS[reason]}: ${someOf(names, 3)}`,
+      );
     }
     case "not-recorded":
       return { kind: "diagnostic", diagnostic: recordWarning(job, decision.refusal) };

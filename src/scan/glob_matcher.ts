@@ -13,17 +13,13 @@ export function partsOf(path: string): string[] {
 export class GlobMatcher {
   /** For each set, its globs from the top of the file system. */
   readonly #sets: Glob[][];
-  readonly #written: { glob: Glob; start: string }[] = [];
-  #namedWays?: Segment[][];
 
   constructor(sets: readonly FileSet[]) {
     this.#sets = sets.map(({ folder, root, patterns }) => {
       const real = realPath(folder);
-      return patterns.map(globOf).map((glob) => {
-        const start = glob.rooted ? realPath(root) : real;
-        this.#written.push({ glob, start });
-        return absolute(glob, start);
-      });
+      return patterns.map(globOf).map((glob) =>
+        absolute(glob, glob.rooted ? realPath(root) : real)
+      );
     });
   }
 
@@ -51,8 +47,9 @@ export class GlobMatcher {
 
   /** Whether a glob spells out the last name of this path. */
   names(path: readonly string[]): boolean {
-    return this.#named().some((segments) => {
-      const glob = { alternatives: [segments] };
+    return this.#included().some((segments) => {
+      const end = segments.findLastIndex((it) => it !== "**" && "name" in it) + 1;
+      const glob = { alternatives: [segments.slice(0, end)] };
       return covers(glob, path) && !covers(glob, path.slice(0, -1));
     });
   }
@@ -60,19 +57,6 @@ export class GlobMatcher {
   /** Some paths that are matched, made up from the globs. */
   samples(): string[][] {
     return this.#included().map(sampleOf).filter((it) => this.includes(it));
-  }
-
-  /** Each way to match, up to its last plain name. The folder that a glob starts in does not count. */
-  #named(): Segment[][] {
-    this.#namedWays ??= this.#written.flatMap(({ glob, start }) => {
-      const cut = glob.alternatives
-        .map((it) =>
-          it.slice(0, it.findLastIndex((it) => it !== "**" && "name" in it && it.name !== "..") + 1)
-        )
-        .filter((it) => it.length > 0);
-      return glob.exclude ? [] : absolute({ ...glob, alternatives: cut }, start).alternatives;
-    });
-    return this.#namedWays;
   }
 
   #included(): Segment[][] {

@@ -76,13 +76,12 @@ export class Scanner {
   }
 
   autosOf({ auto }: Pick<Inputs, "auto">): Auto[] {
-    return auto.map((source) => {
-      if (!this.#autos.has(source)) {
+    return auto.map((source) =>
+      getOrMake(this.#autos, source, () => {
         const scope = new Scope(source.job.script, source.folder, source.excluded, source.outputs);
-        this.#autos.set(source, { source, scope, tree: this.treeOf(scope.layout) });
-      }
-      return this.#autos.get(source)!;
-    });
+        return { source, scope, tree: this.treeOf(scope.layout) };
+      })
+    );
   }
 
   treeOf(layout: Layout): Tree {
@@ -93,11 +92,15 @@ export class Scanner {
     );
   }
 
-  /** What git says now of the files around a job. It has forgotten what it knew before. */
+  /** What git says now of the files around a job. */
   gitFor({ job, folder }: Inputs): Git {
-    const git = this.#gitOf(placeOf(job.script, folder).layout);
-    git.forget();
-    return git;
+    this.forgetGit();
+    return this.#gitOf(placeOf(job.script, folder).layout);
+  }
+
+  /** Says that ignore files, or what git tracks, may have changed. */
+  forgetGit(): void {
+    for (const git of this.#gits.values()) git.forget();
   }
 
   /** The paths of the compiler's notes in the usual places: in a job's folder, and in the root. */

@@ -48,9 +48,8 @@ export class Monitor {
     return result;
   }
 
-  /** Makes a scan for the first time, unless it has been added before. */
+  /** Makes a scan for the first time. */
   async add(scan: Monitored): Promise<void> {
-    if (this.#scans.has(scan)) return;
     await scan.update();
     this.#scans.add(scan);
   }

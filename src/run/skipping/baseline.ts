@@ -62,7 +62,7 @@ export function takeBaseline(
   };
 }
 
-const roots = new Map<TaskFile, string>();
+const roots = new WeakMap<TaskFile, string>();
 
 /** The root that a file's cache entries start at, with no links in it. */
 export function cacheRootOf(file: TaskFile): string {

@@ -54,6 +54,11 @@ export function wantsCache({ job, uncached }: Inputs): boolean {
   return cacheOf(job.script) === true && !uncached;
 }
 
+/** Whether a job is restored and stored in this invocation. */
+export function usesCache({ inputs, context }: SkippableRun): boolean {
+  return wantsCache(inputs) && context.cache;
+}
+
 /** Hands warnings to the log. */
 export function warn({ emit }: Pick<Context, "emit">, ...diagnostics: Diagnostic[]): void {
   for (const diagnostic of diagnostics) emit({ kind: "diagnostic", diagnostic });

@@ -17,7 +17,7 @@ import { removeFiles } from "./apply.ts";
 import { type Baseline, takeBaseline } from "./baseline.ts";
 import { findChanges } from "./changes.ts";
 import type { Stale } from "./check.ts";
-import { type SkippableRun, wantsCache, warn } from "./context.ts";
+import { type SkippableRun, usesCache, wantsCache, warn } from "./context.ts";
 import { nameFrom, notesOf } from "./notes.ts";
 import {
   declaresOutputs,
@@ -83,7 +83,7 @@ export async function prepareRun(
   warn(context, ...baseline.scan.unmatched);
   context.emit({ kind: "runs", job: run.job, reason: refusal ?? reason });
   // With the cache, the same is said when the result is not stored.
-  if (/^output-/.test(reason.kind) && !(wantsCache(inputs) && context.cache)) {
+  if (/^output-/.test(reason.kind) && !usesCache(it)) {
     const overlap = await it.others.overlapWarning(inputs, "so each makes the other run again");
     if (overlap) warn(context, overlap);
   }

@@ -16,7 +16,7 @@ import { tryStatAt } from "../../system/stat.ts";
 import { halted } from "../job_run.ts";
 import { applyRestore } from "./apply.ts";
 import { type Baseline, cacheRootOf, keyLinesFor, leavesRoot, takeBaseline } from "./baseline.ts";
-import { type SkippableRun, wantsCache, warn } from "./context.ts";
+import { type SkippableRun, usesCache, warn } from "./context.ts";
 import { nameFrom, type Notes, notesOf } from "./notes.ts";
 import { saveRecord, updatingRecord } from "./recording.ts";
 import { recordAfterRestore } from "./restore_record.ts";
@@ -33,7 +33,7 @@ export async function restore(
   history: History,
 ): Promise<Restored> {
   const { run, inputs, context, file: { stagingDir } } = it;
-  if (!wantsCache(inputs) || !context.cache || context.force) return MISS;
+  if (!usesCache(it) || context.force) return MISS;
   const baseline = takeBaseline(it, scan, history);
   const { script } = run.job;
   const root = cacheRootOf(script.file);
@@ -83,7 +83,7 @@ async function useEntry(
   const written = outputWrittenSince(inputs, scan);
   if (written) return { kind: "miss", refusal: { kind: "written-during-fetch", name: written } };
   // The user may have added a file to git during the fetch.
-  if (baseline.outputs.size > 0) it.scanner.gitFor(inputs);
+  if (baseline.outputs.size > 0) it.scanner.forgetGit();
   const plan = planRestore(items, hit.manifest.found.map((item) => asWanted(item, root)), {
     ...baseline,
     root,

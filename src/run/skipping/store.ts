@@ -3,7 +3,7 @@ import { FORMAT } from "../../cache/manifest.ts";
 import { keyOf } from "../../decide/key.ts";
 import type { RestoreRefusal, StoreRefusal } from "../../decide/reason.ts";
 import { cacheRootOf, keyLinesFor, leavesRoot } from "./baseline.ts";
-import { type SkippableRun, wantsCache, warn } from "./context.ts";
+import { type SkippableRun, usesCache, warn } from "./context.ts";
 import { nameFrom } from "./notes.ts";
 import type { End, Start } from "./rerun.ts";
 
@@ -16,7 +16,7 @@ export async function store(
 ): Promise<void> {
   const { run, inputs, context } = it;
   const { job } = run;
-  if (!wantsCache(inputs) || !context.cache || run.onSignal.stopped) return;
+  if (!usesCache(it) || run.onSignal.stopped) return;
   const { name, file } = job.script;
   const { baseline } = start;
   const { record, after, disk, milliseconds } = end;

@@ -56,24 +56,18 @@ async function watchSources(
     scanner.autosOf(inputs)[0].scope.shownName(path, inputs.base);
 
   return async ({ listing }) => {
-    let refusal: RecordRefusal | undefined;
+    let first: string | undefined;
+    let mayLeaveLeftovers = false;
     const compare = (
       then: Snapshot,
       now: Snapshot,
       nameOf: (name: string) => string | undefined,
     ): void => {
       const written = writesBetween(then, now).filter((name) => nameOf(name) !== undefined);
-      if (written.length === 0 || refusal?.kind === "source-written" && refusal.mayLeaveLeftovers) {
-        return;
-      }
+      if (written.length === 0) return;
+      first ??= nameOf(written[0]);
       const old = new Set(then.names);
-      const mayLeaveLeftovers = written.some((name) => !old.has(name));
-      refusal = {
-        kind: "source-written",
-        name: nameOf(written[0])!,
-        ...refusal,
-        mayLeaveLeftovers,
-      } as RecordRefusal;
+      mayLeaveLeftovers ||= written.some((name) => !old.has(name));
     };
     const { sources, alwaysRuns } = await scanSources(inputs, listing, scan);
     compare(scan.sources, sources, (name) => name);
@@ -82,9 +76,9 @@ async function watchSources(
       compare(before.get(id) ?? NO_FILES, snapshot, (name) => pathOf(name) && shown(pathOf(name)!));
     }
     now.envFiles.forEach((snapshot, at) => compare(settings.envFiles[at], snapshot, shown));
-    const name = changedInferred(scan, now)[0]?.name ??
+    const name = first ?? changedInferred(scan, now)[0]?.name ??
       (alwaysRuns?.kind === "unreadable" ? alwaysRuns.name : undefined);
-    return refusal ?? (name === undefined ? undefined : { kind: "source-written", name });
+    return name === undefined ? undefined : { kind: "source-written", name, mayLeaveLeftovers };
   };
 }
 

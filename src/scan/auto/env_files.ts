@@ -1,5 +1,5 @@
 import type { Snapshot } from "../../decide/snapshot.ts";
-import type { Stat } from "../../system/stat.ts";
+import { namesIn, type Stat } from "../../system/stat.ts";
 import { takeSnapshot } from "../contents.ts";
 import { Reader } from "../stat_cache.ts";
 import type { MentionScanner } from "./mentions.ts";
@@ -11,12 +11,7 @@ export function isEnvFile(name: string): boolean {
 
 /** The names of the env files in a folder, ignored or not. */
 export function envFilesIn(folder: string): string[] {
-  try {
-    return Array.from(Deno.readDirSync(folder), ({ name }) => name).filter(isEnvFile).sort();
-  } catch {
-    // A folder that cannot be read shows among the files.
-    return [];
-  }
+  return namesIn(folder).filter(isEnvFile).sort();
 }
 
 /** A snapshot by absolute paths. Env files are few and small, so they are read each time. */
