@@ -163,7 +163,9 @@ async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<v
     inputs.alwaysRuns = { kind: "call-after-cd", script: script.name };
   }
   const sources = job.sources && sortSources(await resolved(job.sources, facts));
-  const withDir = (set: FileSet): FileSet => job.dir ? { ...set, dir: job.dir } : set;
+  // The `dir` is a part of a name only if it leads away from the base folder.
+  const withDir = (set: FileSet): FileSet =>
+    job.dir && set.folder !== inputs.base ? { ...set, dir: job.dir } : set;
   const outputs = job.outputs
     ? [withDir(fileSet(script, folder, await resolved(job.outputs, facts)))]
     : [];

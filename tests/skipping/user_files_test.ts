@@ -329,3 +329,14 @@ test("ordinary builds are stored: after restored notes, by hard links, and besid
   }
   assertEquals(entriesOf(p).length, 3);
 }, GIT);
+
+test("a dir from the environment that leads nowhere else is no part of any name", {
+  "xeq.toml":
+    'cache = true\nb = { dir = "{{$D}}", sources = "a.txt", outputs = "o.txt", run = "echo ran; cp a.txt o.txt" }',
+  "a.txt": "",
+}, async (p) => {
+  const options = { env: { D: "." } };
+  await p.sh("xeq b; rm o.txt", options);
+  assertEquals([await how(p, "", options), await how(p, "", options)], ["restored", "fresh"]);
+  assertHas(await p.out("xeq cache key b", options), "source a.txt ");
+});

@@ -5,6 +5,7 @@ import { isNotes, type Wanted } from "../../decide/removal.ts";
 import { unreadableIn } from "../../decide/snapshot.ts";
 import { textOf } from "../../plan/filled.ts";
 import { contentOf } from "../../scan/contents.ts";
+import { secretsOf } from "../../scan/file_set.ts";
 import type { Inputs } from "../../scan/inputs.ts";
 import { scanOutputs } from "../../scan/job_files.ts";
 import { onDisk, realPaths } from "../../scan/outputs.ts";
@@ -54,11 +55,9 @@ async function fromItems(
   { disk }: Baseline,
   items: Wanted[],
 ): Promise<[OutputScan, Owners] | undefined> {
-  const isPlain = outputs.every(({ folder, patterns }) =>
-    folder === base &&
-    patterns.every(({ text }) =>
-      !text.some((it) => it.shown) && !/\.\.|:|^!?[/\\]/.test(textOf(text))
-    )
+  const isPlain = outputs.every((set) =>
+    set.folder === base && secretsOf(set).length === 0 &&
+    set.patterns.every(({ text }) => !/\.\.|:|^!?[/\\]/.test(textOf(text)))
   );
   if (!isPlain || disk.outputs.length + disk.links.length > 0) return undefined;
   const start = slashed(realPath(base)).length + 1;
