@@ -4,7 +4,7 @@ import type { Script } from "../model/task_file.ts";
 import type { Gap } from "../run/audit/gaps.ts";
 import type { Findings } from "../run/audit/mod.ts";
 import type { Palette } from "./terminal.ts";
-import { counted, visible } from "./text.ts";
+import { counted, someOf, visible } from "./text.ts";
 
 /** The line to add covers the rest too. */
 const MAX_FILES = 30;
@@ -90,8 +90,7 @@ function quoted(globs: string[]): string {
 }
 
 function namesOf(scripts: Script[]): string {
-  const names = scripts.slice(0, 3).map(({ name }) => `"${shown(name)}"`).join(", ");
-  return scripts.length > 3 ? `${names} and ${scripts.length - 3} more` : names;
+  return someOf(scripts.map(({ name }) => `"${shown(name)}"`), 3);
 }
 
 /** A file's name may hold a line end. */

@@ -12,7 +12,7 @@ import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import { literal } from "../model/glob.ts";
 import type { Job } from "../plan/job.ts";
 import type { Decision, RunEvent } from "../run/events.ts";
-import { counted } from "./text.ts";
+import { counted, someOf } from "./text.ts";
 
 const PARTS = {
   values: "its values changed",
@@ -68,11 +68,6 @@ export function worded(decision: Decision): RunEvent {
     kind: "diagnostic",
     diagnostic: warning(`"${job.script.name}" ${text}`, span, storeHint(refusal)),
   };
-}
-
-function someOf(names: readonly string[], most: number): string {
-  return names.slice(0, most).join(", ") +
-    (names.length > most ? ` and ${names.length - most} more` : "");
 }
 
 function globsText(names: readonly string[], lead = ""): string {
