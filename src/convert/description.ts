@@ -40,6 +40,7 @@ export interface FileDescription {
   /** `[]` reads no env file. Without the key, xeq reads `.env`. */
   env_file?: string[];
   cache?: boolean;
+  sources?: string[];
   include?: Record<string, string>;
   vars?: Variables;
   snippets?: Record<string, string>;

@@ -46,6 +46,7 @@ export function fromRxe(source: Source, path: string): Conversion {
     workspace: valuesOf(fields.workspace).map(({ text }) => text),
     needs: file.hasNeedsKey ? file.needs.map(({ value }) => value) : undefined,
     cache: file.cache,
+    sources: file.sources.length > 0 ? file.sources.map(textOf) : undefined,
     env: tableOf(file.env),
     include: Object.fromEntries(includes),
     scripts: [...file.scripts.values(), ...shared.values()].map((it) => scriptOf(it, warnings)),

@@ -19,6 +19,7 @@ const SETTINGS = [
   "path",
   "env_file",
   "cache",
+  "sources",
 ] as const;
 
 const TABLES = ["include", "vars", "snippets", "env"] as const;

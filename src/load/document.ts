@@ -4,7 +4,7 @@ import type { Format, Script, TaskFile } from "../model/task_file.ts";
 import { type Fields, readFields, type Reading, valuesOf } from "./fields.ts";
 import { isYaml, type Location } from "./locate.ts";
 import { describe, type Member, type Node, type Table } from "./node.ts";
-import { readEnv, readScript, readTemplates, readVariables } from "./script/mod.ts";
+import { readEnv, readScript, readTemplate, readTemplates, readVariables } from "./script/mod.ts";
 import { readShellKeys } from "./script/shell.ts";
 import { isTrue } from "./script/compound_values.ts";
 import { parseToml } from "./toml/mod.ts";
@@ -66,6 +66,7 @@ export function emptyFile(
     aliases: new Map(),
     includes: new Map(),
     needs: [],
+    sources: [],
     vars: NONE,
     env: NONE,
     snippets: NONE,
@@ -104,7 +105,9 @@ function readDocument(root: Node, file: TaskFile, reading: Reading): Omit<Docume
   const table: Table = root.kind === "table"
     ? root
     : { ...root, kind: "table", members: new Map() };
-  const useful = ["cmd", "include", "workspace", "needs"].some((key) => table.members.has(key));
+  const useful = ["cmd", "include", "workspace", "needs", "sources"].some((key) =>
+    table.members.has(key)
+  );
   if (format === "rxe" && !useful && !reading.inWorkspace) {
     const hint = "Put `cmd:` at the top, with the commands indented under it.";
     diagnostics.push(error("This file has no commands", root, hint));
@@ -120,6 +123,7 @@ function readDocument(root: Node, file: TaskFile, reading: Reading): Omit<Docume
   file.hasNeedsKey = fields.needs !== undefined;
   file.needs = valuesOf(fields.needs).map((it) => ({ value: it.text, span: it }));
   file.cache = isTrue(fields.cache);
+  file.sources = valuesOf(fields.sources).map((it) => readTemplate(it, reading));
 
   const shared = new Map<string, Script>();
   for (const [name, { key, value }] of tables ?? fields.cmd?.members ?? []) {

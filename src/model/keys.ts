@@ -60,6 +60,7 @@ export const FILE_KEYS = {
   workspace: key("strings", '["packages/*"]', "Folders that are members, offered as MEMBER:NAME"),
   needs: key("strings", '["core"]', "In a member's file, the members that it needs"),
   cache: key("boolean", "true", "Keep and restore the results of scripts that have sources"),
+  sources: key("strings", '["$STAGE", "!:/infra"]', "Added to each script that has sources"),
   cmd: key("scripts", "{}", "The commands", "rxe"),
 };
 

@@ -1,5 +1,6 @@
 import { UserError, userError } from "./diagnostic.ts";
 import type { Link, Member, Script, TaskFile, Workspace } from "./task_file.ts";
+import type { Template } from "./template.ts";
 
 /** The file behind a link. Throws a UserError if it is missing or broken, since the caller needs it. */
 export function follow(link: Link): TaskFile {
@@ -110,6 +111,15 @@ export function authorOf(script: Script): TaskFile {
 /** The files whose `vars`, `env`, `snippets`, `shell` and `path` a script has, the nearest first. */
 export function settingsOf({ file, sharedBy }: Script): TaskFile[] {
   return sharedBy ? [file, sharedBy] : [file];
+}
+
+/** The `sources` at the top of a script's file and of the workspaces around it, the outermost first. */
+export function fileWideSources({ file }: Script): Template[] {
+  const around = (it: TaskFile): Template[] => [
+    ...it.member ? around(it.member.workspace.root) : [],
+    ...it.sources,
+  ];
+  return around(file);
 }
 
 /** Equal for two scripts exactly when they are the same one, also after the files are read again. */

@@ -161,6 +161,8 @@ export interface TaskFile extends ShellKeys {
   hasNeedsKey?: boolean;
   /** Its own `cache`, or the one that it inherits. */
   cache?: boolean;
+  /** Added to each of its scripts that has `sources`, and to those of its members. */
+  sources: readonly Template[];
   default?: Located<string>;
   vars: ReadonlyMap<string, Template>;
   env: ReadonlyMap<string, Template>;

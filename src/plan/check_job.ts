@@ -2,7 +2,7 @@ import { type Diagnostic, error } from "../model/diagnostic.ts";
 import { parseGlob } from "../model/glob.ts";
 import { isKnown, shownOf, textOf } from "./filled.ts";
 import type { Job } from "./job.ts";
-import { autoProblem } from "./sources.ts";
+import { wordProblem } from "./sources.ts";
 
 /** Finds the errors of one filled script. */
 export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]): void {
@@ -42,7 +42,7 @@ export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]):
   }
   for (const key of ["sources", "outputs"] as const) {
     for (const { text, span } of job[key] ?? []) {
-      const problem = autoProblem(key, textOf(text));
+      const problem = wordProblem(key, textOf(text));
       if (problem) fail(problem[0], span, problem[1]);
     }
   }

@@ -35,6 +35,8 @@ export type Step = Command | Call;
 export interface Pattern {
   text: Filled;
   span: Span;
+  /** A source that the script does not list itself: one from the top of a file, or a manifest. */
+  isInherited?: boolean;
 }
 
 /** Services by their {@link runKey}. */

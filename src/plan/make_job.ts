@@ -1,5 +1,5 @@
 import { collecting, type Diagnostic, error } from "../model/diagnostic.ts";
-import { authorOf, settingsOf } from "../model/lookup.ts";
+import { authorOf, fileWideSources, settingsOf } from "../model/lookup.ts";
 import type {
   CommandTemplate,
   Format,
@@ -136,7 +136,10 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
     dir: script.dir && fill(script.dir),
     env,
     confirm: script.confirm && fill(script.confirm),
-    sources: script.sources?.map(pattern),
+    sources: script.sources && [
+      ...fileWideSources(script).map((it) => ({ ...pattern(it), isInherited: true })),
+      ...script.sources.map(pattern),
+    ],
     outputs: script.outputs?.map(pattern),
     condition: script.condition && probe(script.condition),
     requires: script.requires.map(pattern),

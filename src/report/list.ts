@@ -1,4 +1,4 @@
-import { authorOf, cacheOf } from "../model/lookup.ts";
+import { authorOf, cacheOf, fileWideSources } from "../model/lookup.ts";
 import type { Script } from "../model/task_file.ts";
 import type { Template } from "../model/template.ts";
 import { WINDOWS } from "../system/path.ts";
@@ -91,9 +91,13 @@ function renderSections(
   return sections.filter(Boolean).join("\n\n");
 }
 
+function allSourcesOf(script: Script): Template[] | undefined {
+  return script.sources && [...fileWideSources(script), ...script.sources];
+}
+
 function renderScript({ name, script, isDefault, members }: Listed, paint: Palette): string {
-  const { description, deps, sources, outputs, requires, condition, aliases, matrix, ready } =
-    script;
+  const { description, deps, outputs, requires, condition, aliases, matrix, ready } = script;
+  const sources = allSourcesOf(script);
   // A converted script has the alias "default", which the first mark would only repeat.
   const otherNames = aliases.map(({ value }) => value)
     .filter((alias) => !isDefault || alias !== "default");
@@ -146,7 +150,7 @@ export function listJson(rows: Listed[]): unknown[] {
       default: (it.multi ? it.default : it.default?.[0]) ?? null,
     })),
     deps: texts(script.deps),
-    sources: texts(script.sources),
+    sources: texts(allSourcesOf(script)),
     outputs: texts(script.outputs),
     finally: texts(script.finally),
     timeout: script.timeout?.written ?? null,

@@ -38,7 +38,11 @@ export function sourceSets(script: Script, folder: string, sources: Sources): Fi
   const { globs: patterns, auto } = sources;
   if (auto && patterns.every(({ text }) => textOf(text)[0] === "!")) return [];
   if (auto || !member?.manifests.length) return [fileSet(script, folder, patterns)];
-  const manifests = member.manifests.map((name) => ({ text: code(name), span: member.span }));
+  const manifests = member.manifests.map((name) => ({
+    text: code(name),
+    span: member.span,
+    isInherited: true,
+  }));
   return folder === base
     ? [fileSet(script, folder, [...patterns, ...manifests])]
     : [fileSet(script, folder, patterns), fileSet(script, base, manifests)];

@@ -131,6 +131,11 @@ export function hasOwnAuto({ job, auto }: Inputs): boolean {
   return auto[0]?.job === job;
 }
 
+/** A member that has none of a script's sources is like one with no `sources` to those that need it. */
+export function standsForNothing({ script }: Job, alwaysRuns?: AlwaysRuns): boolean {
+  return alwaysRuns?.kind === "no-sources" && script.file.member !== undefined;
+}
+
 /** The steps of a run that succeeds. */
 function successSteps(job: Job): Step[] {
   return [...job.steps, ...job.onSuccess, ...job.finally];
@@ -178,7 +183,7 @@ async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<v
     job,
     folder,
     excluded: sources.auto.excluded,
-    hasGlobs: sources.globs.some(({ text }) => !/^[!$]/.test(textOf(text))),
+    hasGlobs: sources.globs.some((it) => !it.isInherited && !/^[!$]/.test(textOf(it.text))),
     // What the job's callees write is added to that list later.
     outputs: role === "dep" ? outputs : inputs.outputs,
     commands: [...successSteps(job).map(({ line }) => line), ...job.env.values()].map(shownOf).join(

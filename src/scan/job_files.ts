@@ -5,7 +5,8 @@ import type { OutputScan, Scan, StatCache } from "../decide/record.ts";
 import { type Snapshot, unreadableIn } from "../decide/snapshot.ts";
 import { stampOf } from "../decide/stamp.ts";
 import type { Diagnostic } from "../model/diagnostic.ts";
-import { expectedToMatch } from "../plan/sources.ts";
+import type { Pattern } from "../plan/job.ts";
+import { addsNoFile, expectedToMatch, hasAuto } from "../plan/sources.ts";
 import { hashText } from "../system/hash.ts";
 import { type Hasher, takeSnapshot } from "./contents.ts";
 import {
@@ -43,6 +44,9 @@ export type JobScan = Scan & Omit<ListedOutputs & ListedSources, "statCache">;
 /** Ends the key of a stat cache for sources that have an overlap, which only a walk can name. */
 const WITH_OVERLAP = "+";
 
+/** Starts that key. Earlier releases kept a stat cache for some sources that must always run. */
+const SOURCES_KEY = "2 ";
+
 /** Whether the stat caches of an earlier scan show that no source or output has changed. */
 export function filesAreUnchanged(
   { base, sources, outputs }: Inputs,
@@ -50,7 +54,7 @@ export function filesAreUnchanged(
 ): boolean {
   const suffix = caches?.sources?.key?.endsWith(WITH_OVERLAP) ? WITH_OVERLAP : "";
   return holds(caches?.outputs, base, keyOfSets(base, outputs)) &&
-    holds(caches?.sources, base, keyOfSets(base, sources, outputs) + suffix);
+    holds(caches?.sources, base, SOURCES_KEY + keyOfSets(base, sources, outputs) + suffix);
 }
 
 /** Adds the files to a job's settings. Those that are as in an `earlier` scan are not read again. */
@@ -107,7 +111,7 @@ export async function scanSources(
   earlier?: Pick<Scan, "sources" | "statCaches">,
 ): Promise<ListedSources> {
   const { base, sources: sets, job } = inputs;
-  const key = keyOfSets(base, sets, inputs.outputs);
+  const key = SOURCES_KEY + keyOfSets(base, sets, inputs.outputs);
   const overlap = new Set<string>();
   if (earlier && holds(earlier.statCaches?.sources, base, key)) {
     return {
@@ -126,7 +130,7 @@ export async function scanSources(
   const name = listing.unreadable ?? unreadableIn(sources);
   let alwaysRuns: AlwaysRuns | undefined;
   if (name) alwaysRuns = { kind: "unreadable", name };
-  else if (sources.names.length === 0 && needsFiles(inputs)) alwaysRuns = { kind: "no-sources" };
+  else if (lacksFiles(inputs, listing)) alwaysRuns = { kind: "no-sources" };
   // Keep no stat cache while a glob matches nothing, so that the warning repeats. A shared script gives none when it skips.
   const statCache = alwaysRuns || (unmatched.length > 0 && !job.script.sharedBy)
     ? undefined
@@ -141,15 +145,29 @@ function toKeep(reader: Reader, base: string, sets: FileSet[], key: string): Sta
   return cache?.stamp ? cache : undefined;
 }
 
-/** Sources that match no file are most likely a mistake, unless they are `:auto` or only variables. */
-function needsFiles({ job: { sources }, auto, variables }: Inputs): boolean {
-  if (!sources || auto.length > 0) return false;
-  return variables.length === 0 || expectedToMatch(sources).length > 0;
+/** Globs that match no file are most likely a mistake, which no inherited source makes up for. */
+function lacksFiles(inputs: Inputs, { files, unmatched }: Matches): boolean {
+  const { job: { sources }, auto, sources: sets } = inputs;
+  if (!sources || hasAuto(sources)) return false;
+  const isMatched = (it: Pattern): boolean => files.size > 0 && !unmatched.includes(it);
+  const own = ownGlobsOf(inputs);
+  if (own.length > 0) return !own.some(isMatched);
+  // A script with no globs may stand on a variable, or on the sources of those that it calls.
+  return auto.length === 0 && !sources.some((it) => !it.isInherited && addsNoFile(it)) &&
+    !expectedToMatch(sets.flatMap((it) => it.patterns)).some((it) =>
+      !it.isInherited && isMatched(it)
+    );
 }
 
-function warningsFor({ job: { sources, script } }: Inputs, { unmatched }: Matches): Diagnostic[] {
-  const where = script.sharedBy ? ` in ${script.file.member!.name}` : "";
-  const expected = unmatched.length > 0 ? expectedToMatch(sources ?? []) : [];
-  return unmatched.filter(({ span }) => expected.some((it) => it.span === span))
-    .map((pattern) => noMatch(pattern, where));
+/** The job's own globs that should match a file. One from the top of a file is for `validate` to check. */
+function ownGlobsOf({ job, sources: [first] }: Inputs): Pattern[] {
+  const spans = expectedToMatch(job.sources ?? []).map(({ span }) => span);
+  return first?.patterns.filter((it) => !it.isInherited && spans.includes(it.span)) ?? [];
+}
+
+function warningsFor(inputs: Inputs, { unmatched }: Matches): Diagnostic[] {
+  const { sharedBy, file } = inputs.job.script;
+  const own = unmatched.length > 0 ? ownGlobsOf(inputs) : [];
+  return own.filter((it) => unmatched.includes(it))
+    .map((it) => noMatch(it, sharedBy ? ` in ${file.member!.name}` : ""));
 }

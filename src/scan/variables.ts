@@ -99,8 +99,9 @@ export function candidateNames(): string[] {
 export function chooseVariables(rules: readonly VariableRule[], auto: Iterable<string>): string[] {
   const chosen = new Set<string>();
   for (const rule of rules) {
-    if (rule === "auto") {
-      for (const name of auto) chosen.add(name);
+    if ("autoExcept" in rule) {
+      const excluded = matcherOf(rule.autoExcept);
+      for (const name of auto) if (!excluded.test(name)) chosen.add(name);
       continue;
     }
     const { pattern, exclude } = rule;
@@ -114,8 +115,10 @@ export function chooseVariables(rules: readonly VariableRule[], auto: Iterable<s
   return [...chosen].sort();
 }
 
-/** Whether the last rule that names a variable is one that excludes it. */
+/** Whether the last rule that names a variable excludes it, or else the file takes it from `:auto`. */
 export function isExcluded(rules: readonly VariableRule[], name: string): boolean {
-  const last = rules.findLast((rule) => rule !== "auto" && matcherOf([rule.pattern]).test(name));
-  return typeof last === "object" && last.exclude;
+  const last = rules.filter((it) => "pattern" in it)
+    .findLast(({ pattern }) => matcherOf([pattern]).test(name));
+  return last?.exclude ??
+    rules.some((it) => "autoExcept" in it && matcherOf(it.autoExcept).test(name));
 }

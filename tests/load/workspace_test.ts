@@ -135,7 +135,7 @@ test("a member with nothing to build does not make those that need it run again"
   "packages/config/package.json": '{ "name": "@x/config" }',
 }, async (p) => {
   assertEquals(await p.out("xeq b"), lines("config", "app"));
-  assertEquals(await p.run("xeq b -q"), { code: 0, out: "", err: "" });
+  assertEquals(await p.out("xeq b"), lines("config"));
 });
 
 test("a large workspace takes a few lines to list, complete and skip", {

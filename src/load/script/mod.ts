@@ -20,7 +20,8 @@ import { holdsScriptsElsewhere } from "../spellings.ts";
 const NO_TEMPLATES: ReadonlyMap<string, Template> = new Map();
 
 /** Reads a string that may hold placeholders. In rxe.yaml, only `args` can be placeholders. */
-function readTemplate(node: Scalar, reading: Reading, args: Fillable): Template {
+/** Splits a string at its placeholders. */
+export function readTemplate(node: Scalar, reading: Reading, args: Fillable = []): Template {
   const { text } = node;
   if (text.includes("\0")) {
     reading.diagnostics.push(error("A command cannot carry a NUL character", node));

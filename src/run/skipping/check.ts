@@ -4,7 +4,7 @@ import { compareSettings, compareSnippets, reasonToRun } from "../../decide/verd
 import { filesAreUnchanged, type JobScan, scanFiles } from "../../scan/job_files.ts";
 import { hashSnippets } from "../../scan/settings.ts";
 import type { SavedRecord } from "../../state/record_file.ts";
-import { type SkippableRun, warn } from "./context.ts";
+import type { SkippableRun } from "./context.ts";
 
 /** The script must be restored or run. */
 export interface Stale {
@@ -51,11 +51,14 @@ export async function check(
 }
 
 /** Logs a skip. New stamps and stat caches go into the record, so that the next check is quicker. */
-export function skip({ run: { job }, file, context }: SkippableRun, fresh: Fresh): RecordHead {
+export function skip(
+  { run: { job }, file, context, warnOnce }: SkippableRun,
+  fresh: Fresh,
+): RecordHead {
   let record = fresh.last;
   if (fresh.scan) {
     // Most members lack one of a shared script's sources, and need not say so at every run.
-    if (!job.script.sharedBy) warn(context, ...fresh.scan.unmatched);
+    if (!job.script.sharedBy) warnOnce(...fresh.scan.unmatched);
     const refreshed = refreshedRecord(fresh.last, fresh.scan);
     record = refreshed ?? record;
     try {

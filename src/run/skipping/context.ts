@@ -47,6 +47,8 @@ export interface SkippableRun {
   indexes: IndexFiles;
   others: OtherScripts;
   openCache(): Cache;
+  /** Gives those of some warnings whose place, or with no place whose text, has had none yet. */
+  warnOnce(...diagnostics: Diagnostic[]): void;
 }
 
 /** Whether the task file asks for a job to be cached. `--no-cache` does not change that. */

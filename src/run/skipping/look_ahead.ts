@@ -6,7 +6,12 @@ import { hasSources } from "../../plan/sources.ts";
 import { NO_VALUES, type Values } from "../../plan/values.ts";
 import { StopSwitch } from "../../process/stop.ts";
 import { Supervisor } from "../../process/supervisor.ts";
-import { type FinishedDep, gatherInputs, type RunFacts } from "../../scan/inputs.ts";
+import {
+  type FinishedDep,
+  gatherInputs,
+  type RunFacts,
+  standsForNothing,
+} from "../../scan/inputs.ts";
 import { scanFiles } from "../../scan/job_files.ts";
 import { Scanner } from "../../scan/mod.ts";
 import { hashSnippets } from "../../scan/settings.ts";
@@ -36,7 +41,10 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
   const previews = new Map<string, Preview | undefined>();
   const facts: RunFacts = {
     resolve: (filled) => snippets.resolve(filled, stops),
-    finished: (call) => previews.get(runKey(call.job!, call.own ?? NO_VALUES)),
+    finished: ({ job, own = NO_VALUES }) => {
+      const preview = previews.get(runKey(job!, own));
+      return standsForNothing(job!, preview?.alwaysRuns) ? undefined : preview;
+    },
   };
   const scanner = new Scanner(new IndexFiles());
   const wanted: Preview[] = [];

@@ -2,11 +2,13 @@
 // results, and the files of this folder take those steps in the order of `bringUpToDate`.
 import { Cache } from "../../cache/mod.ts";
 import { digestOf, withSnippets } from "../../decide/fingerprint.ts";
+import type { AlwaysRuns } from "../../decide/reason.ts";
 import type { RecordHead } from "../../decide/record.ts";
 import { NO_FILES } from "../../decide/snapshot.ts";
+import { addNew } from "../../model/sets.ts";
 import type { Filled } from "../../plan/filled.ts";
 import { NO_VALUES, type Values } from "../../plan/values.ts";
-import { type FinishedDep, gatherInputs } from "../../scan/inputs.ts";
+import { type FinishedDep, gatherInputs, standsForNothing } from "../../scan/inputs.ts";
 import { scanFiles } from "../../scan/job_files.ts";
 import { Scanner } from "../../scan/mod.ts";
 import { hashSnippets } from "../../scan/settings.ts";
@@ -32,7 +34,7 @@ type Work = (run: JobRun) => Promise<Outcome>;
 async function bringUpToDate(
   it: SkippableRun,
   work: Work,
-): Promise<{ outcome: Outcome; record?: RecordHead }> {
+): Promise<{ outcome: Outcome; record?: RecordHead; alwaysRuns?: AlwaysRuns }> {
   // A record is there only between runs, so one that holds needs no lock.
   let verdict = await check(it);
   if (verdict.kind === "stale") {
@@ -52,7 +54,7 @@ async function bringUpToDate(
   const outcome = await work(start.run);
   const end = await concludeRun(it, start, outcome);
   if (end) await store(it, start, end, restored.refusal);
-  return { outcome, record: end?.record };
+  return { outcome, record: end?.record, alwaysRuns: start.baseline.alwaysRuns };
 }
 
 /** Skips the jobs that have `sources` when they are up to date, and else restores or runs them. */
@@ -63,6 +65,7 @@ export class Skipping {
   readonly #others: OtherScripts;
   /** The deps that have ended, for the fingerprints of their dependants. */
   readonly #done = new Map<DepRun | undefined, FinishedDep>();
+  readonly #warned = new Set<unknown>();
   #cache?: Cache;
 
   constructor(context: Context) {
@@ -81,8 +84,9 @@ export class Skipping {
     const isDep = run.dep && run.parent?.dep !== run.dep;
     if (isDep) this.#done.set(run.dep, { job: run.job });
     try {
-      const { outcome, record } = await bringUpToDate(it, work);
+      const { outcome, record, alwaysRuns } = await bringUpToDate(it, work);
       if (isDep && record) this.#done.set(run.dep, asFinishedDep(it, record));
+      if (isDep && standsForNothing(run.job, alwaysRuns)) this.#done.delete(run.dep);
       return outcome;
     } finally {
       it.file.lock.release();
@@ -120,6 +124,8 @@ export class Skipping {
       scanner: this.#scanner,
       indexes: this.#indexes,
       others: this.#others,
+      warnOnce: (...all) =>
+        warn(context, ...all.filter((it) => addNew(this.#warned, it.span ?? it.message))),
       openCache: () =>
         this.#cache ??= new Cache({
           warn: (diagnostic) => warn(context, diagnostic),

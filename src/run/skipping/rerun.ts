@@ -80,7 +80,7 @@ export async function prepareRun(
     );
   let baseline = await scanNow(stale.scan);
   const { reason, sourceRemoved } = await findChanges(it, baseline, stale.reason);
-  warn(context, ...baseline.scan.unmatched);
+  it.warnOnce(...baseline.scan.unmatched);
   context.emit({ kind: "runs", job: run.job, reason: refusal ?? reason });
   // With the cache, the same is said when the result is not stored.
   if (/^output-/.test(reason.kind) && !usesCache(it)) {

@@ -104,7 +104,7 @@ async function useEntry(
     { items, madeOnly: hit.manifest.madeOnly! },
     startedAt,
   );
-  if (!job.script.sharedBy) warn(context, ...scan.unmatched);
+  if (!job.script.sharedBy) it.warnOnce(...scan.unmatched);
   const isSaved = saveRecord(it, record) && !record.failed;
   context.emit({ kind: "restored", job, from: hit.from, saved: hit.manifest.milliseconds });
   return { kind: "done", record: isSaved ? record : undefined };
