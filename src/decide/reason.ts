@@ -20,6 +20,7 @@ export type AlwaysRuns =
   | { kind: "unreadable"; name: string }
   | { kind: "no-sources" }
   | { kind: "all-ignored" }
+  | { kind: "git-refuses"; error: string }
   | { kind: "folder-outside" }
   | { kind: "call-after-cd"; script: string }
   | { kind: "call-by-snippet" }

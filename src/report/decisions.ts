@@ -167,6 +167,8 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
       return "its sources match no file";
     case "all-ignored":
       return "git ignores every file in its folder";
+    case "git-refuses":
+      return "git refuses the repository";
     case "folder-outside":
       return "its dir lies outside the root, where :auto does not look";
     case "call-after-cd":

@@ -5,7 +5,7 @@ import { tryStatAt } from "../system/stat.ts";
 import { fileTag, makeStateFolder, readState, writeState } from "./folder.ts";
 
 /** An index of another version is made anew, which only takes time. */
-const VERSION = 4;
+const VERSION = 5;
 
 export class IndexFiles implements Indexes {
   /** By path, the indexes that have been updated since the last save. */

@@ -13,6 +13,8 @@ export interface GitOutput {
   err: string;
 }
 
+const NOT_INSTALLED = "git is not installed";
+
 /** A hook is given these. They are right only in the folder that the hook started in. */
 const LOCATION_VARIABLES = [
   "GIT_DIR",
@@ -53,10 +55,16 @@ export class Git {
 
 /** What a command prints in a folder, unless it fails or there is no git. */
 export function gitOutput(folder: string, ...args: string[]): string | undefined {
+  return tryGit(folder, ...args).out;
+}
+
+/** The same, or the error. There is neither if git is not installed. */
+export function tryGit(folder: string, ...args: string[]): { out?: string; error?: string } {
   try {
-    return must(runSync(folder, args, false));
-  } catch {
-    return undefined;
+    return { out: must(runSync(folder, args, false)) };
+  } catch (thrown) {
+    const { message } = thrown as GitError;
+    return message === NOT_INSTALLED ? {} : { error: message };
   }
 }
 
@@ -72,7 +80,7 @@ function runSync(folder: string, args: string[], ownEnvironment: boolean): GitOu
     const decoder = new TextDecoder();
     return { success, out: success ? decoder.decode(stdout) : "", err: decoder.decode(stderr) };
   } catch (thrown) {
-    if (thrown instanceof Deno.errors.NotFound) throw new GitError("git is not installed");
+    if (thrown instanceof Deno.errors.NotFound) throw new GitError(NOT_INSTALLED);
     throw new GitError(`git cannot be started: ${reasonOf(thrown)}`);
   }
 }

@@ -1,5 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
-import { type Options, type Project, test } from "../support/project.ts";
+import { NOTHING, reruns } from "../support/auto.ts";
+import { test } from "../support/project.ts";
 import { assertHas, assertLacks, sorted } from "../support/text.ts";
 import { commit, packages } from "../support/workspace.ts";
 
@@ -12,15 +13,6 @@ const WORKSPACE = {
   ...packages("core", "ui:core", "web:ui", "api"),
 };
 
-/** The scripts that ran, and the different reasons that the log gave. */
-async function reruns(p: Project, words = "t", options?: Options): Promise<string> {
-  const { code, out, err } = await p.run(`xeq ${words}`, options);
-  assertEquals(code, 0, err);
-  const reasons = new Set([...err.matchAll(/runs because (.*)/g)].map((it) => it[1]));
-  return `${sorted(out).join(" ")}: ${[...reasons].sort().join("; ")}`;
-}
-
-const NOTHING = ": ";
 const ALL = "api core ui web";
 
 test(

@@ -4,6 +4,7 @@ import { ownersAfterRun } from "../../decide/ownership.ts";
 import type { RecordRefusal, RemovalReason, RestoreRefusal } from "../../decide/reason.ts";
 import { nextRecord, type RunRecord } from "../../decide/record.ts";
 import { leftoversOf, reasonToClean, stuckNotesAmong } from "../../decide/removal.ts";
+import { warning } from "../../model/diagnostic.ts";
 import { hasOwnAuto } from "../../scan/inputs.ts";
 import { type ListedOutputs, scanFiles, scanOutputs } from "../../scan/job_files.ts";
 import { olderThanRun, type OnDisk, onDisk } from "../../scan/outputs.ts";
@@ -81,6 +82,10 @@ export async function prepareRun(
   let baseline = await scanNow(stale.scan);
   const { reason, sourceRemoved } = await findChanges(it, baseline, stale.reason);
   it.warnOnce(...baseline.scan.unmatched);
+  if (reason.kind === "git-refuses") {
+    const message = `Scripts with ":auto" always run here, since ${reason.error}`;
+    it.warnOnce(warning(message, undefined, "Run `git status` to see how to mend that."));
+  }
   context.emit({ kind: "runs", job: run.job, reason: refusal ?? reason });
   // With the cache, the same is said when the result is not stored.
   if (/^output-/.test(reason.kind) && !usesCache(it)) {

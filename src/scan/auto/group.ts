@@ -37,6 +37,8 @@ export interface Head extends Pick<FileList, "envFiles" | "hasLinks" | "gitFacts
   /** The {@link MentionScanner.digest} that the files were read with. */
   scannedFor: string;
   isEmpty: boolean;
+  /** Why git refuses one of its repositories. */
+  refusal?: string;
   changedAt: number;
   /** The hashes of the lock files at its top. */
   locks: Record<string, string>;
@@ -166,6 +168,7 @@ export class FileGroup implements Monitored {
       envFiles: list.envFiles,
       hasLinks: list.hasLinks,
       isEmpty: snapshot.names.length === 0,
+      refusal: list.gitFacts.map(([top]) => git.repositoryAt(top).known.refusal).find(Boolean),
       changedAt: lastChangeOf(journal),
       locks: Object.fromEntries(locks),
       views: isSame ? oldHead!.views : {},

@@ -28,8 +28,10 @@ const MAX_ABSENT = 50;
 
 /** The answer of a {@link GitFact}. */
 export function gitAnswer(repository: Repository, folder: string): string {
-  const { answers, excludeFiles } = repository.known;
-  return `${repository.checksumBeneath(folder)} ${answers} ${excludeFiles}`;
+  const { answers, refusal, ignoresCase, excludeFiles } = repository.known;
+  return [repository.checksumBeneath(folder), answers, refusal, ignoresCase, excludeFiles].join(
+    " ",
+  );
 }
 
 /**

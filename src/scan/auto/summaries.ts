@@ -15,6 +15,8 @@ export interface Summary {
   mentions: ReadonlySet<string>;
   /** The path of a file that cannot be read. */
   unreadable?: string;
+  /** Why git refuses a repository that holds some of the files. */
+  refusal?: string;
 }
 
 interface Known {
@@ -105,5 +107,6 @@ export function combine(all: Summary[]): Summary {
     packages: summaries[0].packages.map((_, at) => digest((it) => it.packages[at])),
     mentions: new Set(summaries.flatMap((it) => [...it.mentions])),
     unreadable: summaries.find((it) => it.unreadable)?.unreadable,
+    refusal: summaries.find((it) => it.refusal)?.refusal,
   };
 }

@@ -170,7 +170,9 @@ export class Tree implements GroupContext {
       unreadableIn(envFiles) ??
       locks.filter(({ whole }) => whole === "").map(({ name }) => `${layout.root}/${name}`)[0];
     let alwaysRuns: AlwaysRuns | undefined;
-    if (unreadable) alwaysRuns = { kind: "unreadable", name: nameOf(unreadable) };
+    const error = summaries.find((it) => it.refusal)?.refusal;
+    if (error) alwaysRuns = { kind: "git-refuses", error };
+    else if (unreadable) alwaysRuns = { kind: "unreadable", name: nameOf(unreadable) };
     else if (group.head.isEmpty) alwaysRuns = { kind: "all-ignored" };
     else if (!isWithin(start, layout.root) && !layout.ownerOf(start) && !source.hasGlobs) {
       alwaysRuns = { kind: "folder-outside" };
@@ -221,6 +223,7 @@ export class Tree implements GroupContext {
       packages: locks.map((lock) => lock.digestFor(owner)),
       mentions: new Set(mentions),
       unreadable: unreadable && `${group.folder}/${unreadable}`,
+      refusal: group.head.refusal,
     };
   }
 }

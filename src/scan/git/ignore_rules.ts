@@ -11,20 +11,22 @@ export class IgnoreRules {
   /** The folder that the patterns start from, with a slash at its end. */
   readonly #top: string;
   readonly #patterns: string[];
+  readonly #ignoresCase: boolean;
   readonly #outer?: IgnoreRules;
   #matcher?: Matcher;
 
-  private constructor(top: string, patterns: string[], outer?: IgnoreRules) {
+  private constructor(top: string, patterns: string[], ignoresCase: boolean, outer?: IgnoreRules) {
+    this.#ignoresCase = ignoresCase;
     this.#top = top;
     this.#patterns = patterns;
     this.#outer = outer;
   }
 
   /** The rules at the top of a repository, before its `.gitignore`. Later texts win. */
-  static startingAt(top: string, texts: readonly string[]): IgnoreRules {
+  static startingAt(top: string, texts: readonly string[], ignoresCase = false): IgnoreRules {
     const make = (): IgnoreRules =>
-      new IgnoreRules(top.replace(/\/?$/, "/"), texts.flatMap(patternsOf));
-    return getOrMake(IgnoreRules.#starts, [top, ...texts].join("\0"), make);
+      new IgnoreRules(top.replace(/\/?$/, "/"), texts.flatMap(patternsOf), ignoresCase);
+    return getOrMake(IgnoreRules.#starts, [top, ignoresCase, ...texts].join("\0"), make);
   }
 
   /**
@@ -44,7 +46,7 @@ export class IgnoreRules {
       const isAnchored = pattern.trimEnd().slice(0, -1).includes("/");
       return negation + lead + (isAnchored ? pattern.replace(/^\//, "") : `**/${pattern}`);
     });
-    return new IgnoreRules(this.#top, patterns, this);
+    return new IgnoreRules(this.#top, patterns, this.#ignoresCase, this);
   }
 
   /** Whether the file or folder at an absolute path is ignored. */
@@ -54,7 +56,7 @@ export class IgnoreRules {
   }
 
   #compiled(): Matcher {
-    this.#matcher ??= ignore({ ignorecase: false, allowRelativePaths: true })
+    this.#matcher ??= ignore({ ignorecase: this.#ignoresCase, allowRelativePaths: true })
       .add(this.#outer ? this.#outer.#compiled() : [])
       .add(this.#patterns.map(asBytes).filter(isUnderstood));
     return this.#matcher;

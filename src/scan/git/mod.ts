@@ -83,7 +83,9 @@ export class Git {
   ): GitFolder {
     const own = has(".git") ? this.repositoryAt(path) : undefined;
     const texts = own?.known.excludeFiles.map((it) => reader.text(it) ?? "") ?? [];
-    const rules = outer && !own ? outer.rules : IgnoreRules.startingAt(path, texts);
+    const rules = outer && !own
+      ? outer.rules
+      : IgnoreRules.startingAt(path, texts, own?.known.ignoresCase);
     // Git follows no link here.
     const text = has(".gitignore") && reader.text(`${path}/.gitignore`, false);
     return {

@@ -1,9 +1,11 @@
 // What only git can say of a repository: the files that it tracks, and where its other ignore files are.
 import type { StatCache } from "../../decide/record.ts";
 import { getEnv } from "../../system/environment.ts";
-import { gitOutput } from "../../system/git.ts";
+import { isFolder } from "../../system/files.ts";
+import { gitOutput, tryGit } from "../../system/git.ts";
 import { checksumOf, hashText } from "../../system/hash.ts";
 import { resolve, slashed } from "../../system/path.ts";
+import { namesIn } from "../../system/stat.ts";
 import { holds, Reader } from "../stat_cache.ts";
 
 /** What git has said. Starting git takes longer than all else here, so this is kept between runs. */
@@ -12,13 +14,19 @@ export interface Answers {
   statCache: StatCache;
   /** It is false if git is not installed, or refuses the repository. */
   answers: boolean;
+  /** git's reason, if it refuses. */
+  refusal?: string;
+  /** `core.ignorecase` */
+  ignoresCase: boolean;
   /** The user's own ignore file, and `info/exclude`. */
   excludeFiles: string[];
   /** By folder, a checksum of the names that git tracks beneath it, or 0 if there are none. */
   checksums: Record<string, number>;
 }
 
-const VARIABLES = ["HOME", "XDG_CONFIG_HOME", "GIT_CONFIG_GLOBAL", "GIT_CONFIG_SYSTEM"];
+/** These can change git's settings, or whether it answers. Those of a hook or a trace cannot. */
+const VARIABLES =
+  /^(?:HOME$|XDG_CONFIG_HOME$|SUDO_UID$|GIT_(?!TRACE|DIR|WORK_TREE|INDEX|PREFIX|AUTHOR|EDITOR))/;
 
 /** One repository while its index and its settings stay the same. Paths are absolute, with `/`. */
 export class Repository {
@@ -70,37 +78,52 @@ export class Repository {
   }
 
   #nameOf(path: string): string {
-    return folded(path.slice(this.top.length).replace(/^\//, ""));
+    return folded(path.slice(this.top.length).replace(/^\//, ""), this.known.ignoresCase);
   }
 
   #trackedNames(): string[] | null {
-    if (this.#names === undefined) {
-      this.#names =
-        gitOutput(this.top, "ls-files", "-z")?.split("\0").slice(0, -1).map(folded).sort() ?? null;
-    }
-    return this.#names;
+    if (this.#names === undefined) this.#listNames(this.known.ignoresCase);
+    return this.#names!;
+  }
+
+  /** Returns git's error, if there is one. */
+  #listNames(ignoresCase: boolean): string | undefined {
+    const { out, error } = tryGit(this.top, "ls-files", "-z");
+    this.#names = out?.split("\0").slice(0, -1).map((it) => folded(it, ignoresCase)).sort() ?? null;
+    return error;
   }
 
   #ask(): Answers {
     const { top } = this;
     const reader = new Reader();
-    const answers = this.answersNow();
+    const { files, userExcludeFile, ignoresCase } = readSettings(top);
+    const error = this.#listNames(ignoresCase);
     const inFull = (path: string): string => slashed(resolve(top, path));
     const [index, infoExclude] = findIndexAndExcludeFile(top, reader).map(inFull);
-    const { files, userExcludeFile } = readSettings(top);
     for (const path of [index, ...files.map(inFull)]) reader.tryToFollow(path);
-    const excludeFiles = [...userExcludeFile ? [inFull(userExcludeFile)] : [], infoExclude];
-    return { statCache: reader.statCache(top, keyOf(top)), answers, excludeFiles, checksums: {} };
+    // Some sandboxes make an empty `.git`, which is no repository.
+    const isEmpty = error && isFolder(`${top}/.git`) && namesIn(`${top}/.git`).length === 0;
+    return {
+      statCache: reader.statCache(top, keyOf(top)),
+      answers: this.#names !== null,
+      refusal: isEmpty ? undefined : error,
+      ignoresCase,
+      excludeFiles: [...userExcludeFile ? [inFull(userExcludeFile)] : [], infoExclude],
+      checksums: {},
+    };
   }
 }
 
 /** macOS and Windows take names that differ only in case or in Unicode form for one file. */
-function folded(name: string): string {
-  return Deno.build.os === "linux" ? name : name.normalize().toLowerCase();
+function folded(name: string, ignoresCase: boolean): string {
+  return Deno.build.os === "linux" && !ignoresCase ? name : name.normalize().toLowerCase();
 }
 
+let variables: [string, string][] | undefined;
+
 function keyOf(top: string): string {
-  return hashText(JSON.stringify([top, Deno.uid(), VARIABLES.map(getEnv)]));
+  variables ??= Object.entries(Deno.env.toObject()).filter(([name]) => VARIABLES.test(name)).sort();
+  return hashText(JSON.stringify([top, Deno.uid(), variables]));
 }
 
 /** The place of the first name that is not before `name`. */
@@ -122,17 +145,22 @@ function findIndexAndExcludeFile(top: string, reader: Reader): string[] {
   return gitOutput(top, ...args)?.split(/\r?\n/) ?? usual;
 }
 
-/** The user's own ignore file, and the files that could name another. */
-function readSettings(top: string): { userExcludeFile?: string; files: string[] } {
+/** The settings that bear on what git ignores, and the files that could change them. */
+function readSettings(
+  top: string,
+): { userExcludeFile?: string; ignoresCase: boolean; files: string[] } {
   const home = getEnv("HOME") ?? getEnv("USERPROFILE");
   const folder = getEnv("XDG_CONFIG_HOME") || (home && `${home}/.config`);
   const files = [home && `${home}/.gitconfig`, folder && `${folder}/git/config`];
   let userExcludeFile = folder && `${folder}/git/ignore`;
+  let ignoresCase = false;
   const fields = gitOutput(top, "config", "--list", "--show-origin", "-z")?.split("\0") ?? [];
   for (let at = 0; at + 1 < fields.length; at += 2) {
     if (fields[at].startsWith("file:")) files.push(fields[at].slice("file:".length));
-    const [key, value = ""] = fields[at + 1].split("\n");
+    // A key with no value is true.
+    const [key, value = "true"] = fields[at + 1].split("\n");
+    if (key === "core.ignorecase") ignoresCase = !/^(?:false|no|off|0|)$/i.test(value);
     if (key === "core.excludesfile") userExcludeFile = value.replace(/^~(?=\/)/, () => home ?? "~");
   }
-  return { userExcludeFile, files: files.flatMap((it) => it || []) };
+  return { userExcludeFile, ignoresCase, files: files.flatMap((it) => it || []) };
 }
