@@ -4,11 +4,23 @@ import type { Snapshot } from "./snapshot.ts";
 
 /** One input that no glob lists. */
 export interface Inferred {
-  kind: "needs" | "files" | "env-file" | "packages" | "toolchain" | "variable";
+  kind:
+    | "rules"
+    | "needs"
+    | "files"
+    | "env-file"
+    | "packages"
+    | "installed"
+    | "toolchain"
+    | "commit"
+    | "variable";
   name: string;
   /** For a toolchain, its version. */
   hash: string;
 }
+
+/** Raised when `:auto` comes to see more, so that no result from before is taken for one that holds. */
+export const RULES: Inferred = { kind: "rules", name: ":auto", hash: "2" };
 
 /** All that goes into a script's result but the files that its globs list. */
 export interface Settings {
@@ -18,6 +30,8 @@ export interface Settings {
   readonly inferred?: readonly Inferred[];
   /** When `inferred` was worked out, for the journals that can later name the file that changed. */
   readonly observedAt?: number;
+  /** The names of its lock files for which nothing is installed. It is no part of a key. */
+  readonly uninstalled?: readonly string[];
   /** Set if some input cannot be known. */
   readonly alwaysRuns?: AlwaysRuns;
 }

@@ -14,7 +14,7 @@ interface Journal {
 export interface IndexBody {
   snapshot: Snapshot;
   journal: Journal;
-  /** For each file that mentions variables, their names. */
+  /** For each file that mentions variables, their names. A binary file is here with none. */
   mentions?: [file: string, variables: string[]][];
 }
 

@@ -1,5 +1,7 @@
 // Why a script runs, and why its result is not kept. report/decisions.ts puts these into words.
 
+import type { Binding } from "./bindings.ts";
+
 /** How one named thing differs from before. */
 export type ChangeKind = "changed" | "added" | "removed";
 
@@ -38,9 +40,12 @@ export type Reason =
   | { kind: "variable-changed"; name: string; change: ChangeKind }
   | { kind: "toolchain-changed"; name: string }
   | { kind: "needs-changed" }
+  | { kind: "rules-changed" }
+  | { kind: "commit-changed" }
+  | { kind: "bound"; binding: Binding }
   /** Files that `:auto` stands for have changed. Which ones is looked up only if the script runs. */
   | { kind: "files-changed" }
-  | { kind: "packages-changed"; lockFile: string; difference?: Difference }
+  | { kind: "packages-changed"; lockFile: string; areInstalled?: boolean; difference?: Difference }
   | { kind: "output-changed"; difference: Difference }
   | { kind: "output-unreadable"; name: string }
   | { kind: "snippet-changed" };
@@ -52,6 +57,7 @@ export type Protection = "not made" | "tracked" | "not ignored" | "git refuses";
 export type RemovalReason =
   | "source-removed"
   | "source-maybe-removed"
+  | "bound-elsewhere"
   | "outputs-damaged"
   | "outputs-edited"
   | "unknown-notes"
@@ -60,6 +66,7 @@ export type RemovalReason =
 /** Why a cache entry that is there cannot be restored, so that the script runs. */
 export type RestoreRefusal =
   | { kind: "would-replace" | "would-remove"; name: string; why: Protection }
+  | { kind: "entry-bound"; bindings: Binding[] }
   | { kind: "found-differs"; name: string }
   | { kind: "killed-run"; name: string }
   | { kind: "folder-is-link"; name: string }
@@ -71,6 +78,7 @@ export type RecordRefusal =
   | { kind: "source-written"; name: string; mayLeaveLeftovers?: boolean }
   | { kind: "dep-output-written"; name: string; dep: string }
   | { kind: "stuck-notes"; name: string }
+  | { kind: "commit-moved" }
   | { kind: "no-outputs" }
   | { kind: "undeclared"; globs: string[] };
 

@@ -1,3 +1,4 @@
+import type { Bound } from "./bindings.ts";
 import { digestOf, type Fingerprint, type Settings } from "./fingerprint.ts";
 import type { Snapshot } from "./snapshot.ts";
 import type { Undeclared } from "./undeclared.ts";
@@ -9,6 +10,8 @@ export interface StatCache {
   /** The folders that it listed and the paths that it asked about. A relative one starts at its base. */
   folders: string[];
   paths: string[];
+  /** The folders of which it read only the names. */
+  named?: string[];
   /** By folder, the entries whose presence and content make no difference. */
   skipped?: Record<string, string[]>;
   /** A file can then change with no event in any of these folders. */
@@ -37,6 +40,8 @@ export interface Scan extends Fingerprint, OutputScan {
 export interface RecordHead extends Settings, Pick<Scan, "statCaches"> {
   /** What `digestOf` gives for the whole record. Earlier releases did not always write it. */
   readonly digest?: string;
+  /** Earlier releases did not write it. */
+  readonly bound?: Bound;
   /** The last time that a run or a restore left fewer outputs than the one before. */
   readonly outputRemovedAt?: number;
 }
@@ -72,7 +77,7 @@ export interface RunRecord extends RecordHead, Scan, Owners, Traces {
 /** The record that follows `last`. */
 export function nextRecord(
   scan: Scan,
-  rest: Owners & Traces & Pick<RunRecord, "failed" | "disturbed">,
+  rest: Owners & Traces & Pick<RunRecord, "failed" | "disturbed" | "bound">,
   last: RunRecord | undefined,
   now: number,
 ): RunRecord {

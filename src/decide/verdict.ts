@@ -1,7 +1,8 @@
 // The comparisons that decide whether a script is up to date.
+import { type Binding, bindingsOf } from "./bindings.ts";
 import type { Inferred, Settings } from "./fingerprint.ts";
 import { type ChangeKind, type Difference, PARTS, type Reason } from "./reason.ts";
-import type { OutputScan, Scan } from "./record.ts";
+import type { OutputScan, RecordHead, Scan } from "./record.ts";
 import { difference } from "./snapshot.ts";
 
 /** Why a script must run, or undefined if all but its snippets is as at its `last` success. */
@@ -20,6 +21,15 @@ export function reasonToRun(last: Scan | undefined, now: Scan): Reason | undefin
 /** `now` is absent when a snippet has failed. */
 export function compareSnippets(last: Settings, now: string | undefined): Reason | undefined {
   return now && now === last.parts.snippets ? undefined : { kind: "snippet-changed" };
+}
+
+/** `valueOf` gives the value that a binding has now. */
+export function compareBindings(
+  { bound }: RecordHead,
+  valueOf: (it: Binding) => string,
+): Reason | undefined {
+  const binding = bindingsOf(bound).find((it) => bound![it] !== valueOf(it));
+  return binding && { kind: "bound", binding };
 }
 
 /** An inferred input that differs. */
@@ -63,6 +73,12 @@ export function changedInferred(
 
 function reasonFor({ kind, name, change }: InferredChange): Reason {
   switch (kind) {
+    case "rules":
+      return { kind: "rules-changed" };
+    case "commit":
+      return { kind: "commit-changed" };
+    case "installed":
+      return { kind: "packages-changed", lockFile: name, areInstalled: true };
     case "needs":
       return { kind: "needs-changed" };
     case "files":

@@ -1,4 +1,5 @@
 // The words for what skipping and the cache have decided.
+import type { Binding } from "../decide/bindings.ts";
 import type {
   Difference,
   Protection,
@@ -32,9 +33,19 @@ const PROTECTIONS: Record<Protection, string> = {
   "git refuses": "lies in a repository that git refuses",
 };
 
+const BOUND: Record<Binding, string> = {
+  system: "another OS or processor type",
+  path: "another path of the checkout, which its outputs hold",
+  install: "a checkout with no packages installed",
+  commit: "another commit or other tags, which it asked git about",
+  branch: "another branch, which it asked git about",
+  changes: "a checkout with other uncommitted changes, which it asked git about",
+};
+
 const REMOVALS: Record<RemovalReason, string> = {
   "source-removed": "since a source was removed",
   "source-maybe-removed": "since a source may have been removed",
+  "bound-elsewhere": "since its last result does not hold here",
   "outputs-damaged": "since some outputs were missing or changed",
   "outputs-edited": "since its outputs were edited",
   "unknown-notes": "since the compiler's notes may be out of date",
@@ -83,6 +94,12 @@ function recordWarning({ script, outputs }: Job, refusal: RecordRefusal): Diagno
         `${name} will run again: ${storeRefusalText(refusal)}`,
         span,
         storeHint(refusal),
+      );
+    case "commit-moved":
+      return warning(
+        `${name} will run again: it asked git about the commit, and that or a tag changed while it ran`,
+        undefined,
+        'If its result does not depend on the commit, add "!:git" to its sources.',
       );
     case "no-outputs":
       return warning(`${name} left none of its outputs, so it will run again`, span);
@@ -149,12 +166,20 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
       return `the version of ${reason.name} changed`;
     case "needs-changed":
       return "the members that it needs changed";
+    case "rules-changed":
+      return "its last result is from an earlier release of xeq";
+    case "commit-changed":
+      return "the commit or its tags changed";
+    case "bound":
+      return `its last result is only for ${BOUND[reason.binding]}`;
+    case "entry-bound":
+      return `its cached result is only for ${
+        reason.bindings.map((it) => BOUND[it]).join(", or for ")
+      }`;
     case "files-changed":
       return "its files changed";
     case "packages-changed":
-      return reason.difference
-        ? `the package ${differenceText(reason.difference)} in ${reason.lockFile}`
-        : `${reason.lockFile} changed`;
+      return packagesText(reason);
     case "output-changed":
       return `the output ${differenceText(reason.difference)}`;
     case "output-unreadable":
@@ -194,6 +219,13 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
     case "written-during-fetch":
       return `${reason.name} changed while its cache entry was fetched`;
   }
+}
+
+function packagesText(
+  { lockFile, areInstalled, difference }: Reason & { kind: "packages-changed" },
+): string {
+  if (difference) return `the package ${differenceText(difference)} in ${lockFile}`;
+  return areInstalled ? `the installed packages changed (${lockFile})` : `${lockFile} changed`;
 }
 
 function storeRefusalText(refusal: StoreRefusal): string {

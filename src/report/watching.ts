@@ -27,9 +27,13 @@ export function watchingText(root: Job, taskFile: string): string {
 }
 
 function sourcesText({ sources }: Job): string {
-  const { globs, auto } = sortSources(sources!);
+  const { globs, auto, lock } = sortSources(sources!);
   const listed = globs.map(({ text }) => shownOf(text)).filter((it) => !/^[!$]/.test(it));
-  return [...auto ? ["the files that git does not ignore"] : [], ...listed].join(", ") || "no file";
+  return [
+    ...auto ? ["the files that git does not ignore"] : [],
+    ...listed,
+    ...lock && !auto ? ["its locked packages"] : [],
+  ].join(", ") || "no file";
 }
 
 /** A warning for each target that has no `sources` of its own, so that an edit may rerun nothing. */

@@ -6,7 +6,7 @@ import type { IgnoredFile } from "../decide/undeclared.ts";
 import { realPath, stat } from "../system/files.ts";
 import { lastNameOf, slashed } from "../system/path.ts";
 import { namesIn, tryStatAt } from "../system/stat.ts";
-import { isEnvFile } from "./auto/env_files.ts";
+import { isEnvFile } from "./auto/file_kinds.ts";
 import { withoutNegations } from "./file_set.ts";
 import { type Git, type GitFolder, INSTALLED } from "./git/mod.ts";
 import { GlobMatcher, partsOf } from "./glob_matcher.ts";

@@ -3,7 +3,7 @@ import { cacheOf, settingsOf } from "../model/lookup.ts";
 import { type Filled, isKnown, type Piece, shownOf, textOf } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import { type Call, type Job, type Pattern, significantValues, type Step } from "../plan/job.ts";
-import { hasSources, sortSources, type VariableRule } from "../plan/sources.ts";
+import { hasSources, sortSources, type Sources, type VariableRule } from "../plan/sources.ts";
 import { NO_VALUES, type Values, valuesKey } from "../plan/values.ts";
 import { readEnv, UNREADABLE } from "../system/environment.ts";
 import type { DepOutputs } from "./dep_outputs.ts";
@@ -26,6 +26,12 @@ export interface Inputs {
   readonly outputs: FileSet[];
   /** Each `:auto` among the sources. The job's own, if it has one, is the first. */
   readonly auto: AutoSource[];
+  /** Each `:lock` among the sources of a script that has no `:auto`. */
+  readonly locks: AutoSource[];
+  /** Where each script that has `:git` starts. */
+  readonly commits: string[];
+  /** The job's own `:git`, `!:path` and so on. */
+  readonly words: Sources["words"];
   /** One for each script whose sources have `:auto` or a variable. */
   readonly variables: { job: Job; rules: VariableRule[]; auto?: AutoSource }[];
   /** Its deps that have `sources`, and those of the other scripts that it reaches. */
@@ -35,7 +41,7 @@ export interface Inputs {
   readonly alwaysRuns?: AlwaysRuns;
 }
 
-/** The `:auto` of one script. */
+/** The `:auto`, or the `:lock`, of one script. */
 export interface AutoSource {
   job: Job;
   folder: string;
@@ -104,6 +110,9 @@ export async function gatherInputs(
     sources: [],
     outputs: [],
     auto: [],
+    locks: [],
+    commits: [],
+    words: {},
     variables: [],
     deps: [],
   };
@@ -177,21 +186,36 @@ async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<v
   if (sources) inputs.sources.push(...sourceSets(script, folder, sources).map(withDir));
   if (role === "dep" && facts.finished) inputs.sources.push(...outputs);
   else inputs.outputs.push(...outputs);
-  if (!sources?.variables.length) return;
+  if (!sources) return;
 
-  const auto = sources.auto && {
+  if (role === "job") inputs.words = sources.words;
+  if (sources.words[":git"]) inputs.commits.push(folder);
+  // What the job's callees write is added to its outputs later.
+  const source = sources.auto || sources.lock
+    ? autoSourceOf(job, folder, sources, role === "dep" ? outputs : inputs.outputs)
+    : undefined;
+  const auto = sources.auto && source;
+  if (source) (auto ? inputs.auto : inputs.locks).push(source);
+  if (sources.variables.length > 0) inputs.variables.push({ job, rules: sources.variables, auto });
+}
+
+/** The `:auto` or the `:lock` among a job's sources. */
+export function autoSourceOf(
+  job: Job,
+  folder: string,
+  { auto, globs }: Sources,
+  outputs: FileSet[],
+): AutoSource {
+  return {
     job,
     folder,
-    excluded: sources.auto.excluded,
-    hasGlobs: sources.globs.some((it) => !it.isInherited && !/^[!$]/.test(textOf(it.text))),
-    // What the job's callees write is added to that list later.
-    outputs: role === "dep" ? outputs : inputs.outputs,
+    excluded: auto?.excluded ?? [],
+    hasGlobs: globs.some((it) => !it.isInherited && !/^[!$]/.test(textOf(it.text))),
+    outputs,
     commands: [...successSteps(job).map(({ line }) => line), ...job.env.values()].map(shownOf).join(
       "\n",
     ),
   };
-  if (auto) inputs.auto.push(auto);
-  inputs.variables.push({ job, rules: sources.variables, auto });
 }
 
 async function resolved(patterns: Pattern[], { resolve }: RunFacts): Promise<Pattern[]> {

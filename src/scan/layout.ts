@@ -4,7 +4,6 @@ import { realPath } from "../system/files.ts";
 import { getEnv } from "../system/environment.ts";
 import { checksumOf } from "../system/hash.ts";
 import { isWithin, parentOf, resolve, slashed, WINDOWS } from "../system/path.ts";
-import { NeedsGraph } from "./needs_graph.ts";
 
 const layouts = new WeakMap<TaskFile, Layout>();
 
@@ -14,7 +13,6 @@ export class Layout {
   /** The root as the loader spells it. */
   readonly nativeRoot: string;
   readonly members: readonly Member[];
-  readonly graph: NeedsGraph;
   /** The root's task file and those that it includes. */
   readonly taskFiles: readonly string[];
   /** Of the members' paths. */
@@ -28,10 +26,6 @@ export class Layout {
     this.nativeRoot = workspace?.folder ?? file.base;
     this.root = slashed(realPath(this.nativeRoot));
     this.members = [...workspace?.members.values() ?? []];
-    this.graph = new NeedsGraph(
-      this.members,
-      (it) => it.needsAreKnown() ? it.allNeeds() : undefined,
-    );
     this.taskFiles = includedPaths(file);
     this.membersDigest = `${checksumOf(this.members.map(({ path }) => path).join("\0"))}`;
     const cache = getEnv("XEQ_CACHE_DIR");

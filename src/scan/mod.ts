@@ -8,6 +8,7 @@ import { slashed } from "../system/path.ts";
 import { type Auto, type FilesRead, filesRead } from "./auto/mod.ts";
 import { Scope } from "./auto/scope.ts";
 import { type Observed, Tree } from "./auto/tree.ts";
+import { Checkout } from "./git/checkout.ts";
 import { Git } from "./git/mod.ts";
 import type { AutoSource, Inputs } from "./inputs.ts";
 import { type Layout, placeOf } from "./layout.ts";
@@ -24,6 +25,7 @@ export interface ScannedSettings extends Settings {
 /** The scans that all the jobs of one invocation share. */
 export class Scanner {
   readonly monitor: Monitor;
+  readonly checkout: Checkout;
   readonly #indexes: Indexes;
   readonly #commandsEnded: () => number;
   #rootNotes?: { key: string; paths: string[] };
@@ -34,6 +36,7 @@ export class Scanner {
   /** `commandsEnded` grows whenever a command may have written files. */
   constructor(indexes: Indexes, commandsEnded: () => number = () => 0) {
     this.monitor = new Monitor(commandsEnded);
+    this.checkout = new Checkout(commandsEnded);
     this.#indexes = indexes;
     this.#commandsEnded = commandsEnded;
   }
@@ -41,16 +44,20 @@ export class Scanner {
   /** All of a job's inputs but the files that its globs match. */
   async settings(inputs: Inputs): Promise<ScannedSettings> {
     const observed = new Map<AutoSource, Observed>();
-    if (inputs.auto.length > 0) {
+    if (inputs.auto.length + inputs.locks.length > 0) {
       await this.monitor.inTurn(async () => {
         for (const { source, scope, tree } of this.autosOf(inputs)) {
           observed.set(source, await tree.observe(source, scope, inputs.base));
         }
+        for (const { source, scope, tree } of this.autosOf({ auto: inputs.locks })) {
+          observed.set(source, await tree.observeLock(source, scope, inputs.base));
+        }
       });
     }
     return {
-      ...hashSettings(inputs, observed),
+      ...hashSettings(inputs, observed, inputs.commits.map((it) => this.checkout.at(it, "commit"))),
       envFiles: [...observed.values()].map((it) => it.envFiles),
+      uninstalled: [...observed.values()].flatMap((it) => it.uninstalled),
     };
   }
 
@@ -78,7 +85,7 @@ export class Scanner {
   autosOf({ auto }: Pick<Inputs, "auto">): Auto[] {
     return auto.map((source) =>
       getOrMake(this.#autos, source, () => {
-        const scope = new Scope(source.job.script, source.folder, source.excluded, source.outputs);
+        const scope = new Scope(source, (layout) => this.treeOf(layout).packages.graph);
         return { source, scope, tree: this.treeOf(scope.layout) };
       })
     );

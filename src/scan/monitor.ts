@@ -118,7 +118,9 @@ export class Monitor {
 
 /** The absolute paths that a scan consulted. A folder that it listed ends in a slash. */
 function placesOf(scan: Monitored): string[] {
-  return scan.consulted().flatMap(({ folders, paths }) =>
-    [...folders.map((it) => `${it}/`), ...paths].map((it) => absolute(scan.folder, it))
+  return scan.consulted().flatMap(({ folders, named = [], paths }) =>
+    [...[...folders, ...named].map((it) => `${it}/`), ...paths].map((it) =>
+      absolute(scan.folder, it)
+    )
   );
 }

@@ -5,7 +5,10 @@ import type { Member } from "../model/task_file.ts";
 
 /** Stands between a member whose needs are not known and all members. */
 const EVERY_MEMBER = Symbol("every member");
-type Node = Member | typeof EVERY_MEMBER;
+
+/** Stands between every member and those that the root depends on. */
+const ROOT = Symbol("root");
+type Node = Member | typeof EVERY_MEMBER | typeof ROOT;
 
 /** One member, or several that need each other. */
 export interface Component {
@@ -20,12 +23,16 @@ export class NeedsGraph {
   readonly #members: readonly Member[];
   readonly #components = new Map<Node, Component>();
   readonly #needsOf: (member: Member) => readonly Member[] | undefined;
+  readonly #findCommon: () => readonly Member[];
+  #common?: readonly Member[];
 
-  /** `needsOf` gives a member's direct needs, or nothing if it may need every other. */
+  /** `needsOf` gives a member's direct needs, or nothing if it may need every other. All need the `common` ones. */
   constructor(
     members: readonly Member[],
     needsOf: (member: Member) => readonly Member[] | undefined,
+    common: () => readonly Member[] = () => [],
   ) {
+    this.#findCommon = common;
     this.#needsOf = needsOf;
     this.#members = members;
   }
@@ -64,12 +71,15 @@ export class NeedsGraph {
 
   #edgesOf(node: Node): readonly Node[] {
     if (node === EVERY_MEMBER) return this.#members;
-    return this.#needsOf(node) ?? [EVERY_MEMBER];
+    const common = this.#common ??= this.#findCommon();
+    if (node === ROOT) return common;
+    const needs: readonly Node[] = this.#needsOf(node) ?? [EVERY_MEMBER];
+    return common.length > 0 ? [...needs, ROOT] : needs;
   }
 
   /** The result must not depend on which member was asked for first, since it goes into keys. */
   #add(nodes: Node[]): void {
-    const members = nodes.filter((it) => it !== EVERY_MEMBER)
+    const members = nodes.filter((it) => typeof it !== "symbol")
       .sort((a, b) => a.path < b.path ? -1 : 1);
     const component: Component = { members, needs: [], users: [] };
     for (const node of nodes) this.#components.set(node, component);

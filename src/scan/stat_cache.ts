@@ -2,6 +2,7 @@
 // that the scan consulted, with what it saw there. `holds` later repeats just those system calls. If
 // it sees the same, the scan would find the same, and need not be made.
 import type { StatCache } from "../decide/record.ts";
+import type { Disk } from "../load/managers/disk.ts";
 import { getOrMake } from "../model/sets.ts";
 import { realPath, textAt } from "../system/files.ts";
 import { checksumOf } from "../system/hash.ts";
@@ -11,6 +12,7 @@ import {
   type Entry,
   folderChecksum,
   labelOf,
+  namesIn,
   readFolder,
   type Stat,
   statAt,
@@ -19,6 +21,12 @@ import {
 /** Linux gives up on a path after this many links. */
 const MAX_HOPS = 40;
 
+/** A link on the way to a file. */
+export interface Hop {
+  link: Stat;
+  target: string;
+}
+
 /** What one scan has consulted. `list`, `stat` and `follow` throw if the system refuses. */
 export class Reader {
   /** A file that changed shortly before this time could change again unseen. */
@@ -26,6 +34,7 @@ export class Reader {
   readonly #folders = new Map<string, Entry[]>();
   readonly #skipped = new Map<string, Set<string>>();
   readonly #paths = new Map<string, Stat | undefined>();
+  readonly #names = new Map<string, string[]>();
   #isReliable = true;
 
   constructor(now: number = Date.now()) {
@@ -35,6 +44,11 @@ export class Reader {
   /** The entries of a folder. */
   list(folder: string): Entry[] {
     return getOrMake(this.#folders, folder, () => this.#attempt(() => readFolder(folder)));
+  }
+
+  /** The names in a folder, for a scan that does not depend on what they stand for. */
+  names(folder: string): string[] {
+    return getOrMake(this.#names, folder, sortedNamesIn);
   }
 
   /** Says that an entry of a folder makes no difference to the scan, whether it is there or not. */
@@ -51,25 +65,27 @@ export class Reader {
     });
   }
 
-  /** What a path leads to, with its real path. Each link on the way is consulted too. */
-  follow(path: string): Stat | undefined {
+  /** What a path leads to, with its real path. Each link on the way is consulted too, and added to `hops`. */
+  follow(path: string, hops: Hop[] = []): Stat | undefined {
     const first = this.stat(path);
     if (first?.kind !== "link") return first;
     if (WINDOWS) {
       this.#isReliable = false;
+      hops.push({ link: first, target: Deno.readLinkSync(path) });
       const real = statAt(slashed(realPath(path)));
       return real?.kind === "link" ? undefined : real;
     }
     let real = realPath(parentOf(path) || "/").replace(/\/$/, "");
     const names = [lastNameOf(path)];
-    for (let hops = 0; names.length > 0;) {
+    while (names.length > 0) {
       const name = names.shift()!;
       if (name === "..") real = parentOf(real);
       if (name === "" || name === "." || name === "..") continue;
       const stat = this.stat(`${real}/${name}`);
-      if (!stat || (stat.kind === "link" && ++hops > MAX_HOPS)) return undefined;
+      if (!stat || (stat.kind === "link" && hops.length >= MAX_HOPS)) return undefined;
       if (stat.kind === "link") {
         const target = this.#attempt(() => Deno.readLinkSync(stat.path));
+        hops.push({ link: stat, target });
         names.unshift(...target.split("/"));
         if (target[0] === "/") real = "";
       } else real = stat.path;
@@ -90,6 +106,15 @@ export class Reader {
   text(path: string, followsLinks = true): string | undefined {
     if (this.tryToFollow(path)?.kind !== "file") return undefined;
     return followsLinks || this.stat(path)!.kind === "file" ? textAt(path) : undefined;
+  }
+
+  /** This reader, for the code that knows the package managers. */
+  asDisk(): Disk {
+    return {
+      text: (path) => this.text(slashed(path)),
+      names: (folder) => this.names(slashed(folder)),
+      find: (path) => this.tryToFollow(slashed(path))?.path,
+    };
   }
 
   /** Takes over the paths that another reader has consulted, for a scan that uses its result. */
@@ -120,6 +145,7 @@ export class Reader {
       total = chained(total, sum);
     }
     for (const stat of this.#paths.values()) total = chained(total, stat?.checksum ?? 0);
+    for (const names of this.#names.values()) total = chained(total, checksumOf(names.join("\0")));
     const skipped = [...this.#skipped].map((
       [folder, labels],
     ) => [short(folder), [...labels].sort()]);
@@ -127,6 +153,7 @@ export class Reader {
       key,
       folders: [...this.#folders.keys()].map(short),
       paths: [...this.#paths.keys()].map(short),
+      named: this.#names.size > 0 ? [...this.#names.keys()].map(short) : undefined,
       skipped: skipped.length > 0 ? Object.fromEntries(skipped) : undefined,
       hasHardLinks: hasHardLinks || undefined,
       stamp: isReliable ? `${total}` : "",
@@ -164,7 +191,14 @@ export function holds(cache: StatCache | undefined, base: string, key: string): 
   } catch {
     return false;
   }
+  for (const folder of cache.named ?? []) {
+    total = chained(total, checksumOf(sortedNamesIn(absolute(base, folder)).join("\0")));
+  }
   return `${total}` === cache.stamp;
+}
+
+function sortedNamesIn(folder: string): string[] {
+  return namesIn(folder).sort();
 }
 
 /** A folder or a path of a stat cache in full. */

@@ -18,6 +18,7 @@ const SESSION_VARIABLES = [
   "HTTP_PROXY HTTPS_PROXY ALL_PROXY NO_PROXY http_proxy https_proxy all_proxy no_proxy SSL_CERT_*",
   "NODE_EXTRA_CA_CERTS CARGO_HOME RUSTUP_HOME GOPATH GOROOT GOCACHE GOMODCACHE DENO_DIR",
   "DENO_INSTALL BUN_INSTALL NVM_* FNM_* VOLTA_HOME PYENV_* ASDF_* MISE_* HOMEBREW_* VIRTUAL_ENV*",
+  "JAVA_HOME GRADLE_USER_HOME UV UV_RUN_RECURSION_DEPTH UV_INTERNAL__* UV_CACHE_DIR UV_*INSTALL_DIR",
   // What npm run and its kin add
   "npm_command npm_execpath npm_node_execpath npm_lifecycle_* npm_package_* npm_config_user_agent",
   "npm_config_cache npm_config_*prefix npm_config_*config npm_config_node_gyp npm_config_registry",
@@ -27,6 +28,7 @@ const SESSION_VARIABLES = [
   "CI GITHUB_ACTIONS GITHUB_WORKSPACE GITHUB_OUTPUT GITHUB_ENV GITHUB_PATH GITHUB_STEP_SUMMARY",
   "GITHUB_EVENT_PATH GITHUB_STATE RUNNER_* GITLAB_CI CIRCLECI BUILDKITE TF_BUILD",
   "GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE GIT_PREFIX GIT_EXEC_PATH GIT_EDITOR GIT_PAGER GIT_ASKPASS",
+  "GIT_TRACE*",
   // xeq's own
   "XEQ_CWD XEQ_ROOT XEQ_OS XEQ_ARCH XEQ_RUN XEQ_CONFIG RXE_CONFIG XEQ_CACHE_*",
 ];
@@ -41,11 +43,15 @@ const WINDOWS_VARIABLES = [
 /** And so are these, outside `npm run`. */
 const NPM_RUN_VARIABLES = ["NODE COLOR"];
 
+/** And these, outside WSL. */
+const WSL_VARIABLES = ["NAME HOSTTYPE PULSE_SERVER WSL2_*"];
+
 function sessionVariables(): string[] {
   return [
     ...SESSION_VARIABLES,
     ...WINDOWS ? WINDOWS_VARIABLES : [],
     ...readEnv("npm_execpath") === undefined ? [] : NPM_RUN_VARIABLES,
+    ...readEnv("WSL_DISTRO_NAME") === undefined ? [] : WSL_VARIABLES,
   ].flatMap((line) => line.split(" "));
 }
 

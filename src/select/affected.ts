@@ -1,7 +1,7 @@
 import { startFolder } from "../plan/folder.ts";
 import { isKnown } from "../plan/filled.ts";
 import { callsOf, type Job } from "../plan/job.ts";
-import type { ChangedFiles } from "./changed_files.ts";
+import type { Comparison } from "./comparison.ts";
 import { ownReason } from "./own_reason.ts";
 
 /** A job in one of the folders that it can start in. */
@@ -14,7 +14,7 @@ interface Node {
 }
 
 /** Says why each of some jobs is affected by the changes. Those that are not are left out. */
-export function affectedAmong(targets: readonly Job[], changed: ChangedFiles): Map<Job, string> {
+export function affectedAmong(targets: readonly Job[], comparison: Comparison): Map<Job, string> {
   const nodes = new Map<Job, Node[]>();
   const all: Node[] = [];
   const nodeOf = (job: Job, caller?: Node): Node => {
@@ -30,7 +30,7 @@ export function affectedAmong(targets: readonly Job[], changed: ChangedFiles): M
   };
   const roots = targets.map((job) => nodeOf(job));
   for (const node of all) {
-    node.reason = ownReason(node.job, node.folder, changed);
+    node.reason = ownReason(node.job, node.folder, comparison);
     for (const { job, dep } of callsOf(node.job)) {
       if (job) nodeOf(job, dep ? undefined : node).users.push(node);
     }

@@ -3,20 +3,17 @@ import { type FileSet, matchFiles } from "../scan/file_set.ts";
 import { realPath } from "../system/files.ts";
 import { dirname, displayPath, isWithin, resolve, slashed } from "../system/path.ts";
 import type { Change, Repository } from "./changes.ts";
-import type { LockChange } from "./lock_changes.ts";
 
 /** What git says has changed, by folder, so that a script is held against only what lies near it. */
 export class ChangedFiles {
   readonly all: readonly Change[];
-  readonly locks: readonly LockChange[];
   readonly #top: string;
   readonly #beneath = new Map<string, Change[]>();
   readonly #opaque: Change[];
   readonly #links: () => string[];
   #changedLinks?: { path: string; reason: string }[];
 
-  constructor({ changes, top, links }: Repository, locks: LockChange[]) {
-    this.locks = locks;
+  constructor({ changes, top, links }: Repository) {
     this.#links = links;
     this.all = changes;
     this.#top = top;

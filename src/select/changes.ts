@@ -22,6 +22,8 @@ export interface Repository {
   changes: Change[];
   /** The paths of the symbolic links that git has. */
   links(): string[];
+  /** The paths of the files that git has. */
+  tracked(): string[];
   /** The text that the file at an absolute path had at the merge base. */
   textBefore(path: string): string | undefined;
 }
@@ -108,9 +110,11 @@ function compare(git: Git, base: string): Repository {
     else if (facts) add(name, OPAQUE_MODE.test(facts), true);
   }
 
-  const links = (): string[] =>
-    git.ask("ls-files", "-sz").out.split("\0")
-      .filter((it) => it.startsWith("120000"))
-      .map((it) => resolve(top, it.slice(it.indexOf("\t") + 1)));
-  return { top, changes: [...changes.values()], links, textBefore };
+  let entries: string[] | undefined;
+  const withMode = (mode: string) => (): string[] =>
+    (entries ??= git.ask("ls-files", "-sz").out.split("\0"))
+      .filter((it) => it.startsWith(mode))
+      .map((it) => `${slashed(top)}/${it.slice(it.indexOf("\t") + 1)}`);
+  const links = (): string[] => withMode("120000")().map((it) => resolve(it));
+  return { top, changes: [...changes.values()], links, tracked: withMode("100"), textBefore };
 }

@@ -3,9 +3,8 @@ import type { TaskFile } from "../model/task_file.ts";
 import type { Job } from "../plan/job.ts";
 import type { Values } from "../plan/values.ts";
 import { affectedAmong } from "./affected.ts";
-import { ChangedFiles } from "./changed_files.ts";
 import { changesSince } from "./changes.ts";
-import { readLockChanges } from "./lock_changes.ts";
+import { compare } from "./comparison.ts";
 import { keepOnly, shardOf, type Target, targetsOf } from "./targets.ts";
 
 /** What `--affected` and `--shard` ask for. */
@@ -45,12 +44,12 @@ export async function select(
     reasons = new Map(targets.map(({ job }) => [job, "git cannot say what changed"]));
     said.push(count(targets, "chosen"));
   } else if (answer) {
-    const changed = new ChangedFiles(answer, await readLockChanges(answer));
-    const everything = changed.at(project.path);
+    const comparison = await compare(answer, root);
+    const everything = comparison.changed.at(project.path);
     const jobs = targets.map(({ job }) => job);
     reasons = everything
       ? new Map(jobs.map((job) => [job, everything]))
-      : affectedAmong(jobs, changed);
+      : affectedAmong(jobs, comparison);
     const some = targets.filter(({ job }) => reasons.has(job));
     said.push(
       `${some.length > 0 ? count(some, "affected") : "Nothing is affected"} since ${answer.ref}`,

@@ -1,6 +1,7 @@
 import { Layout } from "../scan/layout.ts";
 import { Scope } from "../scan/auto/scope.ts";
 import { fileSet, sourceSets } from "../scan/file_set.ts";
+import { autoSourceOf } from "../scan/inputs.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
 import { memberOf, settingsOf } from "../model/lookup.ts";
 import type { TaskFile } from "../model/task_file.ts";
@@ -8,12 +9,12 @@ import { isKnown } from "../plan/filled.ts";
 import { callsOf, type Job } from "../plan/job.ts";
 import { sortSources } from "../plan/sources.ts";
 import { resolve } from "../system/path.ts";
-import type { ChangedFiles } from "./changed_files.ts";
+import type { Comparison } from "./comparison.ts";
 import { depsReason, firstOf } from "./graph_changes.ts";
-import { MemberChanges } from "./member_changes.ts";
 
 /** Why the changes affect a job itself, apart from what it calls or depends on. */
-export function ownReason(job: Job, folder: string, changed: ChangedFiles): string | undefined {
+export function ownReason(job: Job, folder: string, comparison: Comparison): string | undefined {
+  const { changed } = comparison;
   const { script, sources, outputs, dir } = job;
   if (script.standsFor) return undefined;
   const { base, member } = script.file;
@@ -31,41 +32,38 @@ export function ownReason(job: Job, folder: string, changed: ChangedFiles): stri
   // After a `cd`, there is no telling where the sources of a script that it calls lie.
   const wanders = job.steps.some((it) => it.kind === "command" && it.cd) &&
     job.steps.some((it) => it.kind === "call");
-  return (sources && sourcesReason(job, folder, changed)) ??
-    (!sources || wanders ? unlistedReason(job, folder, changed) : undefined) ??
+  return (sources && sourcesReason(job, folder, comparison)) ??
+    (!sources || wanders ? unlistedReason(job, folder, comparison) : undefined) ??
     (outputs && changed.among([fileSet(script, folder, outputs)], true)) ??
     depsReason(job, changed);
 }
 
-function sourcesReason(job: Job, folder: string, changed: ChangedFiles): string | undefined {
+function sourcesReason(
+  job: Job,
+  folder: string,
+  { changed, membersOf }: Comparison,
+): string | undefined {
   const { script, outputs } = job;
   const sources = sortSources(job.sources!);
+  if (sources.words[":git"]) return "it counts the commit";
   const listed = changed.among(sourceSets(script, folder, sources));
-  if (listed || !sources.auto) return listed;
+  if (listed || !(sources.auto || sources.lock)) return listed;
   const sets = outputs ? [fileSet(script, folder, outputs)] : [];
-  const scope = new Scope(script, folder, sources.auto.excluded, sets);
-  return memberChanges(scope.layout, changed).ofAuto(scope);
+  const scope = new Scope(autoSourceOf(job, folder, sources, sets), (it) => membersOf(it).graph);
+  const members = membersOf(scope.layout);
+  return sources.auto ? members.ofAuto(scope) : members.ofLock(scope, folder);
 }
 
 /** With no list of sources, anything in its folder counts, and in a member all that this needs. */
 function unlistedReason(
   { script }: Job,
   folder: string,
-  changed: ChangedFiles,
+  { changed, membersOf }: Comparison,
 ): string | undefined {
   const member = memberOf(script);
   const own = changed.within(script.file.base) ?? changed.within(folder);
   if (own || !member) return own;
-  return memberChanges(Layout.of(member.workspace.root), changed).ofUnlisted(member);
-}
-
-const byChanges = new WeakMap<ChangedFiles, Map<Layout, MemberChanges>>();
-
-function memberChanges(layout: Layout, changed: ChangedFiles): MemberChanges {
-  const byLayout = byChanges.get(changed) ?? new Map<Layout, MemberChanges>();
-  if (!byLayout.has(layout)) byLayout.set(layout, new MemberChanges(layout, changed));
-  byChanges.set(changed, byLayout);
-  return byLayout.get(layout)!;
+  return membersOf(Layout.of(member.workspace.root)).ofUnlisted(member);
 }
 
 /** The files that make a task file what it is. A member's may have been added or removed. */

@@ -65,10 +65,9 @@ export class Watcher {
   static async open(watched: Watched, earlier?: Watcher): Promise<Watcher> {
     const watcher = new Watcher(watched);
     watcher.#snapshot = earlier && earlier.#snapshot;
-    if (watched.auto.length > 0) {
+    if (watched.auto.length + watched.locks.length > 0) {
       watcher.#auto = new (await import("./auto_watch.ts")).AutoWatch(
-        watched.auto,
-        watched.outputs,
+        watched,
       );
     }
     await watcher.#scan();

@@ -214,10 +214,10 @@ test("a virtual Cargo root has an empty part, and a patch is a link", {
   "app/Cargo.toml": 'package.name = "app"\ndependencies.lib = "0.1"',
 }, async (p) => {
   const lock = (await readLockFile("Cargo.lock", cargoLock, p.path(".")))!;
-  assertEquals(lock.partOf(p.path(".")), { packages: new Map(), links: [] });
+  assertEquals(lock.partOf(p.path(".")), { packages: new Map(), links: [], releases: new Map() });
   assertEquals(lock.partOf(p.path("app"))!.links, [p.path("lib")]);
 });
 
 Deno.test("a lock file with no reader counts whole", async () => {
-  assertEquals(await readLockFile("yarn.lock", "", "/"), undefined);
+  assertEquals(await readLockFile("poetry.lock", "", "/"), undefined);
 });

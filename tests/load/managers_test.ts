@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { declaredWorkspaces } from "../../src/load/managers/declared.ts";
 import { LOCK_FILES } from "../../src/load/managers/lock_names.ts";
-import { MANAGERS, toolchainsOf, toolVariablesOf } from "../../src/load/managers/mod.ts";
+import { BUILD_TOOLS, MANAGERS, packageVariablesOf } from "../../src/load/managers/mod.ts";
 import type { Diagnostic } from "../../src/model/diagnostic.ts";
 import { type Files, test } from "../support/project.ts";
 import { assertHas, lines } from "../support/text.ts";
@@ -75,42 +75,33 @@ for (const [title, files, expected, warning] of DECLARED) {
   });
 }
 
-test("a toolchain counts without its platform, and without the numbers in which teammates differ", {
-  "package.json": "{}",
-  "deno.json": "{}",
-  "deno.jsonc": "{}",
-  "Cargo.toml": "",
-  "pyproject.toml": "",
-  "go.mod": "",
-  "none/notes": "",
-}, (p) => {
-  const outputs = {
-    node: "v22.3.1\n",
-    deno: "deno 2.9.6 (stable, release, aarch64-apple-darwin)\nv8 14.0\n",
-    rustc: "rustc 1.90.0-nightly (abc123 2025-07-01)\n",
-    python3: "Python 3.12.4\n",
-    go: "go version go1.22.1 linux/amd64\n",
+Deno.test("a toolchain counts without its platform, and without the numbers in which teammates differ", () => {
+  const answers = {
+    node: ["v22.3.1\n", "22"],
+    bun: ["1.5.0\n", "1.5.0"],
+    deno: ["deno 2.9.6 (stable, release, aarch64-apple-darwin)\nv8 14.0\n", "2.9.6"],
+    rustc: ["rustc 1.90.0-nightly (abc123 2025-07-01)\n", "1.90.0-nightly (abc123 2025-07-01)"],
+    python: ["Python 3.12.4\n", "3.12"],
+    go: ["go version go1.22.1 linux/amd64\n", "1.22.1"],
+    java: ['Picked up JAVA_TOOL_OPTIONS: -Dx\nopenjdk version "17.0.15" 2025-04-15\n', "17.0.15"],
   };
-  assertEquals(
-    toolchainsOf(p.path(".")).map((it) => it.significant(outputs[it.name])),
-    ["22", "2.9.6", "1.90.0-nightly (abc123 2025-07-01)", "3.12", "1.22.1"],
-  );
-  assertEquals(toolchainsOf(p.path("none")), []);
+  const place = { folders: [], commands: "", variable: () => undefined };
+  for (const toolchain of BUILD_TOOLS.flatMap((it) => it.toolchain ?? [])) {
+    const [output, expected] = answers[toolchain.name];
+    assertEquals(toolchain.questions(place)[0].significant(output), expected);
+  }
 });
 
 test("a framework's variables count where the manifest names it, as it is now", {
   "package.json": '{ "devDependencies": { "bundler": "npm:vite@7" } }',
 }, (p) => {
-  const counted = () =>
-    ["NODE_ENV", "VITE_*", "NEXT_PUBLIC_*", "GOOS"]
-      .filter((it) => toolVariablesOf(p.path(".")).includes(it));
-  assertEquals(counted(), ["NODE_ENV", "VITE_*"]);
-  p.write({ "package.json": '{ "dependencies": { "next": "16" } }', "go.mod": "" });
-  assertEquals(counted(), ["NODE_ENV", "NEXT_PUBLIC_*", "GOOS"]);
+  assertEquals(packageVariablesOf(p.dir, "package.json"), ["VITE_*"]);
+  p.write({ "package.json": '{ "dependencies": { "expo": "16" } }' });
+  assertEquals(packageVariablesOf(p.dir, "package.json"), ["EXPO_PUBLIC_*"]);
 });
 
-Deno.test("every lock file that has a reader is in the list of names", () => {
-  for (const name of MANAGERS.flatMap((it) => Object.keys(it.lockReaders))) {
+Deno.test("every lock file of a manager is in the list of names", () => {
+  for (const name of MANAGERS.flatMap((it) => it.lockFiles)) {
     assert(LOCK_FILES.includes(name), name);
   }
 });

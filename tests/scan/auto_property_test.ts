@@ -61,7 +61,7 @@ test("under random ignore files, the files that count are those that git lists",
     const expected = await p.out("git ls-files -co --exclude-standard -z", { cwd: root });
     const git = new Git((it) => it === root, new IndexFiles().open(root, "git"));
     const list = listGroup(root, {
-      layout: { root, memberAt: () => undefined },
+      layout: { root, memberAt: () => undefined, ownerOf: () => undefined },
       git,
       reader: new Reader(),
     });

@@ -2,12 +2,22 @@ import type { Diagnostic, Source } from "../../model/diagnostic.ts";
 import { dirname, resolve } from "../../system/path.ts";
 import { childOf, entriesOf, isValue, type Node } from "../node.ts";
 import { parseToml } from "../toml/mod.ts";
+import type { Place, Question } from "./build_tool.ts";
+import { DISK } from "./disk.ts";
 import type { Declaration, Dependency, Manager, Manifest, ManifestReader } from "./manager.ts";
-import { NATIVE_VARIABLES } from "./native_variables.ts";
+import { NATIVE_VARIABLES } from "./native.ts";
 import { membersAndExcludes, nodeAt, parseWhole, textAt } from "./values.ts";
 import { semverAllows } from "./versions.ts";
 
 const MANIFESTS = ["Cargo.toml"];
+
+/** Cargo, rustc, the test harness and the `cc` crate read these. */
+const VARIABLES = [
+  "CARGO_ALIAS_* CARGO_BUILD_RUST* CARGO_BUILD_TARGET* CARGO_BUILD_BUILD_DIR CARGO_BUILD_WARNINGS",
+  "CARGO_ENCODED_* CARGO_PROFILE_* CARGO_TARGET_* CARGO_UNSTABLE_* CLIPPY_CONF_DIR",
+  "RUSTC_* RUSTDOC RUSTDOCFLAGS RUSTFLAGS RUST_MIN_STACK RUST_TEST_*",
+  "AR_* CC_* CXX_* CFLAGS_* CXXFLAGS_* HOST_CC HOST_CFLAGS TARGET_CC TARGET_CFLAGS",
+].join(" ").split(" ");
 
 export const cargo: Manager = {
   manifests: MANIFESTS,
@@ -16,30 +26,36 @@ export const cargo: Manager = {
   allowsVersion,
   allowsCycles: false,
   workspaceFiles: { "Cargo.toml": workspace },
+  lockFiles: ["Cargo.lock"],
   lockReaders: {
-    "Cargo.lock": async (text, folder, manifestIn) =>
+    "Cargo.lock": async (text, folder, { manifestIn }) =>
       (await import("./locks/cargo.ts")).readCargoLock(text, folder, manifestIn),
   },
-  toolchain: {
-    name: "rustc",
-    program: "rustc",
-    args: ["--version"],
+  tools: [{
+    markers: MANIFESTS,
+    programs: ["cargo", "rustc"],
+    variables: [...VARIABLES, ...NATIVE_VARIABLES],
+    toolchain: { name: "rustc", questions, isPinnedIn },
+  }],
+};
+
+function questions({ commands, variable }: Place): Question[] {
+  // rustup lets a command choose, as in `cargo +nightly fmt`.
+  const chosen = Array.from(commands.matchAll(/\b(?:cargo|rustc) +(\+[\w.-]+)/g), (it) => [it[1]]);
+  return [[], ...chosen].map((lead) => ({
+    program: variable("RUSTC") || "rustc",
+    args: [...lead, "--version"],
     // The commit stays, since it is all that tells one nightly from the next.
     significant: (output) => output.trim().replace(/^rustc /, ""),
-  },
-  variables: [
-    "CARGO_BUILD_RUSTDOCFLAGS",
-    "CARGO_BUILD_RUSTFLAGS",
-    "CARGO_BUILD_TARGET",
-    "CARGO_ENCODED_RUSTDOCFLAGS",
-    "CARGO_ENCODED_RUSTFLAGS",
-    "CARGO_PROFILE_*",
-    "RUSTC_BOOTSTRAP",
-    "RUSTDOCFLAGS",
-    "RUSTFLAGS",
-    ...NATIVE_VARIABLES,
-  ],
-};
+  }));
+}
+
+/** `rustup override set` leaves no file in the folder. */
+function isPinnedIn(folder: string, { variable }: Place): boolean {
+  const home = variable("RUSTUP_HOME") ?? `${variable("HOME") ?? variable("USERPROFILE")}/.rustup`;
+  const settings = DISK.text(`${home}/settings.toml`);
+  return settings?.replace(/\\+/g, "/").includes(folder) ?? false;
+}
 
 function parseManifest(source: Source, folder: string): Manifest {
   const errors: Diagnostic[] = [];

@@ -10,14 +10,21 @@ export const deno: Manager = {
   parseManifest,
   allowsCycles: true,
   workspaceFiles: { "deno.json": workspace, "deno.jsonc": workspace },
+  lockFiles: ["deno.lock"],
   lockReaders: {},
-  toolchain: {
-    name: "deno",
-    program: "deno",
-    args: ["--version"],
-    significant: (output) => /^deno (\S+)/m.exec(output)?.[1] ?? output.trim(),
-  },
-  variables: ["NODE_ENV", "DENO_COMPAT", "DENO_CONDITIONS", "DENO_V8_FLAGS"],
+  tools: [{
+    markers: MANIFESTS,
+    programs: ["deno"],
+    variables: ["NODE_ENV", "DENO_COMPAT", "DENO_CONDITIONS", "DENO_V8_FLAGS"],
+    toolchain: {
+      name: "deno",
+      questions: () => [{
+        program: "deno",
+        args: ["--version"],
+        significant: (output) => /^deno (\S+)/m.exec(output)?.[1] ?? output.trim(),
+      }],
+    },
+  }],
 };
 
 /**

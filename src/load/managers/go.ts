@@ -5,47 +5,53 @@ import {
   type Span,
   UserError,
 } from "../../model/diagnostic.ts";
+import { hashText } from "../../system/hash.ts";
 import { resolve } from "../../system/path.ts";
 import type { Scalar } from "../node.ts";
-import type { Declaration, Dependency, Manager, Manifest } from "./manager.ts";
-import { NATIVE_VARIABLES } from "./native_variables.ts";
+import { type LockFile, sharedOnly } from "./locks/lock_file.ts";
+import type { Declaration, Dependency, LockContext, Manager, Manifest } from "./manager.ts";
+import { NATIVE_VARIABLES } from "./native.ts";
 
 const MANIFESTS = ["go.mod"];
+
+/** These change what Go builds. `go env -w` can set each without a variable. */
+const SETTINGS = [
+  "GO111MODULE GO386 GOAMD64 GOARCH GOARM GOARM64 GOEXPERIMENT GOFIPS140 GOFLAGS GOMIPS GOMIPS64 GOOS",
+  "GOPPC64 GORISCV64 GOWASM AR CC CXX CGO_ENABLED CGO_CFLAGS CGO_CPPFLAGS CGO_CXXFLAGS CGO_LDFLAGS",
+].join(" ").split(" ");
 
 export const go: Manager = {
   manifests: MANIFESTS,
   parseManifest,
   allowsCycles: true,
   workspaceFiles: { "go.work": workspace },
-  lockReaders: {},
-  toolchain: {
-    name: "go",
-    program: "go",
-    args: ["version"],
-    significant: (output) => output.trim().replace(/^go version (?:go)?| \w+\/\w+$/g, ""),
-  },
-  variables: [
-    "CGO_*",
-    "GO111MODULE",
-    "GO386",
-    "GOAMD64",
-    "GOARCH",
-    "GOARM",
-    "GOARM64",
-    "GODEBUG",
-    "GOEXPERIMENT",
-    "GOFIPS140",
-    "GOFLAGS",
-    "GOMIPS",
-    "GOMIPS64",
-    "GOOS",
-    "GOPPC64",
-    "GORISCV64",
-    "GOWASM",
-    "GOWORK",
-    ...NATIVE_VARIABLES,
-  ],
+  pathReaders: { "go.work": workPaths },
+  lockFiles: ["go.sum", "go.work.sum"],
+  lockReaders: { "go.work": readModules },
+  tools: [{
+    markers: [...MANIFESTS, "go.work"],
+    programs: ["go"],
+    variables: [...SETTINGS, "CGO_*", "GODEBUG", "GOWORK", ...NATIVE_VARIABLES],
+    toolchain: {
+      name: "go",
+      questions: () => [
+        {
+          program: "go",
+          args: ["version"],
+          significant: (output) => output.trim().replace(/^go version (?:go)?| \w+\/\w+$/g, ""),
+        },
+        { program: "go", args: ["env", "-json", ...SETTINGS], significant: settingsDigest },
+      ],
+      // Outside a workspace, each go.mod may ask for a toolchain of its own.
+      isPinnedIn: (_, { folders }) => !folders.some((it) => it.has("go.work")),
+    },
+  }],
 };
+
+/** A value may be secret, and the version is shown. */
+function settingsDigest(output: string): string {
+  return hashText(output.replace(/\s+/g, " ")).slice(0, 12);
+}
 
 /** One line of go.mod or go.work. In a block, the verb is the block's. */
 interface Directive {
@@ -142,4 +148,20 @@ function workspace(source: Source): Declaration {
   }
   if (errors.length > 0) throw new UserError(errors);
   return { tool: "go", source, patterns, manifests: MANIFESTS, excludes: "all" };
+}
+
+/** The folders that go.work uses, or puts in the place of a module. */
+function workPaths(source: Source, folder: string): string[] {
+  const used = parseDirectives(source, []).filter(({ verb }) => verb === "use");
+  const replacing = parseManifest(source, folder).dependencies.flatMap(({ path }) => path ?? []);
+  return [...used.map(({ words }) => resolve(folder, words[0] ?? ".")), ...replacing];
+}
+
+/** In a workspace, Go builds each module with the highest version that any module requires. */
+function readModules(text: string, root: string, { disk }: LockContext): Promise<LockFile> {
+  const modules = workspace({ name: "go.work", text }).patterns.map(({ text: path }) => {
+    const manifest = disk.text(resolve(root, path, "go.mod")) ?? "";
+    return [`${path.replace(/^\.\//, "")}/go.mod`, manifest] as const;
+  });
+  return Promise.resolve(sharedOnly(text, new Map(modules)));
 }

@@ -1,5 +1,7 @@
 import type { Diagnostic, Source, Span } from "../../model/diagnostic.ts";
 import type { Scalar } from "../node.ts";
+import type { BuildTool } from "./build_tool.ts";
+import type { Disk } from "./disk.ts";
 import type { LockFile } from "./locks/lock_file.ts";
 
 /** What xeq knows of the package managers of one language. Packages of two managers do not mix. */
@@ -16,13 +18,29 @@ export interface Manager {
   allowsCycles: boolean;
   /** The files that may declare a workspace, each with its reader. A reader may throw a UserError. */
   workspaceFiles: Record<string, (source: Source, root: string) => Declaration | undefined>;
-  /** The lock files that xeq can split by member, each with its reader. */
+  /** The folders that a file other than a manifest, such as go.work, takes packages from. */
+  pathReaders?: Record<string, (source: Source, folder: string) => string[]>;
+  /** The names of its lock files. */
+  lockFiles: readonly string[];
+  /** The files that xeq can split by member, each with its reader. Most are lock files. */
   lockReaders: Record<string, LockReader>;
-  toolchain: Toolchain;
-  /** The variables that its tools read, as names or `PREFIX_*`. */
-  variables: readonly string[];
-  /** More variables, by the package that reads them. */
+  /** Absent where the build itself fetches what is locked. */
+  installs?: Installs;
+  tools: readonly BuildTool[];
+  /** The variables that a package reads, by its name. */
   packageVariables?: ReadonlyMap<string, readonly string[]>;
+}
+
+/** The packages that a manager has installed for the project in a folder. */
+export interface Installs {
+  /** One of these lies in a folder that has any. */
+  places(folder: string): string[];
+  /** Texts that change with what is installed. There are none if nothing is. */
+  describe(folder: string, disk: Disk): string[];
+  /** Whether there are any. It reads less than `describe`. */
+  exist(folder: string, disk: Disk): boolean;
+  /** Matches the start of a command that first installs what is locked. */
+  command: RegExp;
 }
 
 /** Gives one kind of manifest in a folder, if it has one. `exists` saves a look at the disk. */
@@ -32,8 +50,16 @@ export type ManifestReader = (folder: string, exists?: boolean) => Manifest | un
 export type LockReader = (
   text: string,
   folder: string,
-  manifestIn: ManifestReader,
+  context: LockContext,
 ) => Promise<LockFile | undefined>;
+
+/** What a lock reader may consult besides its text. */
+export interface LockContext {
+  manifestIn: ManifestReader;
+  disk: Disk;
+  /** The folders of the workspace's members. */
+  members: readonly string[];
+}
 
 /** What xeq takes from a manifest. */
 export interface Manifest {
@@ -47,7 +73,7 @@ export interface Manifest {
   complete?: boolean;
   /** For the root of a Cargo workspace, what its members may inherit. */
   workspace?: { version?: string; dependencies: ReadonlyMap<string, Dependency> };
-  /** For Cargo, the packages that `[patch]` and `[replace]` put in the place of others. */
+  /** The packages that it puts in the place of others, as `[patch]` and `overrides` do. */
   patches?: Dependency[];
   /** For Cargo, that the version comes from the workspace. */
   inheritsVersion?: boolean;
@@ -93,14 +119,4 @@ export interface Declaration {
   nests?: boolean;
   /** A package beneath the root that a member depends on by path is a member too. */
   followsPaths?: boolean;
-}
-
-/** A compiler or runtime whose version can change a script's result. */
-export interface Toolchain {
-  name: string;
-  /** With `args`, the command that prints its version. */
-  program: string;
-  args: string[];
-  /** The part of that command's output that counts. */
-  significant(output: string): string;
 }

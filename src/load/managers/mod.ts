@@ -3,18 +3,29 @@ import { MAX_SIZE } from "../../model/limits.ts";
 import { stat } from "../../system/files.ts";
 import { displayPath, resolve } from "../../system/path.ts";
 import { readSource } from "../read_source.ts";
+import type { BuildTool } from "./build_tool.ts";
 import { cargo } from "./cargo.ts";
 import { deno } from "./deno.ts";
+import { DISK, type Disk } from "./disk.ts";
 import { go } from "./go.ts";
+import { java } from "./java.ts";
+import { LOCK_FILES } from "./lock_names.ts";
 import type { LockFile } from "./locks/lock_file.ts";
-import type { Manager, Manifest, ManifestReader, Toolchain } from "./manager.ts";
+import type { LockContext, Manager, Manifest, ManifestReader } from "./manager.ts";
+import { make } from "./native.ts";
 import { npm } from "./npm.ts";
 import { python } from "./python.ts";
 
-export type { LockFile, LockPart } from "./locks/lock_file.ts";
-export type { Manifest, Toolchain } from "./manager.ts";
+export type { LockFile, LockPart, Outdated } from "./locks/lock_file.ts";
+export type { Manager, Manifest } from "./manager.ts";
 
 export const MANAGERS: readonly Manager[] = [npm, deno, cargo, python, go];
+
+export const BUILD_TOOLS: readonly BuildTool[] = [
+  ...MANAGERS.flatMap((it) => it.tools),
+  java,
+  make,
+];
 
 /** The files, besides a task file, that make a folder a member. */
 export const MANIFESTS: readonly string[] = MANAGERS.flatMap((it) => it.manifests);
@@ -58,10 +69,10 @@ function readPlainText(path: string): Source | undefined {
 }
 
 /** Gives the manifests of one name with what they inherit, and reads each folder's only once. */
-export function manifestReader(name: string): ManifestReader {
+export function manifestReader(name: string, disk?: Disk): ManifestReader {
   const { inherit } = managerOf(name);
   const readOwn = onceForEach((folder, exists) =>
-    exists || stat(`${folder}/${name}`) ? readManifest(folder, name) : undefined
+    exists || (disk?.find ?? stat)(`${folder}/${name}`) ? readManifest(folder, name) : undefined
   );
   if (!inherit) return readOwn;
   return onceForEach((folder, exists) => {
@@ -83,26 +94,36 @@ export function manifestsIn(folder: string): string[] {
   return MANIFESTS.filter((name) => stat(`${folder}/${name}`)?.isFile);
 }
 
-/** The toolchains that the manifests of a folder call for. */
-export function toolchainsOf(
-  folder: string,
-  manifests: readonly string[] = manifestsIn(folder),
-): Toolchain[] {
-  return [...new Set(manifests.map((name) => managerOf(name).toolchain))];
+/** The variables that the packages of a manifest are known to read: names, or `PREFIX_*`. */
+export function packageVariablesOf(folder: string, manifest: string): string[] {
+  const { packageVariables } = managerOf(manifest);
+  if (!packageVariables) return [];
+  return readManifest(folder, manifest).dependencies.flatMap((it) =>
+    packageVariables.get(it.name) ?? []
+  );
 }
 
-/** The variables that the tools of a folder's manifests are known to read: names, or `PREFIX_*`. */
-export function toolVariablesOf(
-  folder: string,
-  manifests: readonly string[] = manifestsIn(folder),
-): string[] {
-  const names = manifests.flatMap((name) => {
-    const { variables, packageVariables } = managerOf(name);
-    if (!packageVariables) return variables;
-    const { dependencies } = readManifest(folder, name);
-    return [...variables, ...dependencies.flatMap((it) => packageVariables.get(it.name) ?? [])];
-  });
-  return [...new Set(names)];
+/** The files besides manifests that can lead to a package by its path. */
+export const PATH_FILES: readonly string[] = MANAGERS.flatMap((it) =>
+  Object.keys(it.pathReaders ?? {})
+);
+
+/** The absolute paths that a manifest, or one of the {@link PATH_FILES}, takes packages from. */
+export function localPathsOf(folder: string, name: string, disk: Disk): string[] {
+  const read = MANAGERS.map((it) => it.pathReaders?.[name]).find(Boolean);
+  if (read) return read({ name, text: disk.text(`${folder}/${name}`) ?? "" }, folder);
+  const { dependencies = [], patches = [] } = manifestReader(name, disk)(folder) ?? {};
+  return [...dependencies, ...patches].flatMap(({ path }) => path ?? []);
+}
+
+/** The files of a root of which each member counts only its own part, or else the whole. */
+export const SPLIT_FILES: readonly string[] = [
+  ...new Set([...LOCK_FILES, ...MANAGERS.flatMap((it) => Object.keys(it.lockReaders))]),
+];
+
+/** The manager that one of the {@link SPLIT_FILES} belongs to, if xeq knows it. */
+export function managerOfLock(name: string): Manager | undefined {
+  return MANAGERS.find((it) => it.lockFiles.includes(name) || Object.hasOwn(it.lockReaders, name));
 }
 
 /**
@@ -113,12 +134,14 @@ export async function readLockFile(
   name: string,
   text: string,
   folder: string,
+  { disk = DISK, members = [] }: Partial<LockContext> = {},
 ): Promise<LockFile | undefined> {
-  const manager = MANAGERS.find((it) => Object.hasOwn(it.lockReaders, name));
-  if (!manager) return undefined;
+  const manager = managerOfLock(name);
+  if (!manager?.lockReaders[name]) return undefined;
   const plainText = text.replace(/^\ufeff/, "").replaceAll("\r\n", "\n");
+  const manifestIn = manifestReader(manager.manifests[0], disk);
   try {
-    return await manager.lockReaders[name](plainText, folder, manifestReader(manager.manifests[0]));
+    return await manager.lockReaders[name](plainText, folder, { manifestIn, disk, members });
   } catch {
     // The package manager reports what is wrong with its file. Counting all of it is always safe.
     return undefined;

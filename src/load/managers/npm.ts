@@ -1,11 +1,14 @@
 // npm, pnpm, Yarn and Bun.
-import { collecting, type Diagnostic, type Source } from "../../model/diagnostic.ts";
+import { collecting, type Diagnostic, type Source, type Span } from "../../model/diagnostic.ts";
 import { covers, parseGlob } from "../../model/glob.ts";
 import { stat } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
 import { type JsonObject, jsonSpan, objectOf, parseJson } from "../json.ts";
 import { childOf, type Scalar } from "../node.ts";
 import { parseYaml } from "../yaml/mod.ts";
+import type { BuildTool } from "./build_tool.ts";
+import { DISK } from "./disk.ts";
+import { describePackages, hasPackages, LISTS } from "./locks/node_modules.ts";
 import type { Declaration, Dependency, LockReader, Manager, Manifest, Tool } from "./manager.ts";
 import { jsonPatterns, parseWhole, patternsOf, stringOf } from "./values.ts";
 import { semverAllows } from "./versions.ts";
@@ -51,6 +54,31 @@ const FRAMEWORK_VARIABLES = new Map<string, string[]>([
 const readNpmLock: LockReader = async (text, folder) =>
   (await import("./locks/npm.ts")).readNpmLock(text, folder);
 
+const node: BuildTool = {
+  markers: MANIFESTS,
+  programs: ["node", "npm", "npx", "pnpm", "yarn"],
+  variables: ["NODE_ENV", "NODE_OPTIONS", "BROWSERSLIST", "BROWSERSLIST_ENV"],
+  toolchain: {
+    name: "node",
+    questions: () => [{
+      program: "node",
+      args: ["--version"],
+      significant: (output) => /^v?(\d+)\./m.exec(output)?.[1] ?? output.trim(),
+    }],
+    isPinnedIn: (folder) => /"volta"\s*:/.test(DISK.text(`${folder}/package.json`) ?? ""),
+  },
+};
+
+const bun: BuildTool = {
+  markers: ["bun.lock", "bun.lockb", "bunfig.toml"],
+  programs: ["bun", "bunx"],
+  variables: ["NODE_ENV", "BUN_ENV", "BUN_OPTIONS", "BUN_PUBLIC_*"],
+  toolchain: {
+    name: "bun",
+    questions: () => [{ program: "bun", args: ["--version"], significant: (it) => it.trim() }],
+  },
+};
+
 export const npm: Manager = {
   manifests: MANIFESTS,
   parseManifest,
@@ -58,21 +86,31 @@ export const npm: Manager = {
   allowsCycles: false,
   // pnpm ignores the `workspaces` of package.json, so its own file comes first.
   workspaceFiles: { "pnpm-workspace.yaml": pnpmWorkspace, "package.json": packageWorkspace },
-  // yarn.lock has no reader. It lacks the edges that `resolutions` and `packageExtensions` make.
+  lockFiles: [
+    "package-lock.json",
+    "npm-shrinkwrap.json",
+    "pnpm-lock.yaml",
+    "yarn.lock",
+    "bun.lock",
+    "bun.lockb",
+  ],
   lockReaders: {
     "bun.lock": async (text, folder) => (await import("./locks/bun.ts")).readBunLock(text, folder),
     "package-lock.json": readNpmLock,
     "npm-shrinkwrap.json": readNpmLock,
-    "pnpm-lock.yaml": async (text, folder) =>
-      (await import("./locks/pnpm.ts")).readPnpmLock(text, folder),
+    "pnpm-lock.yaml": async (...all) => (await import("./locks/pnpm.ts")).readPnpmLock(...all),
+    "pnpm-workspace.yaml": async (...all) =>
+      (await import("./locks/pnpm.ts")).readPnpmSettings(...all),
+    "yarn.lock": async (...all) => (await import("./locks/yarn.ts")).readYarnLock(...all),
   },
-  toolchain: {
-    name: "node",
-    program: "node",
-    args: ["--version"],
-    significant: (output) => /^v?(\d+)\./m.exec(output)?.[1] ?? output.trim(),
+  installs: {
+    places: (folder) => [`${folder}/node_modules`, `${folder}/${LISTS.pnp}`],
+    describe: describePackages,
+    exist: hasPackages,
+    command:
+      /(?:(?:npm|pnpm|bun) (?:ci|i|install)|yarn(?: install)?)(?: --(?:frozen-lockfile|immutable|ignore-scripts|silent|no-audit|no-fund|prefer-offline))* *(?:&&|$)/,
   },
-  variables: ["NODE_ENV", "NODE_OPTIONS", "BROWSERSLIST", "BROWSERSLIST_ENV"],
+  tools: [node, bun],
   packageVariables: FRAMEWORK_VARIABLES,
 };
 
@@ -122,6 +160,28 @@ class PackageJson implements Manifest {
     );
     return this.#dependencies;
   }
+
+  get patches(): Dependency[] {
+    const { overrides, resolutions, pnpm } = this.#json;
+    const span = (): Span => jsonSpan(this.#source, []);
+    return [overrides, resolutions, objectOf(pnpm).overrides].flatMap(overridesIn).map((
+      [name, value],
+    ) => (
+      { ...readSpecifier(name, value, this.#folder), name, kind: "normal", span }
+    ));
+  }
+}
+
+/** The package that a key such as `a/@shop/b`, `a>b@1` or `b@npm:^1` ends in. */
+const OVERRIDDEN = /((?:@[^/@>]+\/)?[^/@>]+)(?:@(?:[^/>]|>[=\d])*)?$/;
+
+/** Each overridden package with what takes its place. npm nests them under the package that asks. */
+function overridesIn(table: unknown): [name: string, value: string][] {
+  return Object.entries(objectOf(table)).flatMap(([key, value]): [string, string][] => {
+    const name = OVERRIDDEN.exec(key)?.[1] ?? key;
+    if (typeof value === "string") return [[name, value]];
+    return overridesIn(value).map(([inner, it]) => [inner === "." ? name : inner, it]);
+  });
 }
 
 const BY_PATH = /^(?:file:|link:|portal:|(?:workspace:)?(?=\.\.?(?:[/\\]|$)|\/))(.*)/s;

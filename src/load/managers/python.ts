@@ -1,14 +1,22 @@
 // uv and Poetry, and any other tool that keeps to the standard tables of pyproject.toml.
 import type { Diagnostic, Source } from "../../model/diagnostic.ts";
+import { stat } from "../../system/files.ts";
 import { resolve, WINDOWS } from "../../system/path.ts";
 import { childOf, entriesOf, isValue, type Node, type Scalar } from "../node.ts";
 import { parseToml } from "../toml/mod.ts";
+import type { Place, Question } from "./build_tool.ts";
+import { installedInVenv, normalizeName, venvOf } from "./locks/venv.ts";
 import type { Declaration, Dependency, Manager, Manifest } from "./manager.ts";
-import { NATIVE_VARIABLES } from "./native_variables.ts";
+import { NATIVE_VARIABLES } from "./native.ts";
 import { itemsOf, membersAndExcludes, nodeAt, parseWhole, textAt } from "./values.ts";
 import { semverAllows } from "./versions.ts";
 
 const MANIFESTS = ["pyproject.toml"];
+
+const VARIABLES = [
+  "PYTEST_ADDOPTS PYTEST_PLUGINS PYTHONHASHSEED PYTHONOPTIMIZE PYTHONPATH PYTHONWARNINGS",
+  "SETUPTOOLS_SCM_PRETEND_VERSION* UV_NO_DEFAULT_GROUPS UV_NO_DEV UV_NO_GROUP UV_PYTHON UV_RESOLUTION",
+].join(" ").split(" ");
 
 export const python: Manager = {
   manifests: MANIFESTS,
@@ -16,32 +24,35 @@ export const python: Manager = {
   allowsVersion,
   allowsCycles: true,
   workspaceFiles: { "pyproject.toml": workspace },
+  lockFiles: ["uv.lock", "poetry.lock", "pdm.lock", "Pipfile.lock", "pylock.toml"],
   lockReaders: {
     "uv.lock": async (text, folder) => (await import("./locks/uv.ts")).readUvLock(text, folder),
   },
-  toolchain: {
-    name: "python3",
-    program: WINDOWS ? "python" : "python3",
-    args: ["--version"],
-    significant: (output) => /\d+\.\d+/.exec(output)?.[0] ?? output.trim(),
+  installs: {
+    places: (folder) => [venvOf(folder)],
+    describe: (folder, disk) =>
+      installedInVenv(folder, disk).map(({ name, id }) => `${name} ${id}`),
+    exist: (folder, disk) => installedInVenv(folder, disk).length > 0,
+    command: /uv (?:run|sync)\b(?!.*--(?:no-sync|no-project|check|dry-run))/,
   },
-  variables: [
-    "PYTEST_ADDOPTS",
-    "PYTEST_PLUGINS",
-    "PYTHONHASHSEED",
-    "PYTHONOPTIMIZE",
-    "PYTHONWARNINGS",
-    "SETUPTOOLS_SCM_PRETEND_VERSION",
-    "UV_PYTHON",
-    "UV_RESOLUTION",
-    ...NATIVE_VARIABLES,
-  ],
+  tools: [{
+    markers: [...MANIFESTS, "requirements.txt", "setup.py", "Pipfile"],
+    programs: ["python", "python3", "uv", "pytest"],
+    variables: [...VARIABLES, ...NATIVE_VARIABLES],
+    toolchain: { name: "python", questions },
+  }],
   packageVariables: new Map([["django", ["DJANGO_SETTINGS_MODULE"]]]),
 };
 
-/** `Shop_Core` and `shop-core` are one package. */
-export function normalizeName(name: string): string {
-  return name.toLowerCase().replace(/[-_.]+/g, "-");
+/** The Python of the nearest environment, or else the one that uv would make it with. */
+function questions({ folders, variable }: Place): Question[] {
+  const significant = (output: string): string => /\d+\.\d+/.exec(output)?.[0] ?? output.trim();
+  const own = folders.map(({ path }) => venvOf(path, variable))
+    .map((it) => WINDOWS ? `${it}/Scripts/python.exe` : `${it}/bin/python`).find(stat);
+  if (!own && folders.some((it) => it.has("uv.lock"))) {
+    return [{ program: "uv", args: ["python", "find", "--show-version"], significant }];
+  }
+  return [{ program: own ?? (WINDOWS ? "python" : "python3"), args: ["--version"], significant }];
 }
 
 function parseManifest(source: Source, folder: string): Manifest {

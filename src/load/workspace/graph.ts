@@ -1,5 +1,6 @@
 import { type Diagnostic, type Span, UserError } from "../../model/diagnostic.ts";
 import type { Manifest } from "../managers/manager.ts";
+import { MANIFESTS } from "../managers/mod.ts";
 import { connectedGroups, weakestEdges } from "./cycles.ts";
 import type { MemberFolder } from "./folders.ts";
 import { ManifestLinks, type MemberLink, STRENGTH } from "./links.ts";
@@ -16,6 +17,9 @@ export interface MemberGraph {
   manifestsOf(member: MemberFolder): Map<string, Manifest>;
   /** Whether a broken manifest elsewhere may hide one of its needs. */
   mayLackNeeds(member: MemberFolder): boolean;
+  /** As in `Workspace`. */
+  neededByRoot(): MemberFolder[];
+  patchedByRoot(manifest: string): MemberFolder[];
   /** Some members whose cycle cannot be broken, with the first once more at the end. */
   findCycle(): MemberFolder[] | undefined;
 }
@@ -97,6 +101,8 @@ export function memberGraph(
     spanOfNeed: (from, to) => orderingLinks(from).find((it) => it.to === to)?.span(),
     manifestsOf: (member) => manifests.manifestsOf(member),
     mayLackNeeds: (member) => manifests.mayLackLinks(member),
+    neededByRoot: () => MANIFESTS.flatMap((file) => manifests.ofRoot(file, "dependencies")),
+    patchedByRoot: (file) => manifests.ofRoot(file, "patches"),
     findCycle,
   };
 }

@@ -1,4 +1,5 @@
 import type { Diagnostic, Span } from "../../model/diagnostic.ts";
+import { getOrMake } from "../../model/sets.ts";
 import { realPath } from "../../system/files.ts";
 import { dirname } from "../../system/path.ts";
 import type { Dependency, Manifest, ManifestReader } from "../managers/manager.ts";
@@ -41,6 +42,7 @@ export class ManifestLinks {
   /** For each kind of manifest, the members by the names of their packages. */
   readonly #packages = new Map<string, Map<string | undefined, MemberFolder[]>>();
   readonly #namelessErrors = new Map<string, boolean>();
+  readonly #ofRoot = new Map<string, MemberFolder[]>();
   #byFolder?: Map<string, MemberFolder>;
 
   constructor(root: string, members: readonly MemberFolder[], problems: Diagnostic[]) {
@@ -85,6 +87,19 @@ export class ManifestLinks {
       }
     }
     return links.filter(({ to }) => to !== from);
+  }
+
+  /** The members that one list of the root's own manifest leads to. */
+  ofRoot(file: string, list: "dependencies" | "patches"): MemberFolder[] {
+    return getOrMake(
+      this.#ofRoot,
+      `${file} ${list}`,
+      () =>
+        (this.#reader(file)(this.#root)?.[list] ?? []).flatMap((it) => [
+          ...this.#targets(it, file),
+          ...this.#targetsBeyond(it, file).map(([member]) => member),
+        ]),
+    );
   }
 
   /** The member at a dependency's path, or else those whose package has its name. */

@@ -37,6 +37,8 @@ export function openWorkspace(
     shared,
     membersNamed: memberFinder(members),
     memberAt: (path) => byFolder.get(path),
+    neededByRoot: () => graph.neededByRoot().map(memberFor),
+    patchedByRoot: (manifest) => graph.patchedByRoot(manifest).map(memberFor),
     listAgain: () => findMemberFolders(folder, globs, []).map(({ path }) => path),
   };
   root.rootFolder = folder;

@@ -1,11 +1,9 @@
-import { isEnvFile } from "../../scan/auto/env_files.ts";
 import { INSTALLED } from "../../scan/git/mod.ts";
 import { liesInToolCache } from "../../scan/ignored_files.ts";
 import type { Scanner } from "../../scan/mod.ts";
 import { hasOwnAuto, type Inputs } from "../../scan/inputs.ts";
 import { TASK_FILE_NAMES } from "../../load/locate.ts";
-import { realPath } from "../../system/files.ts";
-import { basename, dirname } from "../../system/path.ts";
+import { basename } from "../../system/path.ts";
 
 /** What `:auto` means for the audit of one script. Both take absolute paths. */
 export interface AutoCoverage {
@@ -21,20 +19,16 @@ export const NO_AUTO: AutoCoverage = { isSource: () => false, isIrrelevant: () =
 /** To be asked before the job runs, since what it writes is no source. */
 export async function autoCoverage(inputs: Inputs, scanner: Scanner): Promise<AutoCoverage> {
   scanner.monitor.markDirty();
-  await scanner.settings(inputs);
+  const envFiles = (await scanner.settings(inputs)).envFiles.flatMap(({ names }) => names);
   const files = await scanner.hashesRead(inputs);
   const scopes = scanner.autosOf(inputs).map(({ scope }) => scope);
   const own = hasOwnAuto(inputs) ? scopes[0] : undefined;
-  const envFolders = inputs.auto.flatMap(({ folder }, at) => [
-    realPath(folder),
-    scopes[at].layout.folderOf(scopes[at].member),
-  ]);
   const { root } = scopes[0].layout;
   return {
     isSource: (path) =>
       files.has(path) || Boolean(own?.excludes(path)) || scopes.some((it) => it.lockFileAt(path)) ||
       TASK_FILE_NAMES.includes(basename(path)) ||
-      (isEnvFile(basename(path)) && envFolders.includes(dirname(path))),
+      envFiles.includes(path),
     isIrrelevant: (path) =>
       own !== undefined &&
       path.slice(root.length).split("/").some((name) =>

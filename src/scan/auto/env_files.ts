@@ -1,13 +1,10 @@
+// `.env` and `.env.*`, which count even where git ignores them.
 import type { Snapshot } from "../../decide/snapshot.ts";
 import { namesIn, type Stat } from "../../system/stat.ts";
 import { takeSnapshot } from "../contents.ts";
 import { Reader } from "../stat_cache.ts";
+import { isEnvFile } from "./file_kinds.ts";
 import type { MentionScanner } from "./mentions.ts";
-
-/** Whether a file's name is `.env` or `.env.*`. */
-export function isEnvFile(name: string): boolean {
-  return name === ".env" || name.startsWith(".env.");
-}
 
 /** The names of the env files in a folder, ignored or not. */
 export function envFilesIn(folder: string): string[] {

@@ -6,8 +6,7 @@ import {
   nextJournal,
 } from "../../decide/journal.ts";
 import type { StatCache } from "../../decide/record.ts";
-import type { Change, Snapshot } from "../../decide/snapshot.ts";
-import { LOCK_FILES } from "../../load/managers/lock_names.ts";
+import { type Change, filterSnapshot } from "../../decide/snapshot.ts";
 import type { Member } from "../../model/task_file.ts";
 import { checksumOf, hash, hashText } from "../../system/hash.ts";
 import { lastNameOf, parentOf } from "../../system/path.ts";
@@ -40,8 +39,6 @@ export interface Head extends Pick<FileList, "envFiles" | "hasLinks" | "gitFacts
   /** Why git refuses one of its repositories. */
   refusal?: string;
   changedAt: number;
-  /** The hashes of the lock files at its top. */
-  locks: Record<string, string>;
   /** By the hash of their filters' keys. */
   views: Record<string, View>;
 }
@@ -75,6 +72,10 @@ export class FileGroup implements Monitored {
     this.#context = context;
     this.#index = index;
     this.#head = index.readHead();
+  }
+
+  get layout(): Layout {
+    return this.#context.layout;
   }
 
   get head(): Readonly<Head> {
@@ -154,12 +155,15 @@ export class FileGroup implements Monitored {
     const reusable = oldHead?.scannedFor === scanner.digest ? oldBody : undefined;
     const reader = new Reader();
     const list = listGroup(this.folder, { layout, git, reader }, oldHead?.statCache.skipped);
-    const { snapshot, mentions } = await readContents(list, reader.startedAt, scanner, reusable);
+    const { snapshot, mentions } = await readContents(
+      list,
+      reader.startedAt,
+      scanner,
+      reusable ?? (oldBody && binariesOf(oldBody)),
+    );
     const journal = nextJournal(oldBody, snapshot, preciseTime());
     const isSame = journal === reusable?.journal;
     const statCache = reader.statCache(this.folder, this.#key());
-    const locks = LOCK_FILES.filter((name) => list.files.has(name))
-      .map((name) => [name, snapshot.hashes[snapshot.names.indexOf(name)]]);
     this.#body = { snapshot, journal, mentions };
     this.#head = {
       statCache: snapshot.hashes.includes("") ? { ...statCache, stamp: "" } : statCache,
@@ -170,7 +174,6 @@ export class FileGroup implements Monitored {
       isEmpty: snapshot.names.length === 0,
       refusal: list.gitFacts.map(([top]) => git.repositoryAt(top).known.refusal).find(Boolean),
       changedAt: lastChangeOf(journal),
-      locks: Object.fromEntries(locks),
       views: isSame ? oldHead!.views : {},
     };
     if (snapshot !== reusable?.snapshot || JSON.stringify(this.#head) !== JSON.stringify(oldHead)) {
@@ -186,21 +189,35 @@ export class FileGroup implements Monitored {
 
 /** Hashes the files of a list, and finds the variables that they mention, in one reading of each. */
 async function readContents(
-  { files, unreadable }: FileList,
+  { files, targets, unreadable }: FileList,
   scannedAt: number,
   scanner: MentionScanner,
-  before?: IndexBody,
-): Promise<{ snapshot: Snapshot; mentions: IndexBody["mentions"] }> {
+  before?: Contents,
+): Promise<Contents> {
   const mentions = new Map(before?.mentions?.filter(([name]) => files.has(name)));
   for (const name of unreadable) files.set(name, UNREADABLE);
+  const read = (file: Stat, name: string): string | Promise<string> =>
+    file.kind === "file" ? scanner.readFile(name, file, (found) => mentions.set(name, found)) : "";
+  const readLink = async (file: Stat, name: string): Promise<string> => {
+    const content = file.kind === "link" ? "-" : await read(file, name);
+    return content && `link ${hashText(targets.get(name)!.join("\0"))} ${content}`;
+  };
   const snapshot = await takeSnapshot(files, scannedAt, before?.snapshot, (file, name) => {
     mentions.delete(name);
-    if (file.kind === "file") {
-      return scanner.readFile(name, file, (found) => mentions.set(name, found));
-    }
-    return file.kind === "link" ? hashOfLink(file) : "";
+    return targets.has(name) ? readLink(file, name) : read(file, name);
   });
   return { snapshot, mentions: [...mentions] };
+}
+
+type Contents = Pick<IndexBody, "snapshot" | "mentions">;
+
+/** A binary file mentions no variable, so a variable with a new name is no reason to read it again. */
+function binariesOf({ snapshot, mentions = [] }: Contents): Contents {
+  const binaries = new Map(mentions.filter(([, names]) => names.length === 0));
+  return {
+    snapshot: filterSnapshot(snapshot, (name) => binaries.has(name)),
+    mentions: [...binaries],
+  };
 }
 
 /** Stands for a file or a folder of which not even a stat can be had. */
@@ -216,14 +233,6 @@ const UNREADABLE: Stat = {
   checksum: 0,
 };
 
-function hashOfLink({ path }: Stat): string {
-  try {
-    return `link ${hashText(Deno.readLinkSync(path))}`;
-  } catch {
-    return "";
-  }
-}
-
 function viewOf({ snapshot, mentions = [] }: IndexBody, filter: Filter): View {
   let text = "";
   let unreadable: string | undefined;
@@ -232,6 +241,10 @@ function viewOf({ snapshot, mentions = [] }: IndexBody, filter: Filter): View {
     text += `${name}\0${snapshot.hashes[at]}\0`;
     if (snapshot.hashes[at] === "") unreadable ??= name;
   });
-  const names = new Set(mentions.flatMap(([file, names]) => filter.keeps(file) ? names : []));
+  const names = new Set(
+    mentions.flatMap(([file, names]) =>
+      filter.keeps(file) && !filter.isSilent?.(file) ? names : []
+    ),
+  );
   return { digest: hash(text), mentions: [...names], unreadable };
 }

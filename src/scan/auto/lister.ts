@@ -1,13 +1,14 @@
 // Lists the files that git tracks or does not ignore.
 import { LOCK_FILES } from "../../load/managers/lock_names.ts";
-import { isWithin, parentOf } from "../../system/path.ts";
+import { isWithin, parentOf, relative, slashed } from "../../system/path.ts";
 import { type Entry, labelOf, meansAbsent, type Stat, statAt } from "../../system/stat.ts";
 import { type Git, type GitFolder, INSTALLED } from "../git/mod.ts";
 import type { Repository } from "../git/repository.ts";
 import type { Layout } from "../layout.ts";
-import { absolute, type Reader } from "../stat_cache.ts";
+import { absolute, type Hop, type Reader } from "../stat_cache.ts";
 import { isBadName, PASSED_OVER } from "../walk.ts";
-import { isEnvFile } from "./env_files.ts";
+import { isEditorFile, isEnvFile } from "./file_kinds.ts";
+import { filesAbove, mayNamePaths, packagesOutside } from "./outside.ts";
 
 /** A folder whose listing depends on what git tracks beneath it, and on git's settings. */
 export type GitFact = [top: string, folder: string, answer: string];
@@ -16,9 +17,12 @@ export type GitFact = [top: string, folder: string, answer: string];
 export interface FileList {
   /** With the links that lead to no file. */
   files: Map<string, Stat>;
+  /** For each link among them, its target and those of the links that it leads through. */
+  targets: Map<string, string[]>;
   unreadable: string[];
   /** The env files at its top, ignored or not. */
   envFiles: string[];
+  /** Some of its files lie in another folder. */
   hasLinks: boolean;
   gitFacts: GitFact[];
 }
@@ -41,7 +45,7 @@ export function gitAnswer(repository: Repository, folder: string): string {
 export function listGroup(
   start: string,
   { layout, git, reader }: {
-    layout: Pick<Layout, "root" | "memberAt" | "cacheEntries">;
+    layout: Pick<Layout, "root" | "memberAt" | "ownerOf" | "cacheEntries">;
     git: Git;
     reader: Reader;
   },
@@ -49,6 +53,7 @@ export function listGroup(
 ): FileList {
   const list: FileList = {
     files: new Map(),
+    targets: new Map(),
     unreadable: [],
     envFiles: [],
     hasLinks: false,
@@ -87,9 +92,9 @@ export function listGroup(
       const { name, kind } = entry;
       const path = `${folder.path}/${name}`;
       if (prefix === "" && isEnvFile(name)) list.envFiles.push(name);
-      if (name === ".git" || (kind === "folder" && links.length === 0 && layout.memberAt(path))) {
-        continue;
-      }
+      const isOthers = kind === "folder" && links.length === 0 &&
+        (layout.memberAt(path) || path === layout.root);
+      if (name === ".git" || isOthers) continue;
       if (isIgnored(folder, entry, prefix)) {
         // These two make a difference even when they are ignored.
         if (name !== ".gitignore" && (prefix !== "" || !isEnvFile(name))) {
@@ -128,19 +133,45 @@ export function listGroup(
   /** A script can read what lies behind a link, so that counts under the link's name. */
   function visitLink(link: Stat, name: string, links: readonly string[]): void {
     list.hasLinks = true;
-    const target = reader.follow(link.path);
-    list.files.set(name, target?.kind === "file" ? target : link);
+    const hops: Hop[] = [];
+    const target = reader.follow(link.path, hops);
+    list.files.set(name, throughLinks(target?.kind === "file" ? target : link, hops));
+    list.targets.set(name, hops.map((it) => slashed(it.target)));
     if (
       target?.kind !== "folder" || isWithin(link.path, target.path) || links.includes(target.path)
     ) return;
     const { path } = target;
     // The ignore rules of some other repository say nothing about this project's sources.
-    if (!isWithin(path, top)) {
-      const folder = git.enter(undefined, path, reader, (name) => name === ".gitignore");
-      return visit(folder, `${name}/`, [...links, path]);
-    }
+    if (!isWithin(path, top)) return visit(byItself(path), `${name}/`, [...links, path]);
     const folder = jumpTo(path);
     if (path === top || !git.ignoresFolder(path)) visit(folder, `${name}/`, [...links, path]);
+  }
+
+  /** A folder to which only its own ignore files apply. */
+  function byItself(path: string): GitFolder {
+    return git.enter(undefined, path, reader, (name) => name === ".gitignore");
+  }
+
+  /** What lies outside the root is listed by names that start with `../`. */
+  function visitOutside(): void {
+    const noting = reader.asDisk();
+    const isListed = (path: string): boolean =>
+      path.startsWith(`${start}/`) && list.files.has(path.slice(start.length + 1));
+    const disk = { ...noting, find: (path: string) => isListed(path) ? path : noting.find(path) };
+    const above = start === layout.root ? filesAbove(start, first.repository?.top, disk) : [];
+    const manifests = [
+      ...list.files.keys().filter(mayNamePaths).map((name) => `${start}/${name}`),
+      ...above.filter(mayNamePaths),
+    ];
+    for (const path of [...above, ...packagesOutside(layout, manifests, disk)]) {
+      const name = slashed(relative(start, path));
+      const stat = reader.tryToFollow(path);
+      list.hasLinks = true;
+      if (stat?.kind === "file") list.files.set(name, stat);
+      if (stat?.kind !== "folder") continue;
+      const folder = jumpTo(path);
+      attempt(name, () => visit(git.ignoresFolder(path) ? byItself(path) : folder, `${name}/`, []));
+    }
   }
 
   function isIgnored(
@@ -153,7 +184,9 @@ export function listGroup(
     if (!repository?.known.answers && INSTALLED.includes(name)) return true;
     // Some projects ignore their lock file, but it still says what is installed.
     if (prefix === "" && LOCK_FILES.includes(name)) return false;
-    return rules.ignores(path, kind === "folder") && !repository?.tracks(path);
+    const isUnwanted = kind !== "folder" && isEditorFile(name) ||
+      rules.ignores(path, kind === "folder");
+    return isUnwanted && !repository?.tracks(path);
   }
 
   function skipAbsent(folder: GitFolder, entries: Entry[], prefix: string): void {
@@ -171,6 +204,14 @@ export function listGroup(
   const first = jumpTo(start);
   const top = first.repository?.top ?? layout.root;
   attempt("", () => visit(first, "", []));
+  visitOutside();
   list.envFiles.sort();
   return list;
+}
+
+/** The stat of a file, which also changes when a link on the way to it is replaced. */
+function throughLinks(file: Stat, hops: Hop[]): Stat {
+  const latest = (pick: (it: Stat) => number): number =>
+    Math.max(pick(file), ...hops.map(({ link }) => pick(link)));
+  return { ...file, changed: latest((it) => it.changed), settlesAt: latest((it) => it.settlesAt) };
 }

@@ -10,6 +10,12 @@ import { candidateNames } from "../variables.ts";
 /** The names of earlier runs are looked for too, so that setting one again reads no file again. */
 const MAX_REMEMBERED_NAMES = 1000;
 
+/** These show that a file may load the env files of a folder above. They are found as names are. */
+export const ENV_ABOVE: readonly string[] = ["../.env", "..\\.env", "envDir"];
+
+/** As for git, a file with a NUL among this many bytes is binary. */
+const BINARY_PROBE = 8000;
+
 /** More than the length of any variable's name. */
 const SEAM = 512;
 
@@ -24,38 +30,40 @@ const WORD_BYTES = Uint8Array.from({ length: 256 }, (_, byte) => {
 
 const fold = (byte: number): number => WORD_BYTES[byte] || byte;
 
-/** Finds which of some names stand as whole words in a text. It reads bytes, so any file will do. */
+/** Finds which of some names stand as whole words in a text. It reads bytes, so any encoding will do. */
 export class MentionScanner {
   /** Of the names. With a name that is new, every file must be read again. */
   readonly digest: string;
   readonly #inTexts = new Map<string, Set<string>>();
   /** By the first byte and the length of a name's first word. Most words match on neither. */
-  readonly #candidates = new Map<number, { name: string; bytes: Uint8Array }[]>();
+  readonly #candidates = new Map<number, { name: string; bytes: Uint8Array; lead: number }[]>();
   readonly #isCandidate = new Uint8Array(1 << 16);
 
   constructor(names: readonly string[]) {
     this.digest = `${checksumOf(names.join("\0"))}`;
     for (const name of names) {
       const bytes = encoder.encode(name).map(fold);
-      const length = /^\w*/.exec(name)![0].length;
-      if (length === 0) continue;
-      const key = keyOf(bytes[0], length);
+      const word = /\w+/.exec(name);
+      if (!word) continue;
+      const lead = encoder.encode(name.slice(0, word.index)).length;
+      const key = keyOf(bytes[lead], word[0].length);
       this.#isCandidate[key] = 1;
-      this.#candidates.set(key, [...this.#candidates.get(key) ?? [], { name, bytes }]);
+      this.#candidates.set(key, [...this.#candidates.get(key) ?? [], { name, bytes, lead }]);
     }
   }
 
   /** A scanner for the variables that are set, and for those that `index` remembers. */
   static forVariables(index: Index<string[]>): MentionScanner {
     const remembered = index.readHead() ?? [];
-    const all = new Set([...remembered, ...candidateNames()]);
+    const wanted = [...candidateNames(), ...ENV_ABOVE];
+    const all = new Set([...remembered, ...wanted]);
     if (all.size === remembered.length) return new MentionScanner(remembered);
-    const names = all.size > MAX_REMEMBERED_NAMES ? candidateNames() : [...all].sort();
+    const names = all.size > MAX_REMEMBERED_NAMES ? wanted : [...all].sort();
     index.update(names);
     return new MentionScanner(names);
   }
 
-  /** Hashes a file as `contentOf` does. If it mentions some names, `onMentions` is given them. */
+  /** Hashes a file as `contentOf` does. `onMentions` is given the names that it has, and none for a binary file. */
   readFile(
     name: string,
     file: Stat,
@@ -64,7 +72,10 @@ export class MentionScanner {
     if (LOCK_FILES.includes(lastNameOf(name))) return contentOf(file);
     const found = new Set<string>();
     let tail: Uint8Array | undefined;
+    let isBinary: boolean | undefined;
     return contentOf(file, (piece, isLast) => {
+      isBinary ??= !isUtf16(piece) && piece.subarray(0, BINARY_PROBE).includes(0);
+      if (isBinary) return void (isLast && onMentions([]));
       if (tail) this.scan(Uint8Array.from([...tail, ...piece.subarray(0, SEAM)]), found);
       this.scan(piece, found);
       if (!isLast) tail = piece.slice(-SEAM);
@@ -75,8 +86,7 @@ export class MentionScanner {
   /** Adds the names that stand in some bytes to `found`. */
   scan(bytes: Uint8Array, found: Set<string>): void {
     if (this.#candidates.size === 0) return;
-    const isUtf16 = bytes[0] + bytes[1] === 0xff + 0xfe;
-    const text = isUtf16 ? bytes.filter((byte) => byte !== 0) : bytes;
+    const text = isUtf16(bytes) ? bytes.filter((byte) => byte !== 0) : bytes;
     const isCandidate = this.#isCandidate;
     const end = text.length;
     for (let at = 0; at < end; at++) {
@@ -98,13 +108,18 @@ export class MentionScanner {
     });
   }
 
-  #compare(text: Uint8Array, start: number, key: number, found: Set<string>): void {
-    for (const { name, bytes } of this.#candidates.get(key)!) {
-      let at = 1;
+  #compare(text: Uint8Array, word: number, key: number, found: Set<string>): void {
+    for (const { name, bytes, lead } of this.#candidates.get(key)!) {
+      const start = word - lead;
+      let at = 0;
       while (at < bytes.length && fold(text[start + at]) === bytes[at]) at++;
       if (at === bytes.length && !WORD_BYTES[text[start + at]]) found.add(name);
     }
   }
+}
+
+function isUtf16(bytes: Uint8Array): boolean {
+  return bytes[0] + bytes[1] === 0xff + 0xfe;
 }
 
 function keyOf(firstByte: number, length: number): number {

@@ -1,9 +1,10 @@
 // `sources = [":auto"]`. scope.ts says which paths it stands for, group.ts keeps the files of each
-// member, and tree.ts adds the lock files, toolchains and variables. This file has the questions
+// member, and tree.ts adds the packages, toolchains and variables. This file has the questions
 // about one job, which may reach more than one `:auto`.
 import type { Difference } from "../../decide/reason.ts";
 import type { Change, Snapshot } from "../../decide/snapshot.ts";
 import type { AutoSource } from "../inputs.ts";
+import { pathIn } from "./outside.ts";
 import type { Scope } from "./scope.ts";
 import type { Tree } from "./tree.ts";
 
@@ -31,7 +32,7 @@ export async function filesRead({ scope, tree }: Auto): Promise<FilesRead[]> {
     const group = tree.knownGroup(owner) ?? await tree.group(owner);
     let keeps: ((name: string) => boolean) | undefined;
     const pathOf = (name: string): string | undefined =>
-      (keeps ??= scope.filterFor(owner).keeps)(name) ? `${group.folder}/${name}` : undefined;
+      (keeps ??= scope.filterFor(owner).keeps)(name) ? pathIn(group.folder, name) : undefined;
     all.push({ id: group, snapshot: (group.loadedBody ?? await group.body()).snapshot, pathOf });
   }
   return all;
@@ -53,7 +54,7 @@ export async function filesChangedSince(
       if (!all?.length) continue;
       const filter = scope.filterFor(owner);
       for (const { name, change } of all.filter((it) => filter.keeps(it.name))) {
-        changes.set(scope.shownName(`${group.folder}/${name}`, base), change);
+        changes.set(scope.shownName(pathIn(group.folder, name), base), change);
       }
     }
   }
@@ -67,7 +68,7 @@ export async function packageChangedSince(
   time: number,
 ): Promise<Difference | undefined> {
   for (const { scope, tree } of autos) {
-    const difference = await tree.lock(lockFile)?.differenceSince(time, scope.closure);
+    const difference = await tree.packages.atRoot(lockFile)?.differenceSince(time, scope.closure);
     if (difference) return difference;
   }
 }

@@ -1,15 +1,18 @@
 // Which paths `:auto` stands for in one script. Skipping, the cache, --affected, --watch and --audit
 // all ask here. Whether git ignores a path is the concern of lister.ts.
-import { LOCK_FILES } from "../../load/managers/lock_names.ts";
 import { TASK_FILE_NAMES } from "../../load/locate.ts";
-import type { Member, Script } from "../../model/task_file.ts";
+import { SPLIT_FILES } from "../../load/managers/mod.ts";
+import type { Member } from "../../model/task_file.ts";
 import { textOf } from "../../plan/filled.ts";
-import type { Pattern } from "../../plan/job.ts";
 import { realPath } from "../../system/files.ts";
 import { isWithin, relative, slashed, WINDOWS } from "../../system/path.ts";
 import { type FileSet, fileSet } from "../file_set.ts";
 import { GlobMatcher, partsOf } from "../glob_matcher.ts";
+import type { AutoSource } from "../inputs.ts";
 import { type Layout, placeOf } from "../layout.ts";
+import type { NeedsGraph } from "../needs_graph.ts";
+import { isRepositorySetting, isRootMarkdown } from "./file_kinds.ts";
+import { pathIn } from "./outside.ts";
 
 /** Chooses among the files of the root or of one member. */
 export interface Filter {
@@ -17,6 +20,8 @@ export interface Filter {
   key: string;
   /** Takes a name from that folder. */
   keeps(name: string): boolean;
+  /** Whether the variables that a file mentions do not count. */
+  isSilent?(name: string): boolean;
 }
 
 /** A `!` glob, or a script's outputs. */
@@ -27,8 +32,10 @@ interface Exclusion {
   stems: string[];
 }
 
-/** Outside every member, these are about the repository and not about any member's result. */
-const NOT_FOR_MEMBERS = /\.(?:md|markdown)$|^\.(?:github|changeset)\//i;
+/** A command with one of these words may read the task files. */
+const STARTS_XEQ = /(?<![\w.-])(?:xeq|rxe)(?![\w/-])/;
+
+const EVERYTHING: Filter = { key: "everything", keeps: () => true };
 
 /** All of a member's files but its task file. */
 export const UNFILTERED: Filter = { key: "", keeps: (name) => !TASK_FILE_NAMES.includes(name) };
@@ -40,10 +47,17 @@ export class Scope {
   readonly #exclusions: Exclusion[];
   readonly #excludedOnPurpose: Exclusion[];
   readonly #reachingOthers: Exclusion[];
-  #closure?: Set<Member>;
+  readonly #readsTaskFiles: boolean;
+  readonly #graphOf: (layout: Layout) => NeedsGraph;
+  #closure?: { graph: NeedsGraph; members: Set<Member> };
 
-  /** `excluded` has the `!` globs without their `!`. The script starts in `folder`. */
-  constructor(script: Script, folder: string, excluded: Pattern[], outputs: readonly FileSet[]) {
+  /** `graphOf` gives the members that each member reaches, as they are at the time. */
+  constructor(
+    { job: { script }, folder, excluded, outputs, commands }: AutoSource,
+    graphOf: (layout: Layout) => NeedsGraph,
+  ) {
+    this.#graphOf = graphOf;
+    this.#readsTaskFiles = STARTS_XEQ.test(commands);
     const { layout, member } = placeOf(script, folder);
     this.layout = layout;
     this.member = member;
@@ -51,14 +65,22 @@ export class Scope {
     this.#excludedOnPurpose = excluded.map((it) => exclusion(fileSet(script, folder, [it])));
     this.#exclusions = [...this.#excludedOnPurpose, ...outputs.map(exclusion)];
     const reachesOthers = (stem: string): boolean =>
-      (layout.ownerOf(stem) ?? member) !== member || layout.holdsMembers(stem);
+      (layout.ownerOf(stem) ?? member) !== member || layout.holdsMembers(stem) ||
+      !isWithin(stem, layout.root);
     this.#reachingOthers = this.#exclusions.filter(({ stems }) => stems.some(reachesOthers));
+  }
+
+  get graph(): NeedsGraph {
+    return this.#graphOf(this.layout);
   }
 
   /** The members whose files count, nearest first. */
   get closure(): Set<Member> {
-    this.#closure ??= this.layout.graph.closureOf([this.member]);
-    return this.#closure;
+    const { graph } = this;
+    if (this.#closure?.graph !== graph) {
+      this.#closure = { graph, members: graph.closureOf([this.member]) };
+    }
+    return this.#closure.members;
   }
 
   /** Whose files count: its own member, the root as `undefined`, and then the others. */
@@ -69,7 +91,7 @@ export class Scope {
 
   /** Equal for two scopes that filter the members other than their own alike. */
   get othersKey(): string {
-    return this.#reachingOthers.map(({ key }) => key).join();
+    return [this.#readsTaskFiles, ...this.#reachingOthers.map(({ key }) => key)].join();
   }
 
   /** The filter for a member's files, or without one for the root's. */
@@ -82,13 +104,10 @@ export class Scope {
     return this.#filter(owner, this.#reachingOthers, false);
   }
 
-  /** Whether a file at this absolute path counts, unless git ignores it. */
-  concerns(path: string): boolean {
-    const owner = this.layout.ownerOf(path);
-    const folder = this.layout.folderOf(owner);
-    if (!isWithin(path, folder)) return false;
-    if (owner && owner !== this.member && !this.closure.has(owner)) return false;
-    return this.filterFor(owner).keeps(path.slice(folder.length + 1));
+  /** Whether a file that is listed for a member, or without one for the root, counts. */
+  counts(owner: Member | undefined, name: string): boolean {
+    return (!owner || owner === this.member || this.closure.has(owner)) &&
+      this.filterFor(owner).keeps(name);
   }
 
   /** Whether a `!` glob takes out an absolute path. */
@@ -113,27 +132,34 @@ export class Scope {
   /** The name of the root's lock file at a path, if this script counts only its own part of it. */
   lockFileAt(path: string): string | undefined {
     const name = path.slice(this.layout.root.length + 1);
-    const isLock = LOCK_FILES.includes(name) && path.startsWith(`${this.layout.root}/`);
+    const isLock = SPLIT_FILES.includes(name) && path.startsWith(`${this.layout.root}/`);
     return isLock && this.member && !this.excludes(path) ? name : undefined;
   }
 
   #filter(owner: Member | undefined, all: Exclusion[], isOwn = owner === this.member): Filter {
     const { layout } = this;
     const folder = layout.folderOf(owner);
-    const exclusions = all.filter(({ stems }) =>
-      stems.some((stem) => isWithin(folder, stem) || layout.ownerOf(stem) === owner)
-    );
-    if (owner && exclusions.length === 0) return UNFILTERED;
+    const mayBeListed = (stem: string): boolean =>
+      isWithin(folder, stem) || layout.ownerOf(stem) === owner || !isWithin(stem, layout.root);
+    const exclusions = all.filter(({ stems }) => stems.some(mayBeListed));
+    if (owner && exclusions.length === 0) return this.#readsTaskFiles ? EVERYTHING : UNFILTERED;
     const forMember = !owner && this.member !== undefined;
-    const taskFiles = owner ? [] : layout.taskFiles.map((it) => slashed(relative(folder, it)));
+    const ownTaskFiles = owner
+      ? TASK_FILE_NAMES
+      : layout.taskFiles.map((it) => slashed(relative(folder, it)));
+    const taskFiles = this.#readsTaskFiles ? [] : ownTaskFiles;
     return {
       key: JSON.stringify([forMember, isOwn, taskFiles, exclusions.map(({ key }) => key)]),
+      isSilent: owner ? undefined : isRepositorySetting,
       keeps: (name) => {
-        if (owner ? !UNFILTERED.keeps(name) : taskFiles.includes(name)) return false;
-        if (forMember && (NOT_FOR_MEMBERS.test(name) || LOCK_FILES.includes(name))) return false;
+        if (taskFiles.includes(name)) return false;
+        if (
+          forMember &&
+          (isRootMarkdown(name) || isRepositorySetting(name) || SPLIT_FILES.includes(name))
+        ) return false;
         // A member's manifest counts among the sources of each of its scripts.
         if (isOwn && owner?.manifests.includes(name)) return true;
-        const path = `${folder}/${name}`;
+        const path = pathIn(folder, name);
         return !exclusions.some(({ stems, matcher }) =>
           stems.some((stem) => path.startsWith(stem)) && matcher.includes(partsOf(path))
         );

@@ -1,25 +1,9 @@
 // What the members that a script needs come to. A member's summary is made from those of its direct
 // needs, as in a Merkle tree, so each member is looked at once however many need it.
 import type { Member } from "../../model/task_file.ts";
-import { hashText } from "../../system/hash.ts";
 import { type Component, missingBelow, type NeedsGraph } from "../needs_graph.ts";
 
-/** What some members come to. */
-export interface Summary {
-  /** A digest of which members they are. */
-  members: string;
-  files: string;
-  /** A digest of their parts of each lock file. */
-  packages: string[];
-  /** The variables that their files mention. */
-  mentions: ReadonlySet<string>;
-  /** The path of a file that cannot be read. */
-  unreadable?: string;
-  /** Why git refuses a repository that holds some of the files. */
-  refusal?: string;
-}
-
-interface Known {
+interface Known<Summary> {
   /** Of the component's own members, in their order. */
   own: Summary[];
   /** Of all that they need outside it. */
@@ -31,18 +15,23 @@ interface Known {
 }
 
 /** The summaries of one workspace, for scripts that filter their needs alike. */
-export class Summaries {
+export class Summaries<Summary> {
   readonly #graph: NeedsGraph;
-  readonly #known = new Map<Component, Known>();
+  readonly #known = new Map<Component, Known<Summary>>();
+  readonly #nothing: Summary;
+  readonly #combine: (all: Summary[]) => Summary;
 
-  constructor(graph: NeedsGraph) {
+  /** `nothing` is what `combine` makes of no summaries. */
+  constructor(graph: NeedsGraph, nothing: Summary, combine: (all: Summary[]) => Summary) {
     this.#graph = graph;
+    this.#nothing = nothing;
+    this.#combine = combine;
   }
 
   /** Of all that a member needs, less itself. Without a member, of all members. */
   async ofNeeds(
     member: Member | undefined,
-    summarize: (member: Member) => Promise<Summary>,
+    summarize: (member: Member) => Summary | Promise<Summary>,
   ): Promise<Summary> {
     const start = this.#graph.componentOf(member);
     for (const component of missingBelow(start, this.#known)) {
@@ -52,15 +41,15 @@ export class Summaries {
       for (const it of isOnlyAsker ? [] : component.members) own.push(await summarize(it));
       const needs: Summary[] = [];
       for (const need of component.needs) needs.push(await this.#whole(need, summarize));
-      this.#known.set(component, { own, needs: combine(needs) });
+      this.#known.set(component, { own, needs: this.#combine(needs) });
     }
     if (!member) return await this.#whole(start, summarize);
     const known = this.#known.get(start)!;
     if (start.members.length === 1) return known.needs;
-    known.before ??= running(known.own);
-    known.after ??= running(known.own.toReversed()).reverse();
+    known.before ??= this.#running(known.own);
+    known.after ??= this.#running(known.own.toReversed()).reverse();
     const at = start.members.indexOf(member);
-    return combine([known.before[at], known.after[at + 1], known.needs]);
+    return this.#combine([known.before[at], known.after[at + 1], known.needs]);
   }
 
   /** Forgets what rests on a member's files. */
@@ -75,38 +64,20 @@ export class Summaries {
 
   async #whole(
     component: Component,
-    summarize: (member: Member) => Promise<Summary>,
+    summarize: (member: Member) => Summary | Promise<Summary>,
   ): Promise<Summary> {
     const known = this.#known.get(component)!;
     if (known.own.length < component.members.length) {
       known.own = [await summarize(component.members[0])];
     }
-    known.whole ??= combine([...known.own, known.needs]);
+    known.whole ??= this.#combine([...known.own, known.needs]);
     return known.whole;
   }
-}
 
-const NOTHING: Summary = { members: "-", files: "-", packages: [], mentions: new Set() };
-
-/** The summaries of the first none, one, two and so on of some summaries. */
-function running(summaries: Summary[]): Summary[] {
-  const all = [NOTHING];
-  for (const summary of summaries) all.push(combine([all.at(-1)!, summary]));
-  return all;
-}
-
-/** One summary for several. */
-export function combine(all: Summary[]): Summary {
-  const summaries = all.filter((it) => it !== NOTHING);
-  if (summaries.length < 2) return summaries[0] ?? NOTHING;
-  const digest = (pick: (summary: Summary) => string): string =>
-    hashText(summaries.map(pick).join());
-  return {
-    members: digest((it) => it.members),
-    files: digest((it) => it.files),
-    packages: summaries[0].packages.map((_, at) => digest((it) => it.packages[at])),
-    mentions: new Set(summaries.flatMap((it) => [...it.mentions])),
-    unreadable: summaries.find((it) => it.unreadable)?.unreadable,
-    refusal: summaries.find((it) => it.refusal)?.refusal,
-  };
+  /** The summaries of the first none, one, two and so on of some summaries. */
+  #running(summaries: Summary[]): Summary[] {
+    const all = [this.#nothing];
+    for (const summary of summaries) all.push(this.#combine([all.at(-1)!, summary]));
+    return all;
+  }
 }

@@ -1,131 +1,134 @@
-// The tools that a script's manifests call for: their versions, and the variables that they read.
-import {
-  manifestsIn,
-  type Toolchain,
-  toolchainsOf,
-  toolVariablesOf,
-} from "../../load/managers/mod.ts";
+// Asks the toolchains that a script would really use for their versions.
 import type { Index } from "../../decide/journal.ts";
+import type { Place, Question, Toolchain } from "../../load/managers/build_tool.ts";
 import { getOrMake } from "../../model/sets.ts";
-import type { Member } from "../../model/task_file.ts";
 import { type Environment, pathOf } from "../../plan/environment.ts";
+import { getEnv } from "../../system/environment.ts";
 import { realPath, stat } from "../../system/files.ts";
-import { basename } from "../../system/path.ts";
-import { findProgram } from "../../system/programs.ts";
-import { candidateNames, matchingNames } from "../variables.ts";
-import type { Layout } from "../layout.ts";
-import type { Scope } from "./scope.ts";
+import { basename, isWithin } from "../../system/path.ts";
+import { findProgram, PATH_DELIMITER } from "../../system/programs.ts";
+import type { Chain, ToolUse } from "./places.ts";
 
 /** A version manager reads these, so a member that has one may get another version than the root. */
 const VERSION_FILES = [
-  ".nvmrc",
-  ".node-version",
-  ".python-version",
-  ".go-version",
-  ".dvmrc",
-  ".tool-versions",
-  "mise.toml",
-  ".mise.toml",
-  "rust-toolchain",
-  "rust-toolchain.toml",
-];
+  ".nvmrc .node-version .bun-version .dvmrc .python-version .go-version .java-version .sdkmanrc",
+  ".tool-versions .prototools mise.toml .mise.toml mise.local.toml rust-toolchain rust-toolchain.toml",
+].join(" ").split(" ");
 
 /** A script that uses the program fails too, so to the others this is a version like any. */
 const UNAVAILABLE = "unavailable";
 
-/** A shim, which asks a version manager what to start, is smaller than this. Node and Deno are larger. */
+/** A shim, which asks a version manager what to start, is smaller than this. Node, Bun and Deno are larger. */
 const LARGER_THAN_A_SHIM = 40_000_000;
 
 interface Program {
   path: string;
   stamp: string;
-  /** It is the toolchain itself, so its stamp stands for its version in a later run too. */
+  /** It is the toolchain itself, so its stamp stands for its version in any folder and in later runs. */
   isNoShim: boolean;
 }
 
 /** By the stamp of a program. */
 type SavedVersions = Record<string, string>;
 
-/** Asks each program for its version once, and again only if it has been replaced. */
 export class Toolchains {
-  readonly #layout: Layout;
-  readonly #versions = new Map<string, Promise<string>>();
+  readonly #root: string;
+  readonly #answers = new Map<string, Promise<string>>();
   readonly #programs = new Map<string, Program | undefined>();
-  readonly #variables = new Map<Member | undefined, string[]>();
   readonly #index: Index<SavedVersions>;
   readonly #saved: SavedVersions;
-  #rootManifests?: string[];
 
-  constructor(layout: Layout, index: Index<SavedVersions>) {
+  constructor(root: string, index: Index<SavedVersions>) {
+    this.#root = root;
     this.#index = index;
     this.#saved = index.readHead() ?? {};
-    this.#layout = layout;
   }
 
-  /** A command may have installed another program. */
-  forgetPrograms(): void {
+  /** A command may have installed another program, or told a version manager to use another. */
+  forget(): void {
     this.#programs.clear();
+    this.#answers.clear();
   }
 
-  /** The version of each toolchain, by its name. `env` is what the script sets. */
-  async versionsFor({ member }: Scope, env: Environment): Promise<[string, string][]> {
-    const { nativeRoot, members } = this.#layout;
-    const root = toolchainsOf(nativeRoot, this.#manifestsOf(undefined));
-    const own = (member ? [member] : members).flatMap((it) =>
-      toolchainsOf(it.folder, it.manifests)
-    );
-    const toolchains = new Set(member && own.length > 0 ? own : [...root, ...own]);
-    const pinned = member && VERSION_FILES.some((name) => !member.lacks(name));
-    const folder = pinned ? member.folder : nativeRoot;
-    return await Promise.all(
-      [...toolchains].map(async (it) => [it.name, await this.#version(it, folder, env)]),
-    );
-  }
-
-  /** The variables that are set and that the script's tools read. The root's tools serve all members. */
-  variablesFor({ member }: Scope): string[] {
-    const owners = member ? [member] : this.#layout.members;
-    return [undefined, ...owners].flatMap((owner) => this.#variablesOf(owner));
-  }
-
-  /** A command may have changed a manifest. */
-  forget(owner: Member | undefined): void {
-    this.#variables.delete(owner);
-  }
-
-  #variablesOf(owner: Member | undefined): string[] {
-    let names = this.#variables.get(owner);
-    if (!names) {
-      const folder = owner?.folder ?? this.#layout.nativeRoot;
-      const patterns = toolVariablesOf(folder, this.#manifestsOf(owner));
-      names = matchingNames(patterns, candidateNames());
-      this.#variables.set(owner, names);
-    }
-    return names;
-  }
-
-  #manifestsOf(owner: Member | undefined): readonly string[] {
-    this.#rootManifests ??= manifestsIn(this.#layout.nativeRoot);
-    return owner?.manifests ?? this.#rootManifests;
-  }
-
-  #version(toolchain: Toolchain, folder: string, env: Environment): Promise<string> {
-    const path = pathOf(env);
-    const find = (): Program | undefined => programOf(toolchain.program, path, folder);
-    const program = getOrMake(this.#programs, `${toolchain.program}\0${path}\0${folder}`, find);
-    if (!program) return Promise.resolve(UNAVAILABLE);
-    const { stamp, isNoShim } = program;
-    return getOrMake(this.#versions, `${stamp}\0${folder}`, async () => {
-      const saved = this.#saved[stamp];
-      if (isNoShim && saved !== undefined) return saved;
-      const version = await askVersion(toolchain, program.path, folder, env);
-      if (isNoShim && version !== UNAVAILABLE) {
-        this.#saved[stamp] = version;
-        this.#index.update(this.#saved);
+  /** The versions of each toolchain, by its name. `env` is what the script sets. */
+  async versionsFor(
+    uses: ToolUse[],
+    commands: string,
+    env: Environment,
+  ): Promise<[string, string][]> {
+    const variable = (name: string): string | undefined => env[name] ?? getEnv(name);
+    const asked = new Map<string, Set<Promise<string>>>();
+    for (const { chain, tools } of uses) {
+      const place: Place = { folders: chain, commands, variable };
+      for (const { toolchain } of tools) {
+        if (!toolchain) continue;
+        const folder = (): string => this.#folderToAsk(toolchain, chain, place);
+        for (const question of toolchain.questions(place)) {
+          getOrMake(asked, toolchain.name, () => new Set()).add(
+            this.#ask(question, chain[0].path, folder, env),
+          );
+        }
       }
-      return version;
-    });
+    }
+    const versions: [string, string][] = [];
+    for (const [name, answers] of asked) {
+      versions.push([name, [...new Set(await Promise.all(answers))].join(" ")]);
+    }
+    return versions;
   }
+
+  /** Most members get the root's version, and asking in each would start a program for each. */
+  #folderToAsk({ isPinnedIn }: Toolchain, chain: Chain, place: Place): string {
+    const [{ path, member }] = chain;
+    if (!member || !isWithin(path, this.#root)) return path;
+    const isPinned = chain.slice(0, chain.findIndex((it) => it.path === this.#root))
+      .some((it) => VERSION_FILES.some((name) => it.has(name)) || isPinnedIn?.(it.path, place));
+    return isPinned ? path : this.#root;
+  }
+
+  #ask(
+    question: Question,
+    start: string,
+    folderToAsk: () => string,
+    env: Environment,
+  ): Promise<string> {
+    const searchPath = pathOf(env);
+    const key = [question.program, searchPath, hasRelativeEntry(searchPath) ? start : ""].join(
+      "\0",
+    );
+    const program = getOrMake(
+      this.#programs,
+      key,
+      () => programOf(question.program, searchPath, start),
+    );
+    if (!program) return Promise.resolve(UNAVAILABLE);
+    const { path, stamp, isNoShim } = program;
+    if (isNoShim && question.args.join() === "--version") {
+      return getOrMake(this.#answers, stamp, async () => {
+        const version = this.#saved[stamp] ?? await answerTo(question, path, start, env);
+        if (version !== UNAVAILABLE && version !== this.#saved[stamp]) {
+          this.#saved[stamp] = version;
+          this.#index.update(this.#saved);
+        }
+        return version;
+      });
+    }
+    const folder = folderToAsk();
+    // Each member has its own node_modules/.bin on the PATH, and the stamp says what that led to.
+    const id = JSON.stringify([stamp, question.args, folder, { ...env, PATH: "" }]);
+    return getOrMake(this.#answers, id, () => answerTo(question, path, folder, env));
+  }
+}
+
+const relativePaths = new Map<string, boolean>();
+
+function hasRelativeEntry(searchPath: string): boolean {
+  const isRelative = (entry: string): boolean => !/^(?:[/\\]|\w:)/.test(entry);
+  return getOrMake(
+    relativePaths,
+    searchPath,
+    () => searchPath.split(PATH_DELIMITER).some(isRelative),
+  );
 }
 
 function programOf(name: string, searchPath: string, folder: string): Program | undefined {
@@ -142,14 +145,19 @@ function programOf(name: string, searchPath: string, folder: string): Program | 
   };
 }
 
-async function askVersion(
-  { args, significant }: Toolchain,
+async function answerTo(
+  { args, significant }: Question,
   program: string,
   cwd: string,
   env: Environment,
 ): Promise<string> {
   try {
-    const { success, stdout, stderr } = await new Deno.Command(program, { args, cwd, env })
+    const { success, stdout, stderr } = await new Deno.Command(program, {
+      args,
+      cwd,
+      env,
+      stdin: "null",
+    })
       .output();
     const output = new TextDecoder().decode(stdout.length > 0 ? stdout : stderr);
     return success ? significant(output) : UNAVAILABLE;

@@ -1,32 +1,38 @@
-import type { Inferred } from "../../decide/fingerprint.ts";
+import { type Inferred, RULES } from "../../decide/fingerprint.ts";
 import type { Indexes } from "../../decide/journal.ts";
 import type { AlwaysRuns } from "../../decide/reason.ts";
 import { NO_FILES, type Snapshot, unreadableIn } from "../../decide/snapshot.ts";
+import { MANIFESTS, SPLIT_FILES } from "../../load/managers/mod.ts";
 import { getOrMake } from "../../model/sets.ts";
 import type { Member } from "../../model/task_file.ts";
 import { knownEnvironment } from "../../plan/environment.ts";
-import { realPath } from "../../system/files.ts";
 import { hashText } from "../../system/hash.ts";
-import { isWithin, parentOf, slashed } from "../../system/path.ts";
+import { isWithin, lastNameOf, parentOf } from "../../system/path.ts";
 import type { Git } from "../git/mod.ts";
 import type { AutoSource } from "../inputs.ts";
 import type { Layout } from "../layout.ts";
 import type { Monitor } from "../monitor.ts";
 import { envFilesIn, readEnvFiles } from "./env_files.ts";
+import { combine, type FilesSummary, NO_MEMBERS } from "./files_summary.ts";
 import { FileGroup, type GroupContext } from "./group.ts";
-import { LockIndex } from "./lock_index.ts";
-import { MentionScanner } from "./mentions.ts";
+import { ENV_ABOVE, MentionScanner } from "./mentions.ts";
+import { pathIn } from "./outside.ts";
+import { Packages } from "./packages.ts";
+import { Places } from "./places.ts";
 import type { Scope } from "./scope.ts";
-import { Summaries, type Summary } from "./summaries.ts";
+import { Summaries } from "./summaries.ts";
+import { ToolVariables } from "./tool_variables.ts";
 import { Toolchains } from "./toolchains.ts";
 
-/** What `:auto` comes to in one script. */
+/** What `:auto` or `:lock` comes to in one script. */
 export interface Observed {
   inferred: Inferred[];
   /** The variables that its files or commands mention, or that its tools read. */
   variables: Set<string>;
   /** By their absolute paths. */
   envFiles: Snapshot;
+  /** The names of its lock files for which nothing is installed. */
+  uninstalled: string[];
   alwaysRuns?: AlwaysRuns;
 }
 
@@ -35,22 +41,26 @@ export class Tree implements GroupContext {
   readonly layout: Layout;
   readonly git: Git;
   readonly mentions: MentionScanner;
+  readonly places: Places;
+  readonly packages: Packages;
   readonly #monitor: Monitor;
   readonly #indexes: Indexes;
   readonly #toolchains: Toolchains;
+  readonly #toolVariables: ToolVariables;
   readonly #groups = new Map<Member | undefined, FileGroup>();
-  readonly #locks = new Map<string, LockIndex>();
-  readonly #lockVersions = new Map<string, string>();
-  readonly #summaries = new Map<string, Summaries>();
+  readonly #summaries = new Map<string, Summaries<FilesSummary>>();
   #epoch: number;
 
   constructor(layout: Layout, git: Git, monitor: Monitor, indexes: Indexes) {
     this.layout = layout;
     this.git = git;
     this.mentions = MentionScanner.forVariables(indexes.open(layout.root, ":variables"));
+    this.places = new Places(layout, git);
+    this.packages = new Packages(layout, this.places, monitor, indexes);
     this.#monitor = monitor;
     this.#indexes = indexes;
-    this.#toolchains = new Toolchains(layout, indexes.open(layout.root, ":toolchains"));
+    this.#toolchains = new Toolchains(layout.root, indexes.open(layout.root, ":toolchains"));
+    this.#toolVariables = new ToolVariables(layout);
     this.#epoch = monitor.epoch;
   }
 
@@ -74,25 +84,29 @@ export class Tree implements GroupContext {
     return this.#groups.get(member);
   }
 
-  /** Brings the files of some members up to date, with `undefined` for the root. */
-  update(owners: () => Iterable<Member | undefined>): Promise<void> {
+  /** Brings up to date which members reach which, and then the files of some, with `undefined` for the root. */
+  async update(owners: () => Iterable<Member | undefined>): Promise<void> {
     if (this.#epoch !== this.#monitor.epoch) {
       this.#epoch = this.#monitor.epoch;
-      this.git.forget();
-      this.#toolchains.forgetPrograms();
-      this.#lockVersions.clear();
+      for (const it of [this.git, this.places, this.packages, this.#toolchains]) it.forget();
     }
-    return this.#monitor.update(() => Array.from(owners(), (it) => this.#groups.get(it)));
+    const { graph } = this.packages;
+    await this.packages.update();
+    if (graph !== this.packages.graph) this.#summaries.clear();
+    await this.#monitor.update(() => Array.from(owners(), (it) => this.#groups.get(it)));
   }
 
   noteChange(member: Member | undefined): void {
-    this.#toolchains.forget(member);
+    this.#toolVariables.forget(member);
     if (member) this.#summaries.forEach((it) => it.invalidate(member));
   }
 
   /** Says that xeq itself has written or removed some files. Most lie in ignored folders. */
   noteWritten(paths: readonly string[]): void {
-    this.#lockVersions.clear();
+    if (paths.some(mayChangePackages)) {
+      this.places.forget();
+      this.packages.markDirty();
+    }
     let ignored: string | undefined;
     for (const folder of new Set(paths.map(parentOf))) {
       if (ignored && isWithin(folder, ignored)) continue;
@@ -111,45 +125,37 @@ export class Tree implements GroupContext {
     }
   }
 
-  /** The lock file of this name as it was last seen. */
-  lock(name: string): LockIndex | undefined {
-    return this.#locks.get(name);
-  }
-
-  /** Names of files start from `base`. */
+  /** What `:auto` comes to. Names of files start from `base`. */
   async observe(source: AutoSource, scope: Scope, base: string): Promise<Observed> {
     const { member, layout } = scope;
     await this.update(() => scope.owners);
+    const starts = this.places.startsOf(source, member);
+    const uses = this.places.toolsUsed(starts, source.commands, member);
     // The programs answer while the files are scanned.
-    const versions = this.#toolchains.versionsFor(scope, knownEnvironment(source.job));
-    const allLocks = await this.#locksFor(scope);
-    // For any other script a lock file is one of the root's files.
-    const locks = member ? allLocks : [];
-    const root = await this.#summarize(undefined, scope, locks);
-    const own = member && await this.#summarize(member, scope, locks);
-    const needs = await this.#summarizeNeeds(scope, locks);
+    const versions = this.#toolchains.versionsFor(
+      uses,
+      source.commands,
+      knownEnvironment(source.job),
+    );
+    const root = await this.#summarize(undefined, scope);
+    const own = member && await this.#summarize(member, scope);
+    const needs = await this.#summarizeNeeds(scope);
     const summaries = own ? [own, root, needs] : [root, needs];
-    const group = await this.group(member);
+    const packages = await this.packages.observe(source, scope, starts, { base, withFiles: true });
 
-    const variables = new Set(this.#toolchains.variablesFor(scope));
+    const variables = new Set(this.#toolVariables.of(uses));
     const mention = (names: Iterable<string>): void => {
       for (const name of names) variables.add(name);
     };
     for (const { mentions } of summaries) mention(mentions);
     mention(this.mentions.namesIn(source.commands));
-    const start = source.folder === member?.folder
-      ? group.folder
-      : slashed(realPath(source.folder));
-    const envPaths = [
-      ...group.head.envFiles.map((name) => `${group.folder}/${name}`),
-      ...start === group.folder ? [] : envFilesIn(start).map((name) => `${start}/${name}`),
-    ].filter((it) => !scope.excludesOrMakes(it));
+    const envPaths = this.#envPaths(scope, starts, ENV_ABOVE.some((it) => variables.has(it)));
     const envFiles = envPaths.length > 0
       ? await readEnvFiles(envPaths, this.mentions, mention)
       : NO_FILES;
 
     const nameOf = (path: string): string => scope.shownName(path, base);
-    const inferred: Inferred[] = [];
+    const inferred: Inferred[] = [RULES];
     const add = (kind: Inferred["kind"], name: string, hash: string): void => {
       inferred.push({ kind, name, hash });
     };
@@ -158,72 +164,75 @@ export class Tree implements GroupContext {
     add("files", "root", root.files);
     if (layout.members.length > 0) add("files", "needed", hashText(needs.files));
     envFiles.names.forEach((path, at) => add("env-file", nameOf(path), envFiles.hashes[at]));
-    locks.forEach(({ name }, at) => {
-      add("packages", name, hashText([root, own, needs].map((it) => it?.packages[at]).join()));
-    });
-    for (const { name, outdated } of member ? [] : allLocks) {
-      if (outdated) add("packages", name, outdated);
-    }
+    inferred.push(...packages.inferred);
     for (const [name, version] of await versions) add("toolchain", name, version);
 
     const unreadable = summaries.find((it) => it.unreadable)?.unreadable ??
-      unreadableIn(envFiles) ??
-      locks.filter(({ whole }) => whole === "").map(({ name }) => `${layout.root}/${name}`)[0];
-    let alwaysRuns: AlwaysRuns | undefined;
+      unreadableIn(envFiles) ?? packages.unreadable;
     const error = summaries.find((it) => it.refusal)?.refusal;
+    let alwaysRuns: AlwaysRuns | undefined;
     if (error) alwaysRuns = { kind: "git-refuses", error };
     else if (unreadable) alwaysRuns = { kind: "unreadable", name: nameOf(unreadable) };
-    else if (group.head.isEmpty) alwaysRuns = { kind: "all-ignored" };
-    else if (!isWithin(start, layout.root) && !layout.ownerOf(start) && !source.hasGlobs) {
+    else if (this.#groups.get(member)!.head.isEmpty) alwaysRuns = { kind: "all-ignored" };
+    else if (!isWithin(starts[0], layout.root) && !layout.ownerOf(starts[0]) && !source.hasGlobs) {
       alwaysRuns = { kind: "folder-outside" };
     }
-    return { inferred, variables, envFiles, alwaysRuns };
+    return { inferred, variables, envFiles, uninstalled: packages.uninstalled, alwaysRuns };
   }
 
-  /** The root's lock files that say more about a script's inputs than their own hashes do. */
-  async #locksFor(scope: Scope): Promise<LockIndex[]> {
-    const { layout } = scope;
-    const locks: LockIndex[] = [];
-    for (const [name, whole] of Object.entries((await this.group(undefined)).head.locks)) {
-      const version = getOrMake(
-        this.#lockVersions,
-        name + whole,
-        () => LockIndex.versionOf(layout, name, whole),
-      );
-      if (scope.excludes(`${layout.root}/${name}`) || (!scope.member && version === whole)) {
-        continue;
-      }
-      if (this.#locks.get(name)?.version !== version) {
-        this.#locks.set(name, await LockIndex.open(layout, name, whole, this.#indexes));
-      }
-      locks.push(this.#locks.get(name)!);
-    }
-    return locks;
+  /** What `:lock` comes to. */
+  async observeLock(source: AutoSource, scope: Scope, base: string): Promise<Observed> {
+    await this.update(() => []);
+    const starts = this.places.startsOf(source, scope.member);
+    const { inferred, uninstalled, unreadable } = await this.packages.observe(
+      source,
+      scope,
+      starts,
+      { base, withFiles: false },
+    );
+    const alwaysRuns: AlwaysRuns | undefined = unreadable
+      ? { kind: "unreadable", name: scope.shownName(unreadable, base) }
+      : undefined;
+    return { inferred, variables: new Set(), envFiles: NO_FILES, uninstalled, alwaysRuns };
   }
 
-  #summarizeNeeds(scope: Scope, locks: LockIndex[]): Promise<Summary> {
-    const key = scope.othersKey + locks.map(({ name, version }) => name + version).join();
-    return getOrMake(this.#summaries, key, () => new Summaries(scope.layout.graph))
-      .ofNeeds(scope.member, (member) => this.#summarize(member, scope, locks, true));
+  #envPaths(scope: Scope, starts: string[], withAbove: boolean): string[] {
+    const { layout } = this;
+    return this.places.envFolders(starts, scope.member, withAbove).flatMap((folder) => {
+      const owner = layout.memberAt(folder);
+      // A group that the script counts is up to date, and has listed its folder already.
+      const isListed = owner ? !scope.member || owner === scope.member : folder === layout.root;
+      const names = isListed ? this.#groups.get(owner)!.head.envFiles : envFilesIn(folder);
+      return names.map((name) => `${folder}/${name}`);
+    }).filter((it) => !scope.excludesOrMakes(it));
+  }
+
+  #summarizeNeeds(scope: Scope): Promise<FilesSummary> {
+    return getOrMake(
+      this.#summaries,
+      scope.othersKey,
+      () => new Summaries(scope.graph, NO_MEMBERS, combine),
+    )
+      .ofNeeds(scope.member, (member) => this.#summarize(member, scope, true));
   }
 
   /** A member that is summarized `asNeed` is filtered as for any other script that needs it. */
-  async #summarize(
-    owner: Member | undefined,
-    scope: Scope,
-    locks: LockIndex[],
-    asNeed = false,
-  ): Promise<Summary> {
+  async #summarize(owner: Member | undefined, scope: Scope, asNeed = false): Promise<FilesSummary> {
     const group = await this.group(owner);
     const filter = asNeed ? scope.filterForNeed(owner!) : scope.filterFor(owner);
     const { digest, mentions, unreadable } = await group.view(filter);
     return {
       members: JSON.stringify(owner?.path ?? ""),
       files: digest,
-      packages: locks.map((lock) => lock.digestFor(owner)),
-      mentions: new Set(mentions),
-      unreadable: unreadable && `${group.folder}/${unreadable}`,
+      mentions: new Set([...mentions, ...this.#toolVariables.ofPackages(owner)]),
+      unreadable: unreadable && pathIn(group.folder, unreadable),
       refusal: group.head.refusal,
     };
   }
+}
+
+function mayChangePackages(path: string): boolean {
+  const name = lastNameOf(path);
+  return MANIFESTS.includes(name) || SPLIT_FILES.includes(name) ||
+    /\/(?:node_modules\/|site-packages\/|\.pnp\.)/.test(path);
 }

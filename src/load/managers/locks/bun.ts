@@ -1,4 +1,4 @@
-// bun.lock, versions 0 and 1. A package's id is its key: its name, after those that it is nested in.
+// bun.lock, versions 0 to 2. A package's id is its key: its name, after those that it is nested in.
 import { resolve } from "../../../system/path.ts";
 import { isObject, type JsonObject, parseJson } from "../../json.ts";
 import {
@@ -13,13 +13,14 @@ import {
   UnexpectedLock,
   without,
 } from "./lock_file.ts";
+import { outdatedOnDisk } from "./node_modules.ts";
 import { installedDependencies } from "./npm.ts";
 
 const NAME = /(?:@[^/]+\/)?[^/]+/g;
 
 export function readBunLock(text: string, root: string): LockFile | undefined {
   const lock = parseJson({ name: "", text }, { comments: true });
-  if (lock.lockfileVersion !== 0 && lock.lockfileVersion !== 1) return undefined;
+  if (![0, 1, 2].includes(lock.lockfileVersion as number)) return undefined;
   const packages = entryOf(lock, "packages");
   const workspaces = entryOf(lock, "workspaces");
 
@@ -35,7 +36,11 @@ export function readBunLock(text: string, root: string): LockFile | undefined {
 
   function directDependencies(path: string): DirectDependency[] {
     const entry = entryOf(workspaces, path);
-    if (path === "") return dependenciesOf(entry, "");
+    if (path === "") {
+      // TypeScript loads the `@types` at the top of node_modules for everyone.
+      const types = Object.keys(packages).filter((it) => /^@types\/[^/]+$/.test(it));
+      return [...dependenciesOf(entry, ""), ...types.map((name) => ({ name, ids: [name] }))];
+    }
     // What is installed for a member alone stands under the member's own key.
     const key = String(entry.name);
     if (listOf(packages[key])[0] !== `${key}@workspace:${path}`) throw new UnexpectedLock();
@@ -53,10 +58,18 @@ export function readBunLock(text: string, root: string): LockFile | undefined {
       return { label, text: path, link, edges: [] };
     }
     const edges = dependenciesOf(tableOf(fields.find(isObject)), key).flatMap((it) => it.ids);
-    return { label, text: canonical([fields, edges]), link, edges };
+    const release = `${name}${String(fields[0]).replace(/^.[^@]*/, "")}`;
+    return { label, release, text: canonical([fields, edges]), link, edges };
   }
 
   // What a catalog resolves to stands in `packages` too.
   const shared = without(lock, ["workspaces", "packages", "catalog", "catalogs"]);
-  return lockFile(root, { shared, directDependencies, packageAt });
+  return lockFile(root, {
+    shared,
+    folders: Object.keys(workspaces).map((it) => resolve(root, it)),
+    directDependencies,
+    packageAt,
+    // Bun keeps no list of what it has installed.
+    compare: (disk, lock) => outdatedOnDisk(root, lock, disk),
+  });
 }

@@ -1,49 +1,24 @@
-// After a pull, node_modules may hold other versions than the lock file does until the next install.
-// npm and pnpm each keep a list of what they have installed, which shows that.
-import { type LockFile, tableOf } from "./lock_file.ts";
-import { labelOf } from "./npm.ts";
+// After a pull, what is installed may differ from the lock file until the next install.
+import type { Outdated } from "./lock_file.ts";
 
-/** For each lock file that has one, where that list lies, from the lock file's folder. */
-export const INSTALLED_LISTS: Readonly<Record<string, string>> = {
-  "package-lock.json": "node_modules/.package-lock.json",
-  "npm-shrinkwrap.json": "node_modules/.package-lock.json",
-  "pnpm-lock.yaml": "node_modules/.pnpm/lock.yaml",
-};
-
-/** What is installed in place of a locked package, by that package's label. */
-export type Outdated = Map<string, string>;
-
-/** npm's list has the entries of the lock file, less the root and the packages for other systems. */
-export function outdatedByNpm(lockText: string, listText: string): Outdated {
-  const outdated: Outdated = new Map();
-  try {
-    const [locked, installed] = [lockText, listText].map((it) => tableOf(JSON.parse(it).packages));
-    for (const [path, entry] of Object.entries(installed)) {
-      if (!path.includes("node_modules/") || !Object.hasOwn(locked, path)) continue;
-      const { version, integrity } = tableOf(entry);
-      const wanted = tableOf(locked[path]);
-      const isOther = version !== wanted.version ||
-        (integrity && wanted.integrity && integrity !== wanted.integrity);
-      if (isOther) outdated.set(labelOf(path), `${version} ${integrity}`);
-    }
-  } catch {
-    // A list that cannot be read says nothing.
-  }
-  return outdated;
+/** A package by its name, and by whatever tells its releases apart. */
+export interface Release {
+  name: string;
+  id: string;
 }
 
-/** pnpm's list is a lock file itself. It lacks the `folders` that an install has left out. */
-export function outdatedByPnpm(
-  lock: LockFile,
-  list: LockFile,
-  folders: readonly string[],
-): Outdated {
-  const outdated: Outdated = new Map();
-  for (const folder of folders) {
-    const wanted = lock.partOf(folder)?.packages;
-    for (const [label, text] of list.partOf(folder)?.packages ?? []) {
-      if (wanted?.has(label) && wanted.get(label) !== text) outdated.set(label, text);
-    }
-  }
-  return outdated;
+/** The installed releases that the lock file in `root` lacks. One whose name it lacks concerns everyone. */
+export function notLocked(
+  installed: readonly Release[],
+  locked: readonly (Release & { label: string })[],
+  root: string,
+): Outdated[] {
+  const byName = Map.groupBy(locked, ({ name }) => name);
+  return installed.flatMap(({ name, id: found }): Outdated[] => {
+    const wanted = byName.get(name);
+    if (!wanted) return [{ label: name, found, folder: root }];
+    return wanted.some(({ id }) => id === found)
+      ? []
+      : wanted.map(({ label }) => ({ label, found }));
+  });
 }

@@ -1,5 +1,6 @@
 import { relative, slashed } from "../../../system/path.ts";
 import { isObject, type JsonObject } from "../../json.ts";
+import type { Disk } from "../disk.ts";
 
 /** A lock file, split into what concerns every package and what concerns each. */
 export interface LockFile {
@@ -7,6 +8,19 @@ export interface LockFile {
   shared: string;
   /** The part for an absolute folder. There is none for an unknown folder, or in any doubt. */
   partOf(folder: string): LockPart | undefined;
+  /** The absolute folders of the local packages that it knows. */
+  folders: readonly string[];
+  /** How what is installed differs from it. Throws if the two cannot be compared. */
+  compare?(disk: Disk): Outdated[];
+}
+
+/** A package that is not installed as it is locked. */
+export interface Outdated {
+  label: string;
+  /** What is there in its place. */
+  found: string;
+  /** The local package that it concerns. Without one, it concerns each whose part has the label. */
+  folder?: string;
 }
 
 /** What is installed for one local package. */
@@ -18,6 +32,8 @@ export interface LockPart {
   packages: Map<string, string>;
   /** The absolute folders of the local packages that it reaches. */
   links: string[];
+  /** Each `NAME@VERSION` that must be installed for it, and whether it depends on that directly. */
+  releases: Map<string, boolean>;
 }
 
 /** One package of a lock file. */
@@ -25,6 +41,8 @@ export interface LockedPackage {
   label: string;
   /** Left out for a local package, which has a part of its own. */
   text?: string;
+  /** `NAME@VERSION`, for one that an install fetches. */
+  release?: string;
   /** The absolute folder of a local package. */
   link?: string;
   /** The ids of the packages that it depends on. */
@@ -42,7 +60,9 @@ export interface DirectDependency {
 
 /** How to read one format. Either function throws where the file is not as it should be. */
 export interface LockFormat {
-  shared: unknown;
+  shared?: unknown;
+  folders?: readonly string[];
+  compare?(disk: Disk, lock: LockFile): Outdated[];
   /** For the folder at `path` from the lock file, which is "" for the lock file's own. */
   directDependencies(path: string, folder: string): DirectDependency[];
   packageAt(id: string): LockedPackage;
@@ -57,15 +77,18 @@ export function lockFile(root: string, format: LockFormat): LockFile {
     const direct = format.directDependencies(path, folder);
     const packages = new Map<string, string>();
     const links = new Set<string>();
+    const releases = new Map<string, boolean>();
     const add = (label: string, text: string): void => {
       packages.set(label, (packages.get(label) ?? "") + text);
     };
     // The loop also reaches the ids that it adds.
-    const ids = new Set(direct.flatMap((it) => it.ids));
+    const directIds = new Set(direct.flatMap((it) => it.ids));
+    const ids = new Set(directIds);
     for (const id of ids) {
       if (!known.has(id)) known.set(id, format.packageAt(id));
-      const { label, text, link, edges } = known.get(id)!;
+      const { label, text, release, link, edges } = known.get(id)!;
       if (text !== undefined) add(label, text);
+      if (release) releases.set(release, releases.get(release) || directIds.has(id));
       if (link !== undefined && link !== folder) links.add(link);
       for (const edge of edges) ids.add(edge);
     }
@@ -73,20 +96,35 @@ export function lockFile(root: string, format: LockFormat): LockFile {
     for (const { name, ids, details } of direct) {
       add(`${name} (in ${path || "the root"})`, canonical([ids, details]));
     }
-    return { packages, links: [...links].sort() };
+    return { packages, links: [...links].sort(), releases };
   }
 
-  return {
+  const { folders = [], compare } = format;
+  const lock: LockFile = {
     shared: canonical(format.shared),
+    folders,
+    compare: compare && ((disk) => compare(disk, lock)),
     partOf(folder: string): LockPart | undefined {
       try {
         return collect(folder);
-      } catch (thrown) {
-        if (thrown instanceof UnexpectedLock) return undefined;
-        throw thrown;
+      } catch {
+        // A manifest or a settings file that the format consults may be broken too.
+        return undefined;
       }
     },
   };
+  return lock;
+}
+
+/** A file that gives every local package the same `packages`, and locks nothing to install. */
+export function sharedOnly(shared: unknown, packages = new Map<string, string>()): LockFile {
+  const part = { packages, links: [], releases: new Map() };
+  return { shared: canonical(shared), folders: [], partOf: () => part };
+}
+
+/** What stands before the version or the range in `name@1` or `@scope/name@^1`. */
+export function packageNameOf(text: string): string {
+  return /^.[^@]*/.exec(text)?.[0] ?? "";
 }
 
 /** The lock file is not as its format says, so no part of it can be trusted to be complete. */

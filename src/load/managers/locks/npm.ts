@@ -1,6 +1,7 @@
 // package-lock.json, versions 2 and 3. A package's id is the path at which it is installed.
 import { resolve } from "../../../system/path.ts";
 import type { JsonObject } from "../../json.ts";
+import type { Disk } from "../disk.ts";
 import {
   canonical,
   type DirectDependency,
@@ -8,20 +9,27 @@ import {
   type LockedPackage,
   type LockFile,
   lockFile,
+  type Outdated,
+  required,
   tableOf,
   UnexpectedLock,
   without,
 } from "./lock_file.ts";
+import { LISTS } from "./node_modules.ts";
 
 const TABLES = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
 
 /** These say how the whole tree uses a package, so another member's dependencies change them. */
 const USE_FLAGS = ["dev", "optional", "devOptional", "peer"];
 
+/** An install may leave out a package that has one of these. */
+const MAY_BE_ABSENT = ["optional", "devOptional", "inBundle", "extraneous", "link"];
+
 export function readNpmLock(text: string, root: string): LockFile | undefined {
   const lock = tableOf(JSON.parse(text));
   if (lock.lockfileVersion !== 2 && lock.lockfileVersion !== 3) return undefined;
   const packages = entryOf(lock, "packages");
+  const paths = Object.keys(packages);
 
   /** Looks in the node_modules of each folder upwards, as Node does. */
   function locate(name: string, from: string): string | undefined {
@@ -44,12 +52,49 @@ export function readNpmLock(text: string, root: string): LockFile | undefined {
       return { label, text: entry.resolved, link: resolve(root, entry.resolved), edges: [] };
     }
     const edges = dependenciesAt(path).flatMap((it) => it.ids);
-    return { label, text: canonical([without(entry, USE_FLAGS), edges]), edges };
+    const release = path.includes("node_modules/")
+      ? `${label.split(" ")[0]}@${entry.version}`
+      : undefined;
+    return { label, release, text: canonical([without(entry, USE_FLAGS), edges]), edges };
+  }
+
+  /** TypeScript loads the `@types` at the top of node_modules for everyone, whoever asked for them. */
+  function directDependencies(path: string): DirectDependency[] {
+    const types = path === "" ? paths.filter((it) => /^node_modules\/@types\/[^/]+$/.test(it)) : [];
+    return [...dependenciesAt(path), ...types.map((id) => ({ name: labelOf(id), ids: [id] }))];
+  }
+
+  /** npm's list has the entries of the lock file, less the root and the packages for other systems. */
+  function compare(disk: Disk): Outdated[] {
+    const list = entryOf(
+      tableOf(JSON.parse(required(disk.text(`${root}/${LISTS.npm}`)))),
+      "packages",
+    );
+    return [...new Set([...paths, ...Object.keys(list)])].flatMap((path): Outdated[] => {
+      if (!path.includes("node_modules/")) return [];
+      const label = labelOf(path);
+      const wanted = tableOf(packages[path]);
+      if (!list[path]) {
+        return MAY_BE_ABSENT.some((it) => wanted[it]) ? [] : [{ label, found: "missing" }];
+      }
+      const { version, integrity, resolved, link } = tableOf(list[path]);
+      const found = `${version} ${integrity ?? resolved}`;
+      if (!packages[path]) return link ? [] : [{ label, found, folder: root }];
+      // Without a checksum, only its commit tells what came from git.
+      const isOther = version !== wanted.version ||
+        (integrity && wanted.integrity
+          ? integrity !== wanted.integrity
+          : String(resolved).split("#")[1] !== String(wanted.resolved).split("#")[1]);
+      return isOther ? [{ label, found }] : [];
+    });
   }
 
   // In version 2, `dependencies` repeats `packages` for older releases of npm.
   const shared = without(lock, ["name", "version", "packages", "dependencies"]);
-  return lockFile(root, { shared, directDependencies: dependenciesAt, packageAt });
+  const folders = paths.filter((it) => !it.includes("node_modules/")).map((it) =>
+    resolve(root, it)
+  );
+  return lockFile(root, { shared, folders, directDependencies, packageAt, compare });
 }
 
 /** The dependencies of an entry that has the tables of a package.json, each with its id. */
@@ -75,7 +120,7 @@ function mayBeMissing(name: string, entry: JsonObject): boolean {
 }
 
 /** `node_modules/a/node_modules/b` is "b (under a)". */
-export function labelOf(path: string): string {
+function labelOf(path: string): string {
   const holders = path.split(/(?:^|\/)node_modules\//).filter((it) => it !== "");
   const name = holders.pop()!;
   return holders.length === 0 ? name : `${name} (under ${holders.join(" > ")})`;

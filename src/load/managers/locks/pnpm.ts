@@ -2,6 +2,8 @@
 import { parseAll } from "@std/yaml/parse";
 import { dirname, isWithin, relative, resolve, slashed } from "../../../system/path.ts";
 import { isObject, type JsonObject } from "../../json.ts";
+import type { Disk } from "../disk.ts";
+import type { LockContext } from "../manager.ts";
 import {
   canonical,
   type DirectDependency,
@@ -9,11 +11,15 @@ import {
   type LockedPackage,
   type LockFile,
   lockFile,
+  type LockFormat,
+  type Outdated,
   required,
+  sharedOnly,
   tableOf,
   UnexpectedLock,
   without,
 } from "./lock_file.ts";
+import { LISTS } from "./node_modules.ts";
 
 const TABLES = ["dependencies", "devDependencies", "optionalDependencies"];
 
@@ -23,10 +29,58 @@ const SPLIT_KEYS = ["importers", "packages", "snapshots", "catalogs", "time", ..
 /** These say how the whole workspace uses a package, so another member's dependencies change them. */
 const USE_FLAGS = ["dev", "optional"];
 
-export function readPnpmLock(text: string, root: string): LockFile | undefined {
-  // A document before the last one locks pnpm itself and its plugins.
+/** With one of these settings, every `@types` package may lie at the top of node_modules. */
+const HOISTS = /shamefully-?hoist\W+true|node-?linker\W+hoisted|public-?hoist-?pattern/i;
+
+export function readPnpmLock(
+  text: string,
+  root: string,
+  { disk }: LockContext,
+): LockFile | undefined {
+  const hoists = [".npmrc", "pnpm-workspace.yaml"]
+    .some((name) => HOISTS.test(disk.text(`${root}/${name}`) ?? ""));
+  const { documents, lock } = parseDocuments(text);
+
+  /** pnpm's list is a lock file itself. It lacks the importers that an install has left out. */
+  function compare(disk: Disk, wanted: LockFile): Outdated[] {
+    const listText = required(disk.text(`${root}/${LISTS.pnpm}`));
+    if (listText === text) return [];
+    const listed = { ...parseDocuments(listText).lock, catalogs: lock.catalogs };
+    const list = lockFile(root, required(formatOf(listed, root, hoists)));
+    return wanted.folders.flatMap((folder) => {
+      const { packages } = required(wanted.partOf(folder));
+      const there = list.folders.includes(folder)
+        ? required(list.partOf(folder)).packages
+        : undefined;
+      return [...new Set([...packages.keys(), ...there?.keys() ?? []])]
+        .filter((label) => there?.get(label) !== packages.get(label))
+        .map((label) => ({ label, found: there?.get(label) ?? "missing", folder }));
+    });
+  }
+
+  const format = formatOf(lock, root, hoists);
+  const shared = [...documents, without(lock, SPLIT_KEYS)];
+  return format && lockFile(root, { ...format, shared, compare });
+}
+
+/** pnpm-workspace.yaml without its catalogs, which the lock file repeats for those that use them. */
+export function readPnpmSettings(
+  text: string,
+  root: string,
+  { disk }: LockContext,
+): LockFile | undefined {
+  if (!disk.find(`${root}/pnpm-lock.yaml`)) return undefined;
+  const shared = without(parseDocuments(text).lock, ["catalog", "catalogs"]);
+  return sharedOnly(shared);
+}
+
+/** A document before the last one locks pnpm itself and its plugins. */
+function parseDocuments(text: string): { documents: unknown[]; lock: JsonObject } {
   const documents = parseAll(text, { schema: "failsafe" }) as unknown[];
-  const lock = tableOf(documents.pop());
+  return { lock: tableOf(documents.pop()), documents };
+}
+
+function formatOf(lock: JsonObject, root: string, hoists: boolean): LockFormat | undefined {
   const version = /^([69])\.\d+$/.exec(String(lock.lockfileVersion))?.[1];
   if (!version) return undefined;
   const packages = tableOf(lock.packages);
@@ -46,12 +100,23 @@ export function readPnpmLock(text: string, root: string): LockFile | undefined {
     const importer = entryOf(importers, path || ".");
     const direct = TABLES.flatMap((table) =>
       Object.entries(tableOf(importer[table])).map(([name, value]): DirectDependency => {
-        const id = idOf(name, tableOf(value).version, path || ".");
-        return { name, ids: [id], details: table };
+        const { specifier, version } = tableOf(value);
+        // `pnpm pack` writes the catalog's range into the manifest.
+        const catalog = /^catalog:(.*)/.exec(String(specifier))?.[1];
+        const range = catalog !== undefined &&
+          tableOf(tableOf(tableOf(lock.catalogs)[catalog || "default"])[name]).specifier;
+        return { name, ids: [idOf(name, version, path || ".")], details: [table, range] };
       })
     );
     const settings = Object.entries(without(importer, TABLES));
-    return [...direct, ...settings.map(([name, details]) => ({ name, ids: [], details }))];
+    const types = hoists && path === ""
+      ? Object.keys(snapshots).filter((it) => /^\/?@types\//.test(it))
+      : [];
+    return [
+      ...direct,
+      ...settings.map(([name, details]) => ({ name, ids: [], details })),
+      ...types.map((id) => ({ name: id.replace(/^\//, ""), ids: [id] })),
+    ];
   }
 
   /** A link may lead to the folder that a member publishes, such as its `dist`. */
@@ -77,14 +142,15 @@ export function readPnpmLock(text: string, root: string): LockFile | undefined {
     const directory = isObject(entry.resolution) ? entry.resolution.directory : undefined;
     return {
       label: id.replace(/^\//, ""),
+      release: withoutPeers(id).replace(/^\//, ""),
       text: canonical(without(entry, USE_FLAGS)),
       link: typeof directory === "string" ? importerAround(resolve(root, directory)) : undefined,
       edges,
     };
   }
 
-  const shared = [...documents, without(lock, SPLIT_KEYS)];
-  return lockFile(root, { shared, directDependencies, packageAt });
+  const folders = Object.keys(importers).map((it) => resolve(root, it));
+  return { folders, directDependencies, packageAt };
 }
 
 /** Without a workspace, version 6 has the root's dependencies at the top. */

@@ -1,6 +1,8 @@
 // uv.lock, version 1. A package's id is its name, version and source.
 import { resolve } from "../../../system/path.ts";
 import type { JsonObject } from "../../json.ts";
+import type { Disk } from "../disk.ts";
+import { notLocked } from "./installed.ts";
 import {
   canonical,
   type DirectDependency,
@@ -8,15 +10,20 @@ import {
   type LockedPackage,
   type LockFile,
   lockFile,
+  type Outdated,
   required,
   tableOf,
   UnexpectedLock,
   without,
 } from "./lock_file.ts";
 import { parseTomlLock } from "./toml.ts";
+import { installedInVenv } from "./venv.ts";
 
 /** The tables of a package that hold a list of dependencies for each extra or group. */
 const GROUPED = ["optional-dependencies", "dev-dependencies", "dependency-groups"];
+
+/** A new environment may come with these. */
+const SEEDS = ["pip", "setuptools", "wheel"];
 
 export function readUvLock(text: string, root: string): LockFile | undefined {
   const lock = parseTomlLock(text);
@@ -75,14 +82,30 @@ export function readUvLock(text: string, root: string): LockFile | undefined {
     const dependencies = dependenciesOf(entry);
     return {
       label: `${entry.name} ${entry.version}`,
+      release: `${entry.name}@${entry.version}`,
       text: canonical([without(entry, ["dependencies", ...GROUPED]), dependencies]),
       edges: dependencies.flatMap((it) => it.ids),
     };
   }
 
+  /** Markers, extras and groups decide what is left out of an install, so a missing package says nothing. */
+  function compare(disk: Disk): Outdated[] {
+    const [local, fetched] = [true, false].map((it) =>
+      entries.filter((entry) => Boolean(folderOf(entry)) === it)
+    );
+    const locked = fetched.map(({ name, version }) => (
+      { name: String(name), id: String(version), label: `${name} ${version}` }
+    ));
+    const installed = installedInVenv(root, disk).filter(({ name }) =>
+      !local.some((it) => it.name === name) && (byName.has(name) || !SEEDS.includes(name))
+    );
+    return notLocked(installed, locked, root);
+  }
+
   // A new member concerns only those that need it.
   const shared = { ...without(lock, ["package"]), manifest: without(manifest, ["members"]) };
-  return lockFile(root, { shared, directDependencies, packageAt });
+  const folders = [root, ...byFolder.keys().filter((it) => it !== undefined)];
+  return lockFile(root, { shared, folders, directDependencies, packageAt, compare });
 }
 
 function idOf({ name, version, source }: JsonObject): string {

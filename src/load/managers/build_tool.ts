@@ -1,0 +1,42 @@
+/** A compiler, runtime or build system, which reads more than the project's files. */
+export interface BuildTool {
+  /** A folder with one of these files uses it. */
+  markers: readonly string[];
+  /** So does a command that starts one of these. */
+  programs: readonly string[];
+  /** The variables that it reads, as names or patterns with `*`. */
+  variables: readonly string[];
+  toolchain?: Toolchain;
+}
+
+/** The program whose version can change a script's result. */
+export interface Toolchain {
+  name: string;
+  /** The commands whose answers make up its version. */
+  questions(place: Place): Question[];
+  /** Whether a member's folder may get another version than the root, by this tool's own rules. */
+  isPinnedIn?(folder: string, place: Place): boolean;
+}
+
+/** Where a script runs, and with what. */
+export interface Place {
+  /** Its folder and those above it, nearest first. */
+  folders: readonly Folder[];
+  commands: string;
+  /** The value that its commands get. */
+  variable(name: string): string | undefined;
+}
+
+export interface Folder {
+  path: string;
+  /** Whether it holds a file of this name. */
+  has(name: string): boolean;
+}
+
+export interface Question {
+  /** A name on the PATH, or a path. */
+  program: string;
+  args: string[];
+  /** The part of the answer that counts. */
+  significant(output: string): string;
+}

@@ -1,0 +1,19 @@
+import { realPath, stat, textAt } from "../../system/files.ts";
+import { slashed } from "../../system/path.ts";
+import { namesIn } from "../../system/stat.ts";
+
+/** How lock readers read other files, so that their caller can tell when to ask again. */
+export interface Disk {
+  text(path: string): string | undefined;
+  /** The names in a folder. Those of folders end in a slash. */
+  names(folder: string): string[];
+  /** Where a path leads, if anything is there. */
+  find(path: string): string | undefined;
+}
+
+/** The disk itself, with no note taken. */
+export const DISK: Disk = {
+  text: textAt,
+  names: namesIn,
+  find: (path) => stat(path) && slashed(realPath(path)),
+};
