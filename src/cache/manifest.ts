@@ -1,3 +1,4 @@
+import { type Binding, BINDINGS } from "../decide/bindings.ts";
 import { EMPTY_FOLDER } from "../decide/ownership.ts";
 import type { Wanted } from "../decide/removal.ts";
 import { addNew } from "../model/sets.ts";
@@ -35,6 +36,8 @@ export interface Manifest {
    * the result, so they are not carried, and the entry serves only where they are the same.
    */
   found: Item[];
+  /** Set on an entry with no items. The results lie under keys that have the values of these too. */
+  boundTo?: Binding[];
 }
 
 /** An item as decide/ compares it with the outputs beneath a root. */
@@ -62,9 +65,11 @@ export function parseManifest(
   allowed: (path: string) => boolean,
 ): Manifest {
   const manifest: Manifest = JSON.parse(text);
-  const { format, items, milliseconds, found = [] } = manifest;
+  const { format, items, milliseconds, found = [], boundTo } = manifest;
   if (manifest.key !== key || format !== FORMAT) throw new BadEntry("belongs to another key");
-  if (![items, found].every((all) => Array.isArray(all) && all.every(isItem))) {
+  const areBindings = boundTo === undefined ||
+    (Array.isArray(boundTo) && boundTo.length > 0 && boundTo.every((it) => BINDINGS.includes(it)));
+  if (!areBindings || ![items, found].every((all) => Array.isArray(all) && all.every(isItem))) {
     throw new BadEntry("is damaged");
   }
   if (bytesOf(items) > MAX_UNPACKED_BYTES) {
@@ -91,6 +96,7 @@ export function parseManifest(
     items,
     madeOnly: manifest.madeOnly === true,
     found,
+    boundTo,
     milliseconds: milliseconds > 0 && milliseconds < 2 ** 31 ? Number(milliseconds) : 0,
   };
 }

@@ -1,4 +1,5 @@
 import { hash } from "../system/hash.ts";
+import { type Binding, bindingsOf, type Bound } from "./bindings.ts";
 import type { Fingerprint } from "./fingerprint.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -6,7 +7,7 @@ import type { Snapshot } from "./snapshot.ts";
 export interface Identity {
   /** Of a cache entry. */
   format: number;
-  /** The OS and the processor type. */
+  /** The OS and the processor type, or `any`. */
   system: string;
   script: string;
   /** From the root. */
@@ -31,6 +32,16 @@ export function keyLines(
     ...sources.names.map((name, at) => `source ${quoted(name)} ${sources.hashes[at]}`),
     ...reworked.names.map((name, at) => `reworked ${quoted(name)} ${reworked.hashes[at]}`),
   ];
+}
+
+/** The lines for a bound result. Under the key of the plain lines lies only the list of its bindings. */
+export function boundLines(lines: string[], bound: Bound): string[] {
+  return [...lines, ...sharedBindingsOf(bound).map((it) => `bound ${it} ${bound[it]}`)];
+}
+
+/** The bindings that a cache entry lists. The system is a part of every key. */
+export function sharedBindingsOf(bound: Bound | undefined): Binding[] {
+  return bindingsOf(bound).filter((it) => it !== "system");
 }
 
 /** The key for some lines. It is in hexadecimal, which every server takes as a name. */

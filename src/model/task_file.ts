@@ -234,6 +234,10 @@ export interface Workspace {
   /** The members that a name, a path or a package means, or a pattern of those. */
   membersNamed(name: string): Member[];
   memberAt(folder: string): Member | undefined;
+  /** The members that the root's own manifests depend on. */
+  neededByRoot(): Member[];
+  /** The members that the root's manifest of this name puts in the place of other packages. */
+  patchedByRoot(manifest: string): Member[];
   /** The paths of the members as they are on disk now. */
   listAgain(): string[];
 }

@@ -206,7 +206,7 @@ export class Commands {
   async #lineFor(command: Command, run: JobRun, cursor: Cursor): Promise<ShellLine> {
     const { snippets, audit } = this.#context;
     const { script, shell, shellFlags, shellIsNamed } = run.job;
-    const table: [string, string][] = [];
+    const table = Object.entries(run.gitTrace?.env ?? {});
     for (const [name, value] of run.job.env) {
       const text = textOf(await snippets.resolve(value, run));
       if (text.includes("\0")) {

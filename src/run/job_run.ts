@@ -1,3 +1,4 @@
+import type { GitBinding } from "../decide/bindings.ts";
 import type { Call, Job } from "../plan/job.ts";
 import type { Started } from "../process/end_trees.ts";
 import { stopOf, type Stops } from "../process/stop.ts";
@@ -19,8 +20,18 @@ export interface JobRun extends Stops {
   /** It is a lone dep beneath such a script, and takes the terminal for itself. */
   wantsTerminal?: boolean;
   claim?: Claim;
+  /** Set while a script with `:auto`, or one that it calls, runs its commands. */
+  gitTrace?: GitTrace;
   /** Is told of each command of it, once before that starts and again with its process id. */
   onCommand?(command: Started): void;
+}
+
+/** How xeq learns what a script asks git. */
+export interface GitTrace {
+  /** For its commands. */
+  env: Record<string, string>;
+  /** What is known besides the trace. */
+  asked: Set<GitBinding>;
 }
 
 /** A job's hold on services. Each method waits for those that stop because of it. */

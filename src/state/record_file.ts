@@ -72,6 +72,19 @@ export class RecordFile {
     return `${this.#stem}.restore`;
   }
 
+  /** Where git may write its trace during a run. */
+  get gitTracePath(): string {
+    return `${this.#stem}.trace`;
+  }
+
+  /** Reads that trace and removes it. Only the holder of the lock may. */
+  takeGitTrace(): string {
+    if (!tryStatAt(this.gitTracePath)) return "";
+    const text = Deno.readTextFileSync(this.gitTracePath);
+    removeIfThere(this.gitTracePath);
+    return text;
+  }
+
   /** The record of the last run if that succeeded. Reading it needs no lock. */
   read(): SavedRecord {
     const text = readState(this.#path + this.#ending) ?? this.#migrate();

@@ -15,6 +15,7 @@ interface StoredHead {
   /** Earlier releases kept another kind under `proofs`, which is passed over. */
   statCaches?: RecordHead["statCaches"];
   fingerprint?: string;
+  bound?: RecordHead["bound"];
   outputRemovedAt?: number;
   inferred?: [kind: Inferred["kind"], name: string, hash: string][];
 }
@@ -28,6 +29,7 @@ export function recordText(record: RunRecord, base: string): string {
     parts: record.parts,
     statCaches: record.statCaches,
     fingerprint: record.digest,
+    bound: record.bound,
     outputRemovedAt: record.outputRemovedAt,
     inferred: record.inferred?.map(({ kind, name, hash }) => [kind, name, hash]),
   };
@@ -117,12 +119,12 @@ export function parseForgotten(text: string, base: string, folder: string): RunR
 }
 
 function headOf(stored: StoredHead): RecordHead | undefined {
-  const { version, parts, statCaches, fingerprint, outputRemovedAt } = stored;
+  const { version, parts, statCaches, fingerprint, bound, outputRemovedAt } = stored;
   if (version !== VERSION || !parts || !Object.values(statCaches ?? {}).every(isStatCache)) {
     return undefined;
   }
   const inferred = stored.inferred?.map(([kind, name, hash]) => ({ kind, name, hash }));
-  return { parts, statCaches, digest: fingerprint, inferred, outputRemovedAt };
+  return { parts, statCaches, digest: fingerprint, bound, inferred, outputRemovedAt };
 }
 
 function isStatCache({ key, folders, paths, skipped }: StatCache): boolean {

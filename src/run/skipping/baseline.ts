@@ -76,17 +76,22 @@ export function leavesRoot(matcher: GlobMatcher, root: string): boolean {
   return matcher.stems().some((stem) => top.some((name, at) => stem[at] !== name));
 }
 
+/** The OS and the processor type that a job's results are for. */
+export function systemOf({ words }: Inputs): string {
+  return words[":system"] === false ? "any" : `${Deno.build.os} ${Deno.build.arch}`;
+}
+
 /** All that a job's cache key is made of. */
 export function keyLinesFor(
-  { job }: Inputs,
+  inputs: Inputs,
   fingerprint: Fingerprint,
   reworked: Snapshot,
 ): string[] {
-  const { localName, file } = job.script;
+  const { localName, file } = inputs.job.script;
   const base = file.member && !WINDOWS ? file.base : realPath(file.base);
   const identity = {
     format: FORMAT,
-    system: `${Deno.build.os} ${Deno.build.arch}`,
+    system: systemOf(inputs),
     script: localName,
     folder: slashed(relative(cacheRootOf(file), base)) || ".",
   };

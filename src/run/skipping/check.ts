@@ -1,9 +1,15 @@
 import type { Reason } from "../../decide/reason.ts";
 import { type RecordHead, refreshedRecord, type RunRecord } from "../../decide/record.ts";
-import { compareSettings, compareSnippets, reasonToRun } from "../../decide/verdict.ts";
+import {
+  compareBindings,
+  compareSettings,
+  compareSnippets,
+  reasonToRun,
+} from "../../decide/verdict.ts";
 import { filesAreUnchanged, type JobScan, scanFiles } from "../../scan/job_files.ts";
 import { hashSnippets } from "../../scan/settings.ts";
 import type { SavedRecord } from "../../state/record_file.ts";
+import { valuesNow } from "./bindings.ts";
 import type { SkippableRun } from "./context.ts";
 
 /** The script must be restored or run. */
@@ -21,9 +27,8 @@ export type Fresh =
   | { kind: "fresh"; last: RunRecord; scan: JobScan; saved: SavedRecord };
 
 /** Compares a job with the record of its last success. */
-export async function check(
-  { inputs, file, scanner, resolve, context }: SkippableRun,
-): Promise<Fresh | Stale> {
+export async function check(it: SkippableRun): Promise<Fresh | Stale> {
+  const { inputs, file, scanner, resolve, context } = it;
   const forced: Reason | undefined = context.audit
     ? { kind: "audited" }
     : context.force
@@ -32,19 +37,20 @@ export async function check(
   const settings = await scanner.settings(inputs);
   const saved = file.read();
   // Snippets come last, because one may be meant to run only after the commands before it.
-  const snippetChange = async (last: RecordHead): Promise<Reason | undefined> =>
-    compareSnippets(last, await hashSnippets(inputs, resolve));
+  const otherChange = async (last: RecordHead): Promise<Reason | undefined> =>
+    compareBindings(last, valuesNow(it, settings)) ??
+      compareSnippets(last, await hashSnippets(inputs, resolve));
 
   const head = forced || settings.alwaysRuns ? undefined : saved.head();
   if (
     head?.digest && !compareSettings(head, settings) &&
-    filesAreUnchanged(inputs, head.statCaches) && !await snippetChange(head)
+    filesAreUnchanged(inputs, head.statCaches) && !await otherChange(head)
   ) {
     return { kind: "fresh", last: head };
   }
   const last = saved.whole();
   const scan = await scanFiles(inputs, settings, last);
-  const reason = forced ?? reasonToRun(last, scan) ?? await snippetChange(last!);
+  const reason = forced ?? reasonToRun(last, scan) ?? await otherChange(last!);
   return reason
     ? { kind: "stale", reason, scan, saved, last }
     : { kind: "fresh", last: last!, scan, saved };

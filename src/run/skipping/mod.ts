@@ -16,6 +16,7 @@ import { IndexFiles } from "../../state/indexes.ts";
 import { RecordFile } from "../../state/record_file.ts";
 import { type DepRun, halted, type JobRun } from "../job_run.ts";
 import { OK, type Outcome } from "../outcome.ts";
+import { passToCaller } from "./bindings.ts";
 import { check, skip } from "./check.ts";
 import { type Context, type SkippableRun, warn } from "./context.ts";
 import { takeLock } from "./lock.ts";
@@ -85,6 +86,7 @@ export class Skipping {
     if (isDep) this.#done.set(run.dep, { job: run.job });
     try {
       const { outcome, record, alwaysRuns } = await bringUpToDate(it, work);
+      passToCaller(it, record?.bound);
       if (isDep && record) this.#done.set(run.dep, asFinishedDep(it, record));
       if (isDep && standsForNothing(run.job, alwaysRuns)) this.#done.delete(run.dep);
       return outcome;

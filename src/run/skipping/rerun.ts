@@ -5,6 +5,7 @@ import type { RecordRefusal, RemovalReason, RestoreRefusal } from "../../decide/
 import { nextRecord, type RunRecord } from "../../decide/record.ts";
 import { leftoversOf, reasonToClean, stuckNotesAmong } from "../../decide/removal.ts";
 import { warning } from "../../model/diagnostic.ts";
+import { hasMovedSince } from "../../scan/git/checkout.ts";
 import { hasOwnAuto } from "../../scan/inputs.ts";
 import { type ListedOutputs, scanFiles, scanOutputs } from "../../scan/job_files.ts";
 import { olderThanRun, type OnDisk, onDisk } from "../../scan/outputs.ts";
@@ -16,6 +17,7 @@ import type { JobRun } from "../job_run.ts";
 import type { Outcome } from "../outcome.ts";
 import { removeFiles } from "./apply.ts";
 import { type Baseline, takeBaseline } from "./baseline.ts";
+import { boundAfterRun, startGitTrace } from "./bindings.ts";
 import { findChanges } from "./changes.ts";
 import type { Stale } from "./check.ts";
 import { type SkippableRun, usesCache, wantsCache, warn } from "./context.ts";
@@ -86,7 +88,11 @@ export async function prepareRun(
     const message = `Scripts with ":auto" always run here, since ${reason.error}`;
     it.warnOnce(warning(message, undefined, "Run `git status` to see how to mend that."));
   }
-  context.emit({ kind: "runs", job: run.job, reason: refusal ?? reason });
+  context.emit({
+    kind: "runs",
+    job: run.job,
+    reason: reason.kind === "bound" ? reason : refusal ?? reason,
+  });
   // With the cache, the same is said when the result is not stored.
   if (/^output-/.test(reason.kind) && !usesCache(it)) {
     const overlap = await it.others.overlapWarning(inputs, "so each makes the other run again");
@@ -107,7 +113,7 @@ export async function prepareRun(
     file.lock.noteCommand(command);
   };
   return {
-    run: { ...run, onCommand },
+    run: { ...run, onCommand, gitTrace: startGitTrace(it) },
     baseline,
     sourceRemoved: sourceRemoved !== undefined,
     cleaned,
@@ -148,7 +154,11 @@ export async function concludeRun(
   const milliseconds = Date.now() - start.time;
   const after = await scanOutputs(inputs, baseline.scan.outputs);
   const disk = onDisk(after, baseline.matcher, () => scanner.gitFor(inputs));
-  const written = await start.findWrite(after);
+  const bound = await boundAfterRun(it, baseline, start.run.gitTrace, after);
+  // A command may have been told either commit.
+  const hasMoved = bound.commit && hasMovedSince(inputs.folder, start.time);
+  const written: RecordRefusal | undefined = await start.findWrite(after) ??
+    (hasMoved ? { kind: "commit-moved" } : undefined);
   const { globs, ...traces } = await start.findTraces();
 
   // Under `xeq build | head`, pnpm gives up at the closed pipe and still exits with 0.
@@ -179,6 +189,7 @@ export async function concludeRun(
   const scan = withSnippets({ ...baseline.scan, ...after, statCaches }, snippets ?? "");
   const failed = !isKnown || refusal !== undefined || undefined;
   const rest = {
+    bound,
     ...owners,
     found: [...owners.found, ...disk.indirect],
     ...traces,

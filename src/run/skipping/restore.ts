@@ -1,8 +1,9 @@
 import { asWanted } from "../../cache/manifest.ts";
 import type { Hit } from "../../cache/mod.ts";
 import { clearStaging } from "../../cache/staging.ts";
+import type { Bound } from "../../decide/bindings.ts";
 import { withSnippets } from "../../decide/fingerprint.ts";
-import { keyOf } from "../../decide/key.ts";
+import { boundLines, keyOf } from "../../decide/key.ts";
 import type { RestoreRefusal } from "../../decide/reason.ts";
 import type { RunRecord } from "../../decide/record.ts";
 import { planRestore } from "../../decide/removal.ts";
@@ -16,6 +17,7 @@ import { tryStatAt } from "../../system/stat.ts";
 import { halted } from "../job_run.ts";
 import { applyRestore } from "./apply.ts";
 import { type Baseline, cacheRootOf, keyLinesFor, leavesRoot, takeBaseline } from "./baseline.ts";
+import { boundNow } from "./bindings.ts";
 import { type SkippableRun, usesCache, warn } from "./context.ts";
 import { nameFrom, type Notes, notesOf } from "./notes.ts";
 import { saveRecord, updatingRecord } from "./recording.ts";
@@ -47,14 +49,23 @@ export async function restore(
   if (!snippets) return MISS;
 
   const inputScan = withSnippets(scan, snippets);
-  const key = keyOf(keyLinesFor(inputs, inputScan, baseline.reworked));
+  const lines = keyLinesFor(inputs, inputScan, baseline.reworked);
   const top = partsOf(root);
   const allowed = (path: string): boolean =>
     baseline.matcher.includes([...top, ...path.split("/")]);
   try {
-    const hit = await it.openCache().fetch(script.name, { key, stagingDir, allowed });
+    const fetch = (lines: string[]): Promise<Hit | undefined> =>
+      it.openCache().fetch(script.name, { key: keyOf(lines), stagingDir, allowed });
+    let hit = await fetch(lines);
+    const bindings = hit?.manifest.boundTo;
+    const bound = boundNow(it, scan, bindings ?? []);
+    if (bindings) {
+      clearStaging(stagingDir);
+      hit = await fetch(boundLines(lines, bound));
+      if (!hit) return { kind: "miss", refusal: { kind: "entry-bound", bindings } };
+    }
     return hit && !halted(run)
-      ? await useEntry(it, { ...baseline, scan: inputScan }, history, hit)
+      ? await useEntry(it, { ...baseline, scan: inputScan }, history, hit, bound)
       : MISS;
   } catch (thrown) {
     if (thrown instanceof UserError) throw thrown;
@@ -70,6 +81,7 @@ async function useEntry(
   baseline: Baseline,
   history: History,
   hit: Hit,
+  bound: Bound,
 ): Promise<Restored> {
   const { run: { job }, inputs, context } = it;
   const { scan } = baseline;
@@ -101,7 +113,7 @@ async function useEntry(
   const record = await recordAfterRestore(
     it,
     baseline,
-    { items, madeOnly: hit.manifest.madeOnly! },
+    { items, madeOnly: hit.manifest.madeOnly!, bound },
     startedAt,
   );
   if (!job.script.sharedBy) it.warnOnce(...scan.unmatched);

@@ -1,4 +1,5 @@
 // The record of a script whose outputs have just been restored.
+import type { Bound } from "../../decide/bindings.ts";
 import { ownersAfterRestore } from "../../decide/ownership.ts";
 import { nextRecord, type OutputScan, type Owners, type RunRecord } from "../../decide/record.ts";
 import { isNotes, type Wanted } from "../../decide/removal.ts";
@@ -26,7 +27,7 @@ interface Entry {
 export async function recordAfterRestore(
   it: SkippableRun,
   baseline: Baseline,
-  { items, madeOnly }: Entry,
+  { items, madeOnly, bound }: Entry & { bound: Bound },
   startedAt: number,
 ): Promise<RunRecord> {
   const { scan, last } = baseline;
@@ -40,6 +41,7 @@ export async function recordAfterRestore(
     now,
     {
       ...owners,
+      bound,
       undeclared: last?.undeclared,
       notes: notes.length > 0 ? notes : undefined,
       failed,

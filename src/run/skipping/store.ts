@@ -1,6 +1,6 @@
 import { collect } from "../../cache/collect.ts";
 import { FORMAT } from "../../cache/manifest.ts";
-import { keyOf } from "../../decide/key.ts";
+import { boundLines, keyOf, sharedBindingsOf } from "../../decide/key.ts";
 import type { RestoreRefusal, StoreRefusal } from "../../decide/reason.ts";
 import { cacheRootOf, keyLinesFor, leavesRoot } from "./baseline.ts";
 import { type SkippableRun, usesCache, warn } from "./context.ts";
@@ -35,19 +35,18 @@ export async function store(
 
   const { items, found } = contents;
   // A local file blocked the restore. Keep the old entry: the new one would work only here.
-  if (blocked && found.length > 0) return;
+  if (blocked && blocked.kind !== "entry-bound" && found.length > 0) return;
   const paths = [...items, ...found].map(({ path }) => `${root}/${path}`);
   const overlap = await it.others.overlapWarning(inputs, `so "${name}" is not cached`, paths);
   if (overlap) return warn(context, overlap);
-  const key = keyOf(keyLinesFor(inputs, record, baseline.reworked));
-  await it.openCache().store(name, {
-    format: FORMAT,
-    key,
-    milliseconds,
-    items,
-    madeOnly: true,
-    found,
-  }, root);
+  const lines = keyLinesFor(inputs, record, baseline.reworked);
+  const entry = { format: FORMAT, milliseconds, items, madeOnly: true, found };
+  const cache = it.openCache();
+  await cache.store(name, { ...entry, key: keyOf(boundLines(lines, record.bound!)) }, root);
+  const boundTo = sharedBindingsOf(record.bound);
+  if (boundTo.length > 0) {
+    await cache.store(name, { ...entry, key: keyOf(lines), items: [], found: [], boundTo }, root);
+  }
 }
 
 function refusalOf(

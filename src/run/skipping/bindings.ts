@@ -1,0 +1,134 @@
+// Finds out what a run's result is bound to (see decide/bindings.ts), and how those things stand now.
+import {
+  type Binding,
+  bindingsOf,
+  type Bound,
+  type GitBinding,
+  isGitBinding,
+} from "../../decide/bindings.ts";
+import type { Settings } from "../../decide/fingerprint.ts";
+import { bindingsOfCall, callsIn, TRACE_VARIABLES } from "../../decide/git_calls.ts";
+import { hashesByName } from "../../decide/snapshot.ts";
+import { writesBetween } from "../../decide/stamp.ts";
+import { knownEnvironment } from "../../plan/environment.ts";
+import { holdAnyOf, spellingsOf } from "../../scan/embedded_path.ts";
+import { topOf } from "../../scan/git/checkout.ts";
+import type { ListedOutputs } from "../../scan/job_files.ts";
+import { placeOf } from "../../scan/layout.ts";
+import { readEnv } from "../../system/environment.ts";
+import { realPath } from "../../system/files.ts";
+import { hashText } from "../../system/hash.ts";
+import { isWithin, slashed } from "../../system/path.ts";
+import type { GitTrace } from "../job_run.ts";
+import { type Baseline, systemOf } from "./baseline.ts";
+import type { SkippableRun } from "./context.ts";
+
+/** Gives the value that a binding has now. Only those of git start a program. */
+export function valuesNow(
+  it: SkippableRun,
+  { uninstalled = [] }: Settings,
+): (binding: Binding) => string {
+  const { inputs, scanner } = it;
+  return (binding) => {
+    if (isGitBinding(binding)) return scanner.checkout.at(inputs.folder, binding);
+    if (binding === "system") return systemOf(inputs);
+    return hashText(binding === "path" ? rootOf(it) : uninstalled.join());
+  };
+}
+
+/** Some bindings with the values that they have now. Every result is bound to its system. */
+export function boundNow(it: SkippableRun, settings: Settings, bindings: Iterable<Binding>): Bound {
+  const valueOf = valuesNow(it, settings);
+  return Object.fromEntries(["system" as const, ...bindings].map((it) => [it, valueOf(it)]));
+}
+
+/** The trace for the commands of a script that is about to run. */
+export function startGitTrace({ run, inputs, file }: SkippableRun): GitTrace | undefined {
+  if (inputs.auto.length === 0) return run.gitTrace;
+  if (inputs.words[":git"] === false) return undefined;
+  const own = knownEnvironment(run.job);
+  const variable = TRACE_VARIABLES.find((name) =>
+    readEnv(name) === undefined && own[name] === undefined
+  );
+  file.takeGitTrace();
+  // With no way to see what it asks, it may have asked anything.
+  if (!variable) return { env: {}, asked: new Set(["commit", "branch", "changes"]) };
+  return { env: { [variable]: file.gitTracePath }, asked: new Set() };
+}
+
+/** A caller is bound as its callee is, even if the callee was skipped and so asked git nothing. */
+export function passToCaller({ run }: SkippableRun, bound: Bound | undefined): void {
+  for (const binding of bindingsOf(bound).filter(isGitBinding)) run.gitTrace?.asked.add(binding);
+}
+
+/** What the result of a run is bound to. */
+export async function boundAfterRun(
+  it: SkippableRun,
+  baseline: Baseline,
+  trace: GitTrace | undefined,
+  after: ListedOutputs,
+): Promise<Bound> {
+  const { inputs } = it;
+  const { scan, last } = baseline;
+  const hasAuto = inputs.auto.length > 0;
+  const bindings = new Set<Binding>(hasAuto && trace ? askedOfGit(it, trace) : []);
+  if (scan.uninstalled?.length) bindings.add("install");
+  const earlier = bindingsOf(last?.bound).filter((it) =>
+    it === "install" || (trace && isGitBinding(it))
+  );
+  // An incremental tool keeps what it made earlier, and does not ask again.
+  if (earlier.length > 0 && keepsMadeFile(baseline, after)) {
+    earlier.forEach((it) => bindings.add(it));
+  }
+  if (inputs.words[":path"] ?? (hasAuto && await holdsOwnPath(it, baseline, after))) {
+    bindings.add("path");
+  }
+
+  const bound = boundNow(it, scan, bindings);
+  passToCaller(it, bound);
+  return bound;
+}
+
+function askedOfGit({ inputs, scanner, file }: SkippableRun, { asked }: GitTrace): GitBinding[] {
+  const calls = callsIn(file.takeGitTrace()).map((it) => ({
+    ...it,
+    bindings: bindingsOfCall(it.args),
+  }))
+    .filter(({ bindings }) => bindings.length > 0);
+  if (calls.length === 0) return [...asked];
+  const found = topOf(inputs.folder);
+  const top = found && slashed(realPath(found));
+  const git = scanner.gitFor(inputs);
+  // A submodule is a part of this repository. One that a test or a download has made is not.
+  const isOwn = (worktree: string): boolean =>
+    isWithin(top!, worktree) || (isWithin(worktree, top!) && git.statusOf(worktree, true).tracked);
+  // With no repository a build falls back on something, which would be wrong in a clone.
+  const own = calls.filter(({ worktrees }) => top ? worktrees.some(isOwn) : worktrees.length === 0);
+  return [...asked, ...own.flatMap(({ bindings }) => bindings)];
+}
+
+function keepsMadeFile({ scan, made }: Baseline, { outputs }: ListedOutputs): boolean {
+  const written = new Set(writesBetween(scan.outputs, outputs));
+  return outputs.names.some((name) => made.has(name) && !written.has(name));
+}
+
+function holdsOwnPath(
+  it: SkippableRun,
+  { scan, last }: Baseline,
+  { listing, outputs }: ListedOutputs,
+): Promise<boolean> | boolean {
+  if (listing.files.size + listing.links.size === 0) return false;
+  const texts = spellingsOf(slashed(topOf(rootOf(it)) ?? rootOf(it)));
+  if (listing.links.values().some(({ target }) => texts.some((it) => target.includes(it)))) {
+    return true;
+  }
+  const wasSearched = last?.bound && last.bound.path === undefined &&
+    last.parts.commands === scan.parts.commands;
+  const searched = wasSearched ? hashesByName(last.outputs) : undefined;
+  const names = outputs.names.filter((name, at) => searched?.get(name) !== outputs.hashes[at]);
+  return holdAnyOf(names.map((name) => listing.files.get(name)!), texts);
+}
+
+function rootOf({ inputs: { job, folder } }: SkippableRun): string {
+  return placeOf(job.script, folder).layout.root;
+}
