@@ -32,9 +32,10 @@ jobs:
       - run: deno publish --dry-run
 
   npm:
-    name: With only npm
+    name: Without JSR, and against the real tools
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v6
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run

@@ -37,16 +37,17 @@ export function readPnpmLock(
   root: string,
   { disk }: LockContext,
 ): LockFile | undefined {
-  const hoists = [".npmrc", "pnpm-workspace.yaml"]
-    .some((name) => HOISTS.test(disk.text(`${root}/${name}`) ?? ""));
+  const settings = readSettings(root, disk);
   const { documents, lock } = parseDocuments(text);
 
   /** pnpm's list is a lock file itself. It lacks the importers that an install has left out. */
-  function compare(disk: Disk, wanted: LockFile): Outdated[] {
+  function compare(disk: Disk): Outdated[] {
     const listText = required(disk.text(`${root}/${LISTS.pnpm}`));
     if (listText === text) return [];
-    const listed = { ...parseDocuments(listText).lock, catalogs: lock.catalogs };
-    const list = lockFile(root, required(formatOf(listed, root, hoists)));
+    const listed = parseDocuments(listText).lock;
+    const [wanted, list] = [lock, listed].map((it) =>
+      lockFile(root, required(formatOf(withoutAbsent(it, listed), root, settings)))
+    );
     return wanted.folders.flatMap((folder) => {
       const { packages } = required(wanted.partOf(folder));
       const there = list.folders.includes(folder)
@@ -58,7 +59,7 @@ export function readPnpmLock(
     });
   }
 
-  const format = formatOf(lock, root, hoists);
+  const format = formatOf(lock, root, settings);
   const shared = [...documents, without(lock, SPLIT_KEYS)];
   return format && lockFile(root, { ...format, shared, compare });
 }
@@ -74,13 +75,34 @@ export function readPnpmSettings(
   return sharedOnly(shared);
 }
 
+interface Settings {
+  hoists: boolean;
+  catalogs: JsonObject;
+}
+
+/** The lock file's own copy of the catalogs will not do: `pnpm remove` may drop other members' entries. */
+function readSettings(root: string, disk: Disk): Settings {
+  const [npmrc, workspace] = [".npmrc", "pnpm-workspace.yaml"].map((it) =>
+    disk.text(`${root}/${it}`) ?? ""
+  );
+  const { catalog, catalogs } = parseDocuments(workspace).lock;
+  return {
+    hoists: HOISTS.test(npmrc + workspace),
+    catalogs: { default: catalog, ...tableOf(catalogs) },
+  };
+}
+
 /** A document before the last one locks pnpm itself and its plugins. */
 function parseDocuments(text: string): { documents: unknown[]; lock: JsonObject } {
   const documents = parseAll(text, { schema: "failsafe" }) as unknown[];
   return { lock: tableOf(documents.pop()), documents };
 }
 
-function formatOf(lock: JsonObject, root: string, hoists: boolean): LockFormat | undefined {
+function formatOf(
+  lock: JsonObject,
+  root: string,
+  { hoists, catalogs }: Settings,
+): LockFormat | undefined {
   const version = /^([69])\.\d+$/.exec(String(lock.lockfileVersion))?.[1];
   if (!version) return undefined;
   const packages = tableOf(lock.packages);
@@ -104,7 +126,7 @@ function formatOf(lock: JsonObject, root: string, hoists: boolean): LockFormat |
         // `pnpm pack` writes the catalog's range into the manifest.
         const catalog = /^catalog:(.*)/.exec(String(specifier))?.[1];
         const range = catalog !== undefined &&
-          tableOf(tableOf(tableOf(lock.catalogs)[catalog || "default"])[name]).specifier;
+          tableOf(catalogs[catalog || "default"])[name];
         return { name, ids: [idOf(name, version, path || ".")], details: [table, range] };
       })
     );
@@ -151,6 +173,23 @@ function formatOf(lock: JsonObject, root: string, hoists: boolean): LockFormat |
 
   const folders = Object.keys(importers).map((it) => resolve(root, it));
   return { folders, directDependencies, packageAt };
+}
+
+/** A lock file without the optional dependencies that a list lacks, as it may those for other systems. */
+function withoutAbsent(lock: JsonObject, list: JsonObject): JsonObject {
+  const trim = (entry: unknown, listed: unknown): JsonObject => {
+    const [wanted, there] = [entry, listed].map((it) => tableOf(tableOf(it).optionalDependencies));
+    const kept = Object.entries(wanted).filter(([name]) => Object.hasOwn(there, name));
+    return { ...tableOf(entry), optionalDependencies: Object.fromEntries(kept) };
+  };
+  const tables = ["importers", "packages", "snapshots"].filter((name) => lock[name]).map((name) => {
+    const entries = Object.entries(tableOf(lock[name]));
+    return [
+      name,
+      Object.fromEntries(entries.map(([key, it]) => [key, trim(it, tableOf(list[name])[key])])),
+    ];
+  });
+  return { ...trim(lock, list), ...Object.fromEntries(tables) };
 }
 
 /** Without a workspace, version 6 has the root's dependencies at the top. */

@@ -119,10 +119,17 @@ export function readYarnLock(
 
   function packageAt(id: string): LockedPackage {
     if (id.startsWith("link:")) return { label: id, link: resolve(root, id.slice(5)), edges: [] };
-    const { label, entry } = required(byId.get(id));
+    const { name, label, entry } = required(byId.get(id));
     const edges = dependenciesOf(entry, ["dependencies", "optionalDependencies"])
       .flatMap((it) => it.ids);
-    return { label, release: label, text: canonical([entry, edges]), edges };
+    // `yarn add` in a member passes over the root's `resolutions`, so what it installs must count.
+    const isInDoubt = isClassic && overridden.has(name) && byName.get(name)!.length > 1;
+    return {
+      label,
+      release: isInDoubt ? `${name}@` : label,
+      text: canonical([entry, edges]),
+      edges,
+    };
   }
 
   function compare(disk: Disk, lock: LockFile): Outdated[] {
