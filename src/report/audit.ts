@@ -46,13 +46,14 @@ function renderDefinition(gaps: Gap[], paint: Palette): string {
     ? `These share the script at ${place}. In it, write:`
     : `  In the script at ${place}, write:`;
   return [
-    ...gaps.flatMap((gap) => renderGap(gap, areSeveral, paint)),
+    ...gaps.flatMap((gap) => [...renderGap(gap, areSeveral, paint), ...renderPackages(gap, paint)]),
     ...lines.length > 0 ? [heading, ...lines] : [],
   ].join("\n");
 }
 
 function renderGap(gap: Gap, withGlobs: boolean, paint: Palette): string[] {
-  const { key, script, files, globs, missingDeps, overlapping } = gap;
+  const { key, script, files, globs, missingDeps, members = [], overlapping } = gap;
+  if (files.length === 0) return [];
   const what = key === "sources"
     ? `read ${counted(files.length, "file")} that no sources or outputs cover:`
     : `left ${counted(files.length, "file")} written outside its outputs:`;
@@ -67,6 +68,10 @@ function renderGap(gap: Gap, withGlobs: boolean, paint: Palette): string[] {
   if (missingDeps.length > 0) {
     lines.push(`  It reads the work of ${namesOf(missingDeps)}, which should be among its deps.`);
   }
+  if (members.length > 0) {
+    const which = `${members.length > 1 ? "members" : "member"} ${someOf(members.map(shown), 5)}`;
+    lines.push(`  It reads the ${which}, which its manifest or its \`needs\` should list.`);
+  }
   if (overlapping.length > 0) {
     lines.push(
       `  Scripts that share an output are not cached. Give each its own path for ${
@@ -75,6 +80,16 @@ function renderGap(gap: Gap, withGlobs: boolean, paint: Palette): string[] {
     );
   }
   return lines;
+}
+
+function renderPackages({ script, packages = [] }: Gap, paint: Palette): string[] {
+  return packages.length === 0 ? [] : [
+    `${paint.bold(namesOf([script]))} read ${
+      counted(packages.length, "installed package")
+    } that :auto does not count:`,
+    ...packages.map((it) => `  - ${shown(it)}`),
+    "  Add each to its package.json. For one that is linked, give the path there.",
+  ];
 }
 
 /** The new globs go before the first `!`, so that what is excluded stays so. */

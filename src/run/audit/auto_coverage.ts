@@ -4,24 +4,35 @@ import type { Scanner } from "../../scan/mod.ts";
 import { hasOwnAuto, type Inputs } from "../../scan/inputs.ts";
 import { TASK_FILE_NAMES } from "../../load/locate.ts";
 import { basename } from "../../system/path.ts";
+import { uncountedPackages } from "./auto_packages.ts";
 
-/** What `:auto` means for the audit of one script. Both take absolute paths. */
+/** What `:auto` means for the audit of one script. All take absolute paths. */
 export interface AutoCoverage {
   /** It is among the sources of the script or of a dep, or the script's own `!` excludes it. */
   isSource(path: string): boolean;
   /** It is a tool's own cache or log. */
   isIrrelevant(path: string): boolean;
+  /** The name of the member that holds it, if the script does not reach that one. */
+  unreachedMember(path: string): string | undefined;
+  /** The name of the installed package that holds it, if the script does not count that one. */
+  uncountedPackage(path: string): string | undefined;
 }
 
 /** For a job that reaches no `:auto`. */
-export const NO_AUTO: AutoCoverage = { isSource: () => false, isIrrelevant: () => false };
+export const NO_AUTO: AutoCoverage = {
+  isSource: () => false,
+  isIrrelevant: () => false,
+  unreachedMember: () => undefined,
+  uncountedPackage: () => undefined,
+};
 
 /** To be asked before the job runs, since what it writes is no source. */
 export async function autoCoverage(inputs: Inputs, scanner: Scanner): Promise<AutoCoverage> {
   scanner.monitor.markDirty();
   const envFiles = (await scanner.settings(inputs)).envFiles.flatMap(({ names }) => names);
   const files = await scanner.hashesRead(inputs);
-  const scopes = scanner.autosOf(inputs).map(({ scope }) => scope);
+  const autos = scanner.autosOf(inputs);
+  const scopes = autos.map(({ scope }) => scope);
   const own = hasOwnAuto(inputs) ? scopes[0] : undefined;
   const { root } = scopes[0].layout;
   return {
@@ -34,5 +45,10 @@ export async function autoCoverage(inputs: Inputs, scanner: Scanner): Promise<Au
       path.slice(root.length).split("/").some((name) =>
         INSTALLED.includes(name) || liesInToolCache(name)
       ),
+    unreachedMember(path) {
+      const member = own?.layout.ownerOf(path);
+      return member && !own!.closure.has(member) ? member.name : undefined;
+    },
+    uncountedPackage: own ? await uncountedPackages(autos[0]) : () => undefined,
   };
 }

@@ -16,6 +16,9 @@ export interface Gap {
   globs: string[];
   /** The scripts that wrote some of the files that it read, and are not among its deps. */
   missingDeps: Script[];
+  /** As in `Observed`. */
+  members?: string[];
+  packages?: string[];
   /** Those of the globs that every member, or every run of a matrix, would have as its output. */
   overlapping: string[];
 }
@@ -28,7 +31,7 @@ export function gapsOf(all: readonly Observed[]): Gap[] {
   return [...Map.groupBy(all, ({ job }) => job.script)].flatMap(([script, runs]) => {
     const peers = byDefinition.get(script.span)!.filter(({ job }) => job.script !== script);
     return [sourcesGap(runs, peers, writers), outputsGap(runs, peers)]
-      .filter(({ files }) => files.length > 0);
+      .filter(({ files, packages }) => files.length > 0 || packages?.length);
   });
 }
 
@@ -54,6 +57,8 @@ function sourcesGap(runs: Observed[], peers: Observed[], writers: Map<string, Ob
     files: namesOf(runs, (run) => run.read),
     globs: [...new Set(globs)],
     missingDeps: [...missingDeps],
+    members: [...new Set(runs.flatMap((it) => it.members))].sort(),
+    packages: [...new Set(runs.flatMap((it) => it.packages))].sort(),
     overlapping: [],
   };
 }

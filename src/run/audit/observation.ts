@@ -1,11 +1,13 @@
 import { GlobMatcher, partsOf } from "../../scan/glob_matcher.ts";
 import { type FileSet, matchFiles } from "../../scan/file_set.ts";
+import { liesInToolCache } from "../../scan/ignored_files.ts";
 import type { Inputs } from "../../scan/inputs.ts";
+import { SPLIT_FILES } from "../../load/managers/mod.ts";
 import { settingsOf } from "../../model/lookup.ts";
 import type { Job } from "../../plan/job.ts";
 import { Scratch } from "../../process/scratch.ts";
 import { realPath, stat } from "../../system/files.ts";
-import { dirname, isWithin, resolve } from "../../system/path.ts";
+import { basename, dirname, isWithin, resolve } from "../../system/path.ts";
 import type { AutoCoverage } from "./auto_coverage.ts";
 import { excludedBy } from "./excluded.ts";
 import { followFolders } from "./folders.ts";
@@ -20,6 +22,9 @@ export interface Observed {
   root: string;
   read: string[];
   written: string[];
+  /** The names of the members and of the installed packages that it read, and that its `:auto` does not count. */
+  members: string[];
+  packages: string[];
   /** All that it left written, covered or not. */
   made: ReadonlySet<string>;
   /** When it began, by the clock that stamps files. */
@@ -101,20 +106,32 @@ export class Observation {
       job.sources!.some(({ span }) => span === patterns[0]?.span)
     );
     const isExcluded = excludedBy(ownSets.slice(0, 1));
-    const needsNoGlob = (path: string): boolean => isExcluded(path) || this.#auto.isSource(path);
+    const isLocked = (path: string): boolean =>
+      this.#inputs.locks.length > 0 && SPLIT_FILES.includes(basename(path));
+    const needsNoGlob = (path: string): boolean =>
+      isExcluded(path) || isLocked(path) || this.#auto.isSource(path);
     const isNoOutput = excludedBy(outputs);
     const unlisted = lacking(read, [...sources, ...outputs])
       .filter((it) => !needsNoGlob(it) && !isNoOutput(it));
     const sourceMatcher = new GlobMatcher(sources);
+    const isListed = (path: string): boolean =>
+      sourceMatcher.includes(partsOf(path)) || needsNoGlob(path);
+    const { unreachedMember, uncountedPackage } = this.#auto;
+    const inPackages =
+      uses.conclude(since, (it) => Boolean(uncountedPackage(it)) && !liesInToolCache(it)).read;
     return {
       job,
+      members: unlisted.flatMap((it) => unreachedMember(it) ?? []),
+      packages: [...inPackages.keys()].filter((it) => !isListed(it)).flatMap((it) =>
+        uncountedPackage(it) ?? []
+      ),
       folder: this.#folder,
       root,
       read: job.ready ? unlisted.filter((it) => !written.has(it)) : unlisted,
       written: stray.filter((it) => !isNoOutput(it)),
       made: new Set(written.keys()),
       since,
-      isListed: (path) => sourceMatcher.includes(partsOf(path)) || needsNoGlob(path),
+      isListed,
     };
   }
 }
