@@ -1,0 +1,200 @@
+// Results that hold only for one commit, one path or one system.
+import { assertEquals } from "@std/assert";
+import { how } from "../support/cache.ts";
+import { type Project, test } from "../support/project.ts";
+import { assertHas } from "../support/text.ts";
+import { commit } from "../support/workspace.ts";
+
+const GIT = { programs: ["git"] };
+
+const build = (command: string, words = "") => ({
+  "xeq.toml": `cache = true
+[b]
+sources = [":auto"${words}]
+outputs = "dist"
+run = ["echo ran", "mkdir -p dist", ${JSON.stringify(`${command} > dist/a`)}]`,
+  ".gitignore": "dist\n",
+});
+
+/** How the script fares after each line of sh. */
+async function after(p: Project, ...changes: string[]): Promise<string[]> {
+  const all: string[] = [];
+  for (const change of changes) {
+    const { code, err } = await p.sh(
+      change.replace(
+        "COMMIT",
+        "git -c user.name=t -c user.email=t@localhost commit -qm c --allow-empty",
+      ),
+    );
+    assertEquals(code, 0, err);
+    all.push(await how(p));
+  }
+  return all;
+}
+
+test(
+  "a result for which git was asked holds for that commit and its tags, and each keeps its entry",
+  build("git describe --tags --always"),
+  async (p) => {
+    await commit(p);
+    assertEquals(
+      await after(
+        p,
+        ":",
+        "git checkout -qb other",
+        "COMMIT",
+        "git tag v1 HEAD^",
+        "git tag -d v1",
+        "git checkout -q main",
+      ),
+      ["ran", "fresh", "ran", "ran", "restored", "restored"],
+    );
+    assertEquals(p.read("dist/a"), await p.out("git describe --tags --always"));
+    await commit(p);
+    assertHas(
+      (await p.run("xeq b")).err,
+      "runs because its last result is only for another commit",
+    );
+    await commit(p);
+    await p.sh("rm -r .xeq dist");
+    assertHas(
+      (await p.run("xeq b")).err,
+      "runs because its cached result is only for another commit",
+    );
+  },
+  GIT,
+);
+
+test("the branch and uncommitted changes count if git was asked about them", {
+  ...build("{ git branch --show-current; git describe --always --dirty; }", ', "!notes"'),
+  notes: "",
+}, async (p) => {
+  await commit(p);
+  assertEquals(await after(p, ":", "git checkout -qb other", "echo 2 > notes", "echo 3 > notes"), [
+    "ran",
+    "ran",
+    "ran",
+    "fresh",
+  ]);
+}, GIT);
+
+const UNBOUND = {
+  "asks for the top folder and for files": build("{ git rev-parse --show-prefix; git ls-files; }"),
+  "uses another repository": build("{ git init -q ../other; git -C ../other status -s; }"),
+  "has !:git": build("git rev-parse HEAD", ', "!:git"'),
+};
+for (const [title, files] of Object.entries(UNBOUND)) {
+  test(`a script that ${title} is not bound to the commit`, files, async (p) => {
+    await commit(p);
+    assertEquals(await after(p, ":", "COMMIT"), ["ran", "fresh"]);
+  }, GIT);
+}
+
+test(
+  "a user's own trace is left alone, and git is still followed",
+  build("git rev-parse HEAD"),
+  async (p) => {
+    await commit(p);
+    for (const name of ["GIT_TRACE2_EVENT", "GIT_TRACE2", "GIT_TRACE2_PERF"]) {
+      p.env[name] = p.path(`../${name}`);
+      assertEquals(await after(p, "COMMIT", ":", "COMMIT"), ["ran", "fresh", "ran"], name);
+      assertHas(p.read(`../${name}`), "rev-parse");
+    }
+  },
+  GIT,
+);
+
+test(
+  "what was built with no repository is not restored in a clone",
+  build("{ git rev-parse HEAD || echo unknown; }"),
+  async (p) => {
+    await how(p);
+    await commit(p);
+    assertEquals(await after(p, "rm -r .xeq dist"), ["ran"]);
+  },
+  GIT,
+);
+
+test("a caller is bound as a callee that was skipped", {
+  "xeq.toml": `version = { sources = ":auto", outputs = "dist", run = "git rev-parse HEAD > dist" }
+b = { sources = "xeq.toml", run = ["xeq://version", "echo ran"] }`,
+  ".gitignore": "dist\n",
+}, async (p) => {
+  await commit(p);
+  await p.out("xeq version");
+  assertEquals(await after(p, ":", ":", "COMMIT"), ["ran", "fresh", "ran"]);
+}, GIT);
+
+test("an incremental build stays bound, and starts afresh at another commit", {
+  ...build("{ test -f dist/version || git rev-parse HEAD > dist/version; cat src; }"),
+  src: "1",
+}, async (p) => {
+  await commit(p);
+  assertEquals(await after(p, ":", "echo 2 > src", "COMMIT"), ["ran", "ran", "ran"]);
+  assertEquals(p.read("dist/version"), await p.out("git rev-parse HEAD"));
+}, GIT);
+
+test(
+  "a run during which the commit moves is not recorded",
+  build("git rev-parse HEAD && git tag -f moved"),
+  async (p) => {
+    await commit(p);
+    assertHas(await how(p), "will run again: it asked git about the commit");
+  },
+  GIT,
+);
+
+test(":git adds the commit to any sources", {
+  "xeq.toml": 'b = { sources = ":git", run = "echo ran" }',
+}, async (p) => {
+  await commit(p);
+  assertEquals(await after(p, ":", ":", "git tag v1", "COMMIT"), ["ran", "fresh", "ran", "ran"]);
+}, GIT);
+
+const WITH_PATH = {
+  "as it is": "pwd -P",
+  "in JSON": "pwd -P | sed 's,/,\\\\/,g'",
+  "across two pieces of a large file": "{ head -c 4194300 /dev/zero; pwd -P; }",
+};
+for (const [title, command] of Object.entries(WITH_PATH)) {
+  test(
+    `outputs that hold the checkout's path ${title} serve only there`,
+    build(command),
+    async (p) => {
+      await how(p);
+      await p.sh("cp -R . ../copy");
+      const { err } = await p.run("xeq b", { cwd: "../copy" });
+      assertHas(err, "only for another path of the checkout");
+      for (const cwd of [".", "../copy"]) {
+        await p.sh("rm -r dist .xeq", { cwd });
+        assertEquals(await how(p, "", { cwd }), "restored");
+        assertEquals(
+          p.read(`${cwd}/dist/a`).trim().endsWith(cwd === "." ? "project" : "copy"),
+          true,
+        );
+      }
+    },
+  );
+}
+
+test("!:path lets such outputs serve anywhere", build("pwd -P", ', "!:path"'), async (p) => {
+  await how(p);
+  await p.sh("cp -R . ../copy; rm -r ../copy/dist");
+  assertEquals(await how(p, "", { cwd: "../copy" }), "restored");
+});
+
+for (const [sources, expected] of [['"src"', "ran"], ['"src", "!:system"', "fresh"]]) {
+  test(`with the sources ${sources}, another system's record gives "${expected}"`, {
+    "xeq.toml": `b = { sources = [${sources}], run = "echo ran" }`,
+    src: "",
+  }, async (p) => {
+    await how(p);
+    const record = `.xeq/${
+      [...Deno.readDirSync(p.path(".xeq"))].find((it) => it.name.endsWith(".record"))!.name
+    }`;
+    p.write({
+      [record]: p.read(record).replace(`${Deno.build.os} ${Deno.build.arch}`, "windows aarch64"),
+    });
+    assertEquals(await how(p), expected);
+  });
+}
