@@ -52,10 +52,10 @@ export class Places {
   startsOf({ folder, commands }: AutoSource, member: Member | undefined): string[] {
     const own = this.#layout.folderOf(member);
     const start = folder === (member?.folder ?? own) ? own : slashed(realPath(folder));
-    const named = Array.from(commands.matchAll(MOVES), (it) => resolve(folder, it[1]))
+    const moves = namedIn(commands).folders.map((it) => resolve(folder, it))
       .filter(isFolder).map((it) => slashed(realPath(it)))
       .filter((it) => isWithin(it, this.#layout.root));
-    return [...new Set([start, ...named, own])];
+    return [...new Set([start, ...moves, own])];
   }
 
   /** From a folder up to the root, and on through a larger workspace that the root belongs to. */
@@ -75,7 +75,7 @@ export class Places {
       const chain = this.chainFrom(start);
       return {
         chain,
-        tools: [...new Set([...chain.flatMap((it) => it.tools), ...toolsStartedBy(commands)])],
+        tools: [...new Set([...chain.flatMap((it) => it.tools), ...namedIn(commands).tools])],
       };
     });
     const others = this.#membersFolders(member).map((it) => this.chainFrom(it));
@@ -130,15 +130,21 @@ function folderWith(path: string, has: Folder["has"]): ProjectFolder {
   return { path, has, tools: BUILD_TOOLS.filter(({ markers }) => markers.some((it) => has(it))) };
 }
 
-const started = new Map<string, BuildTool[]>();
+/** The first word of each command in a text. */
+const PROGRAMS = /(?:^|[;&|(]|\bexec\b|\w=\S* )\s*([\w-]+)(?![\w=./-])/gm;
 
-/** The tools that some commands start by name. */
-function toolsStartedBy(commands: string): BuildTool[] {
-  return getOrMake(started, commands, () => {
-    const names = Array.from(
-      commands.matchAll(/(?:^|[;&|(]|\bexec\b|\w=\S* )\s*([\w-]+)(?![\w=./-])/gm),
-      (it) => it[1],
+/** The members of a workspace have the same commands. */
+const named = new Map<string, { tools: BuildTool[]; folders: string[] }>();
+
+/** The tools that some commands start by name, and the folders that they move to. */
+function namedIn(commands: string): { tools: BuildTool[]; folders: string[] } {
+  return getOrMake(named, commands, () => {
+    const [programs, folders] = [PROGRAMS, MOVES].map((pattern) =>
+      Array.from(commands.matchAll(pattern), (it) => it[1])
     );
-    return BUILD_TOOLS.filter(({ programs }) => programs.some((it) => names.includes(it)));
+    return {
+      tools: BUILD_TOOLS.filter((tool) => tool.programs.some((it) => programs.includes(it))),
+      folders,
+    };
   });
 }

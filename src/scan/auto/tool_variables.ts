@@ -1,6 +1,6 @@
 // The variables that are set, and that a script's tools read without any file saying so.
 import type { BuildTool } from "../../load/managers/build_tool.ts";
-import { MANIFESTS, manifestsIn, packageVariablesOf } from "../../load/managers/mod.ts";
+import { MANAGERS, MANIFESTS, manifestsIn, packageVariablesOf } from "../../load/managers/mod.ts";
 import { getOrMake } from "../../model/sets.ts";
 import type { Member } from "../../model/task_file.ts";
 import type { Layout } from "../layout.ts";
@@ -43,8 +43,13 @@ export class ToolVariables {
   }
 }
 
+let anyIsSet: boolean | undefined;
+
 function ofManifests(folder: string, manifests: readonly string[]): string[] {
-  return setAmong(manifests.flatMap((name) => packageVariablesOf(folder, name)));
+  // Mostly none of them is set, and then no manifest needs to be read.
+  anyIsSet ??=
+    setAmong(MANAGERS.flatMap((it) => [...it.packageVariables?.values() ?? []].flat())).length > 0;
+  return anyIsSet ? setAmong(manifests.flatMap((name) => packageVariablesOf(folder, name))) : [];
 }
 
 function setAmong(patterns: readonly string[]): string[] {
