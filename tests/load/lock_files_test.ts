@@ -87,6 +87,55 @@ packages:
   /two@2.0.0: { resolution: { integrity: TWO2 } }
 `;
 
+const yarn1Lock = `# yarn lockfile v1
+
+db@^1:
+  version "1.0.0"
+  integrity DB
+  dependencies:
+    pool "^1"
+
+pool@^1, "pool@>=1 <2":
+  version "1.0.0"
+  integrity POOL
+
+unused@^9:
+  version "9.0.0"
+  integrity UNUSED
+
+tool@^1:
+  version "1.0.0"
+  integrity TOOL
+
+two@^1:
+  version "1.0.0"
+  integrity TWO1
+
+two@^2:
+  version "2.0.0"
+  integrity TWO2
+`;
+
+const berry = (descriptor: string, version: string, rest: string) =>
+  `"${descriptor}": { version: ${version}, resolution: "${
+    descriptor.split(":")[0]
+  }:${version}", ${rest} }\n`;
+const yarn4Lock = "__metadata: { version: 8, cacheKey: SETTING }\n" +
+  berry("root@workspace:.", ".", 'dependencies: { tool: "npm:^1" }') +
+  berry(
+    "app@workspace:app",
+    "app",
+    'dependencies: { lib: "workspace:^", db: "npm:^1", two: "npm:^1" }',
+  ) +
+  berry("lib@workspace:^, lib@workspace:lib", "lib", 'dependencies: { two: "npm:^2" }') +
+  berry("other@workspace:other", "other", 'dependencies: { unused: "npm:^9" }') +
+  berry("db@npm:^1", "1.0.0", 'checksum: DB, dependencies: { pool: "npm:^1" }') +
+  berry("pool@npm:^1", "1.0.0", "checksum: POOL") +
+  berry("unused@npm:^9", "9.0.0", "checksum: UNUSED") +
+  berry("tool@npm:^1", "1.0.0", "checksum: TOOL") +
+  berry("two@npm:^1", "1.0.0", "checksum: TWO1") +
+  berry("two@npm:^2", "2.0.0", "checksum: TWO2");
+
 const locked = (name: string, version: string, rest: string) =>
   `\n[[package]]\nname = "${name}"\nversion = "${version}"\n${rest}\n`;
 
@@ -124,17 +173,24 @@ const uvLock = 'version = 1\nrequires-python = "SETTING"\n' +
   locked("two", "1.0.0", wheel("TWO1")) +
   locked("two", "2.0.0", wheel("TWO2"));
 
-const CRATES: Files = {
+/** Cargo.lock and the yarn.lock of Yarn 1 are read together with the manifests. */
+const MANIFESTS: Files = {
+  "package.json": '{ "devDependencies": { "tool": "^1" } }',
+  "app/package.json": '{ "name": "app", "dependencies": { "lib": "*", "db": "^1", "two": "^1" } }',
+  "lib/package.json": '{ "name": "lib", "dependencies": { "two": "^2" } }',
   "Cargo.toml": 'package.name = "root"\nworkspace.dependencies.lib.path = "lib"',
   "app/Cargo.toml": 'package.name = "app"\ndependencies.lib.workspace = true',
   "lib/Cargo.toml": 'package.name = "lib"',
 };
 
+const readIn = (p: Project, name: string, text: string) =>
+  readLockFile(name, text, p.dir, { members: [p.path("app"), p.path("lib")] });
+
 /** The folders whose part differs between two texts, after "all" if what they share does. */
 async function changed(p: Project, name: string, before: string, after: string): Promise<string> {
   assertNotEquals(before, after);
-  const old = (await readLockFile(name, before, p.path(".")))!;
-  const now = (await readLockFile(name, after, p.path(".")))!;
+  const old = (await readIn(p, name, before))!;
+  const now = (await readIn(p, name, after))!;
   const text = (part) => JSON.stringify([[...part.packages].sort(), part.links]);
   const folders = [".", "app", "lib"]
     .filter((it) => text(old.partOf(p.path(it))) !== text(now.partOf(p.path(it))));
@@ -147,6 +203,8 @@ const FORMATS = [
   { name: "bun.lock", text: bunLock, version: ": 1", edge: '"pool": "^1"' },
   { name: "pnpm-lock.yaml", text: pnpm9Lock, version: "'9", edge: "pool: 1.0.0" },
   { name: "pnpm-lock.yaml", text: pnpm6Lock, version: "'6", edge: "pool: 1.0.0" },
+  { name: "yarn.lock", text: yarn1Lock, version: " v1", edge: 'pool "^1"' },
+  { name: "yarn.lock", text: yarn4Lock, version: "version: 8", edge: 'pool: "npm:^1"' },
   { name: "Cargo.lock", text: cargoLock, version: "= 4", edge: '"pool 1.0.0 (' },
   { name: "uv.lock", text: uvLock, version: "= 1", edge: '{ name = "pool" }' },
 ];
@@ -154,27 +212,31 @@ const FORMATS = [
 for (const { name, text, version, edge } of FORMATS) {
   const title = `${name} ${version.at(-1)}`;
 
-  test(`${title}: a change concerns exactly those who install the package`, CRATES, async (p) => {
-    const expected = {
-      DB: "app",
-      POOL: "app",
-      TWO1: "app",
-      TWO2: "lib",
-      TOOL: ".",
-      UNUSED: "",
-      SETTING: "all",
-    };
-    for (const [mark, folders] of Object.entries(expected)) {
-      assertEquals(await changed(p, name, text, text.replace(mark, "NEW")), folders, mark);
-    }
-    assertEquals(await changed(p, name, text, `\ufeff${text.replaceAll("\n", "\r\n")}`), "");
-    const app = (await readLockFile(name, text, p.path(".")))!.partOf(p.path("app"))!;
-    assertEquals(app.links, [p.path("lib")]);
-    assert([...app.packages.keys()].some((it) => it.startsWith("pool")));
-  });
+  test(
+    `${title}: a change concerns exactly those who install the package`,
+    MANIFESTS,
+    async (p) => {
+      const expected = {
+        DB: "app",
+        POOL: "app",
+        TWO1: "app",
+        TWO2: "lib",
+        TOOL: ".",
+        UNUSED: "",
+        SETTING: "all",
+      };
+      for (const [mark, folders] of Object.entries(expected).filter(([it]) => text.includes(it))) {
+        assertEquals(await changed(p, name, text, text.replace(mark, "NEW")), folders, mark);
+      }
+      assertEquals(await changed(p, name, text, `\ufeff${text.replaceAll("\n", "\r\n")}`), "");
+      const app = (await readIn(p, name, text))!.partOf(p.path("app"))!;
+      assertEquals(app.links, [p.path("lib")]);
+      assert([...app.packages.keys()].some((it) => it.startsWith("pool")));
+    },
+  );
 
-  test(`${title}: in doubt, all of it counts`, CRATES, async (p) => {
-    const read = (edited: string) => readLockFile(name, edited, p.path("."));
+  test(`${title}: in doubt, all of it counts`, MANIFESTS, async (p) => {
+    const read = (edited: string) => readIn(p, name, edited);
     assertEquals((await read(text))!.partOf(p.path("stranger")), undefined);
     const dangling = (await read(text.replace(edge, edge.replace("pool", "lost"))))!;
     assertEquals(dangling.partOf(p.path("app")), undefined);
@@ -209,7 +271,7 @@ test("the document that locks pnpm itself concerns everyone", {}, async (p) => {
 });
 
 test("a virtual Cargo root has an empty part, and a patch is a link", {
-  ...CRATES,
+  ...MANIFESTS,
   "Cargo.toml": '[workspace]\n[patch.crates-io]\nlib.path = "lib"',
   "app/Cargo.toml": 'package.name = "app"\ndependencies.lib = "0.1"',
 }, async (p) => {
@@ -220,4 +282,17 @@ test("a virtual Cargo root has an empty part, and a patch is a link", {
 
 Deno.test("a lock file with no reader counts whole", async () => {
   assertEquals(await readLockFile("poetry.lock", "", "/"), undefined);
+});
+
+test("what Yarn's lock file does not say about resolutions and extensions counts", {
+  ...MANIFESTS,
+  "package.json": '{ "resolutions": { "app/two": "^2" } }',
+  ".yarnrc.yml": 'packageExtensions: { "db@*": { dependencies: { unused: "^9" } } }',
+}, async (p) => {
+  const edited = (mark: string) =>
+    changed(p, "yarn.lock", yarn4Lock, yarn4Lock.replace(mark, "NEW"));
+  assertEquals([await edited("TWO2"), await edited("UNUSED")], ["app lib", "."]);
+  const withOrphan = (checksum: string) =>
+    yarn4Lock + berry("fix@npm:^1", "1.0.0", `checksum: ${checksum}`);
+  assertEquals(await changed(p, "yarn.lock", withOrphan("A"), withOrphan("B")), ".");
 });

@@ -1,13 +1,13 @@
 import { realPath, stat, textAt } from "../../system/files.ts";
 import { slashed } from "../../system/path.ts";
-import { namesIn } from "../../system/stat.ts";
+import { namesIn, tryStatAt } from "../../system/stat.ts";
 
 /** How lock readers read other files, so that their caller can tell when to ask again. */
 export interface Disk {
   text(path: string): string | undefined;
   /** The names in a folder. Those of folders end in a slash. */
   names(folder: string): string[];
-  /** Where a path leads, if anything is there. */
+  /** The path, or for a link the real path behind it, if anything is there. */
   find(path: string): string | undefined;
 }
 
@@ -15,5 +15,8 @@ export interface Disk {
 export const DISK: Disk = {
   text: textAt,
   names: namesIn,
-  find: (path) => stat(path) && slashed(realPath(path)),
+  find(path) {
+    const kind = tryStatAt(path)?.kind;
+    return kind === "link" ? stat(path) && slashed(realPath(path)) : kind && slashed(path);
+  },
 };

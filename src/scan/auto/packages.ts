@@ -144,8 +144,11 @@ export class Packages {
     for (
       const manager of MANAGERS.filter(({ tools }) => tools.some((tool) => it.tools.includes(tool)))
     ) {
-      // The root's lock file also speaks for what is installed in a member.
-      const isLocked = [...places, ...member ? this.rootLocks : []]
+      // The root's lock file also speaks for what is installed in a member that it knows.
+      const isLocked = [
+        ...places,
+        ...this.rootLocks.filter((lock) => member && lock.partOf(member)),
+      ]
         .some(({ name }) => name && manager.lockFiles.includes(name));
       if (!isLocked && manager.installs?.places(folder).some(tryStatAt)) {
         places.push({ folder, manager });

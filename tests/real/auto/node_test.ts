@@ -63,6 +63,7 @@ const pnpm = (name: string): Manager => ({
         "sed 's/extra: 1.0.0/extra: 1.1.0/' pnpm-workspace.yaml > new; mv new pnpm-workspace.yaml; pnpm install",
       runs: "b",
     },
+    { change: "pnpm install --frozen-lockfile --filter b", runs: "" },
   ],
 });
 

@@ -1,6 +1,7 @@
 // bun.lock, versions 0 to 2. A package's id is its key: its name, after those that it is nested in.
 import { resolve } from "../../../system/path.ts";
 import { isObject, type JsonObject, parseJson } from "../../json.ts";
+import { DISK } from "../disk.ts";
 import {
   canonical,
   type DirectDependency,
@@ -69,7 +70,9 @@ export function readBunLock(text: string, root: string): LockFile | undefined {
     folders: Object.keys(workspaces).map((it) => resolve(root, it)),
     directDependencies,
     packageAt,
-    // Bun keeps no list of what it has installed.
-    compare: (disk, lock) => outdatedOnDisk(root, lock, disk),
+    // Bun keeps no list of what it has installed. While all is as locked, only an install that writes
+    // the lock file changes an indirect dependency, so those thousands of files need not be noted.
+    compare: (disk, lock) =>
+      outdatedOnDisk(root, lock, disk, DISK).length > 0 ? outdatedOnDisk(root, lock, disk) : [],
   });
 }

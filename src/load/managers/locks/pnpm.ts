@@ -1,5 +1,6 @@
 // pnpm-lock.yaml, versions 6 and 9. A package's id is its key, or `link:` and an absolute folder.
 import { parseAll } from "@std/yaml/parse";
+import { hash } from "../../../system/hash.ts";
 import { dirname, isWithin, relative, resolve, slashed } from "../../../system/path.ts";
 import { isObject, type JsonObject } from "../../json.ts";
 import type { Disk } from "../disk.ts";
@@ -40,7 +41,7 @@ export function readPnpmLock(
   const settings = readSettings(root, disk);
   const { documents, lock } = parseDocuments(text);
 
-  /** pnpm's list is a lock file itself. It lacks the importers that an install has left out. */
+  /** pnpm's list is a lock file itself. */
   function compare(disk: Disk): Outdated[] {
     const listText = required(disk.text(`${root}/${LISTS.pnpm}`));
     if (listText === text) return [];
@@ -48,11 +49,14 @@ export function readPnpmLock(
     const [wanted, list] = [lock, listed].map((it) =>
       lockFile(root, required(formatOf(withoutAbsent(it, listed), root, settings)))
     );
-    return wanted.folders.flatMap((folder) => {
-      const { packages } = required(wanted.partOf(folder));
-      const there = list.folders.includes(folder)
-        ? required(list.partOf(folder)).packages
-        : undefined;
+    let listDigest: string | undefined;
+    return wanted.folders.flatMap((folder): Outdated | Outdated[] => {
+      const [part, listedPart] = [wanted, list].map((it) => it.partOf(folder));
+      // After `--filter` the list may have an importer, and only those of its packages that others use.
+      if (!part || !listedPart) return { label: "", found: listDigest ??= hash(listText), folder };
+      const isLinked = settings.hoists || part.releases.size === 0 ||
+        disk.find(`${folder}/node_modules`);
+      const [packages, there] = [part.packages, isLinked ? listedPart.packages : undefined];
       return [...new Set([...packages.keys(), ...there?.keys() ?? []])]
         .filter((label) => there?.get(label) !== packages.get(label))
         .map((label) => ({ label, found: there?.get(label) ?? "missing", folder }));
