@@ -1,7 +1,7 @@
 // A result is *bound* to what its run turned out to depend on, beyond the inputs that were known
 // before it. It holds only while each of those has the value that it had then.
 
-/** The commit with its tags, the branch's name, and whether anything is uncommitted. */
+/** The commit with its tags, the branch's name, and what is uncommitted. */
 export type GitBinding = "commit" | "branch" | "changes";
 
 /** `install` is for a run with no packages installed. `system` is the OS and the processor type. */

@@ -32,6 +32,8 @@ export interface Settings {
   readonly observedAt?: number;
   /** The names of its lock files for which nothing is installed. It is no part of a key. */
   readonly uninstalled?: readonly string[];
+  /** For a script that is only an install, a lock file that is not installed as it says. */
+  readonly needsInstall?: string;
   /** Set if some input cannot be known. */
   readonly alwaysRuns?: AlwaysRuns;
 }

@@ -46,6 +46,7 @@ export type Reason =
   /** Files that `:auto` stands for have changed. Which ones is looked up only if the script runs. */
   | { kind: "files-changed" }
   | { kind: "packages-changed"; lockFile: string; areInstalled?: boolean; difference?: Difference }
+  | { kind: "not-installed"; lockFile: string }
   | { kind: "output-changed"; difference: Difference }
   | { kind: "output-unreadable"; name: string }
   | { kind: "snippet-changed" };

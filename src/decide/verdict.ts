@@ -52,7 +52,8 @@ export function compareSettings(
   if (inferred.length > 0 && part !== "values" && part !== "commands") {
     return reasonFor(inferred[0]);
   }
-  return part && { kind: "part-changed", part };
+  if (part) return { kind: "part-changed", part };
+  return now.needsInstall ? { kind: "not-installed", lockFile: now.needsInstall } : undefined;
 }
 
 /** The inferred inputs that differ. Those that are gone come last. */

@@ -97,7 +97,7 @@ function recordWarning({ script, outputs }: Job, refusal: RecordRefusal): Diagno
       );
     case "commit-moved":
       return warning(
-        `${name} will run again: it asked git about the commit, and that or a tag changed while it ran`,
+        `${name} will run again: what it asked git about changed while it ran`,
         undefined,
         'If its result does not depend on the commit, add "!:git" to its sources.',
       );
@@ -180,6 +180,8 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
       return "its files changed";
     case "packages-changed":
       return packagesText(reason);
+    case "not-installed":
+      return `what is installed differs from ${reason.lockFile}`;
     case "output-changed":
       return `the output ${differenceText(reason.difference)}`;
     case "output-unreadable":

@@ -30,7 +30,7 @@ export interface Inputs {
   readonly locks: AutoSource[];
   /** Where each script that has `:git` starts. */
   readonly commits: string[];
-  /** The job's own `:git`, `!:path` and so on. */
+  /** The job's own `!:git`, `!:path` and so on, and the `:path` of any script that it calls. */
   readonly words: Sources["words"];
   /** One for each script whose sources have `:auto` or a variable. */
   readonly variables: { job: Job; rules: VariableRule[]; auto?: AutoSource }[];
@@ -51,8 +51,10 @@ export interface AutoSource {
   hasGlobs: boolean;
   /** What the script writes, which is no source. */
   outputs: FileSet[];
-  /** The text of its commands, in which a variable may be mentioned. */
+  /** The text of its commands and of its `env`, in which a variable or a tool may be mentioned. */
   commands: string;
+  /** Each command by itself. */
+  lines: string[];
 }
 
 /** A dep that has `sources`, and has ended. */
@@ -189,6 +191,7 @@ async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<v
   if (!sources) return;
 
   if (role === "job") inputs.words = sources.words;
+  else if (sources.words[":path"]) inputs.words[":path"] ??= true;
   if (sources.words[":git"]) inputs.commits.push(folder);
   // What the job's callees write is added to its outputs later.
   const source = sources.auto || sources.lock
@@ -206,15 +209,18 @@ export function autoSourceOf(
   { auto, globs }: Sources,
   outputs: FileSet[],
 ): AutoSource {
+  // The checkout's path must not decide what counts.
+  const shown = (line: Filled): string =>
+    shownOf(line.map((it) => it.isRoot ? { ...it, shown: "$XEQ_ROOT" } : it));
+  const lines = successSteps(job).map(({ line }) => shown(line));
   return {
     job,
     folder,
     excluded: auto?.excluded ?? [],
     hasGlobs: globs.some((it) => !it.isInherited && !/^[!$]/.test(textOf(it.text))),
     outputs,
-    commands: [...successSteps(job).map(({ line }) => line), ...job.env.values()].map(shownOf).join(
-      "\n",
-    ),
+    commands: [...lines, ...Array.from(job.env.values(), shown)].join("\n"),
+    lines,
   };
 }
 

@@ -152,6 +152,11 @@ function lacksFiles(inputs: Inputs, { files, unmatched }: Matches): boolean {
   const isMatched = (it: Pattern): boolean => files.size > 0 && !unmatched.includes(it);
   const own = ownGlobsOf(inputs);
   if (own.length > 0) return !own.some(isMatched);
+  // With `sources = []`, the globs at the top of the file are all that it has.
+  const fileWide = sources.every((it) => it.isInherited)
+    ? expectedToMatch(sources).map(({ span }) => span)
+    : [];
+  if (sets[0]?.patterns.some((it) => fileWide.includes(it.span) && isMatched(it))) return false;
   // A script with no globs may stand on a variable, or on the sources of those that it calls.
   return auto.length === 0 && !sources.some((it) => !it.isInherited && addsNoFile(it)) &&
     !expectedToMatch(sets.flatMap((it) => it.patterns)).some((it) =>

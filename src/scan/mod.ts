@@ -8,7 +8,7 @@ import { slashed } from "../system/path.ts";
 import { type Auto, type FilesRead, filesRead } from "./auto/mod.ts";
 import { Scope } from "./auto/scope.ts";
 import { type Observed, Tree } from "./auto/tree.ts";
-import { Checkout } from "./git/checkout.ts";
+import { Checkout, topOf } from "./git/checkout.ts";
 import { Git } from "./git/mod.ts";
 import type { AutoSource, Inputs } from "./inputs.ts";
 import { type Layout, placeOf } from "./layout.ts";
@@ -54,8 +54,16 @@ export class Scanner {
         }
       });
     }
+    // Other scripts are scanned while the programs answer.
+    for (const { inferred, toolchains } of observed.values()) {
+      inferred.push(...await toolchains ?? []);
+    }
+    const commit = inputs.commits.length > 0
+      ? this.checkout.of(this.repositoriesOf(inputs), "commit")
+      : undefined;
     return {
-      ...hashSettings(inputs, observed, inputs.commits.map((it) => this.checkout.at(it, "commit"))),
+      ...hashSettings(inputs, observed, commit),
+      needsInstall: [...observed.values()].find((it) => it.needsInstall)?.needsInstall,
       envFiles: [...observed.values()].map((it) => it.envFiles),
       uninstalled: [...observed.values()].flatMap((it) => it.uninstalled),
     };
@@ -80,6 +88,17 @@ export class Scanner {
       });
     }
     return hashes;
+  }
+
+  /** The top folders of the repository that a job works in, and of those whose files it counted last. */
+  repositoriesOf(inputs: Inputs): string[] {
+    const { job, folder, commits } = inputs;
+    const counted = this.autosOf(inputs).flatMap(({ scope, tree }) =>
+      scope.owners.flatMap((it) => tree.knownGroup(it)?.head.gitFacts.map(([top]) => top) ?? [])
+    );
+    const around = [folder, ...commits, placeOf(job.script, folder).layout.root]
+      .flatMap((it) => topOf(slashed(realPath(it))) ?? []);
+    return [...new Set([...around, ...counted])].sort();
   }
 
   autosOf({ auto }: Pick<Inputs, "auto">): Auto[] {

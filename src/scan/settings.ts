@@ -8,11 +8,11 @@ import type { Observed } from "./auto/tree.ts";
 import type { AutoSource, Inputs, ResolveSnippets } from "./inputs.ts";
 import { chooseVariables } from "./variables.ts";
 
-/** `observed` has what each `:auto` and `:lock` among the inputs comes to, and `commits` each `:git`. */
+/** `observed` has what each `:auto` and `:lock` among the inputs comes to, and `commit` what `:git` does. */
 export function hashSettings(
   inputs: Inputs,
   observed: ReadonlyMap<AutoSource, Observed>,
-  commits: string[],
+  commit?: string,
 ): Settings {
   const parts: Record<string, string> = {};
   for (const part of PARTS) {
@@ -20,7 +20,7 @@ export function hashSettings(
     parts[part] = text.length > 1024 ? hash(text) : hashText(text);
   }
   let { alwaysRuns } = inputs;
-  if (inputs.variables.length + observed.size + commits.length === 0) return { parts, alwaysRuns };
+  if (inputs.variables.length + observed.size === 0 && !commit) return { parts, alwaysRuns };
 
   const all = new Map<string, Inferred>();
   // A job and a script that it calls may each have `:auto`.
@@ -33,7 +33,7 @@ export function hashSettings(
     it.inferred.forEach(add);
     alwaysRuns ??= it.alwaysRuns;
   }
-  for (const hash of commits) add({ kind: "commit", name: "HEAD", hash });
+  if (commit) add({ kind: "commit", name: "HEAD", hash: commit });
   for (const { job, rules, auto } of inputs.variables) {
     for (const name of chooseVariables(rules, auto ? observed.get(auto)!.variables : [])) {
       const value = readEnv(name);

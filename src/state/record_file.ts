@@ -16,6 +16,7 @@ import { parseForgotten, parseHead, parseRecord, recordText } from "./record_for
 const FINISHED = ".record";
 const OLD_FINISHED = ".json";
 const UNFINISHED = ".unfinished";
+const TRACE = ".trace";
 const OLD_FORGOTTEN = ".forgotten";
 
 /** What the records say of a script's earlier runs, whether or not those succeeded. */
@@ -72,16 +73,16 @@ export class RecordFile {
     return `${this.#stem}.restore`;
   }
 
-  /** Where git may write its trace during a run. */
-  get gitTracePath(): string {
-    return `${this.#stem}.trace`;
+  /** Makes an empty file for git's trace of a run, and returns its path. Only the holder of the lock may. */
+  beginGitTrace(): string {
+    Deno.writeFileSync(this.#stem + TRACE, new Uint8Array(), { mode: 0o600 });
+    return this.#stem + TRACE;
   }
 
-  /** Reads that trace and removes it. Only the holder of the lock may. */
-  takeGitTrace(): string {
-    if (!tryStatAt(this.gitTracePath)) return "";
-    const text = Deno.readTextFileSync(this.gitTracePath);
-    removeIfThere(this.gitTracePath);
+  /** Reads that trace and removes it. There is none if a command has removed it. */
+  takeGitTrace(): string | undefined {
+    const text = readState(this.#stem + TRACE);
+    removeIfThere(this.#stem + TRACE);
     return text;
   }
 

@@ -20,7 +20,7 @@ export function envFileSets(auto: AutoSource[]): FileSet[] {
   return new Scanner(new IndexFiles()).autosOf({ auto }).map(
     ({ source, scope, tree: { places } }) => {
       const { job: { script }, folder, excluded } = source;
-      const starts = places.startsOf(source, scope.member);
+      const starts = places.startsOf(source, scope);
       // All members have the same folders above them.
       const folders = places.envFolders(starts, scope.member, true).filter((it) =>
         excluded.length > 0 || addNew(seen, it)

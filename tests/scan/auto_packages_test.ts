@@ -179,3 +179,69 @@ run = "cd ../../node_modules && cat dep/a mid/a .cache/a @x/base/src/a ../../lin
     "read 2 installed packages that :auto does not count",
   );
 }, { programs: ["strace"], on: ["linux"] });
+
+test("only an install that comes first, and for that lock file, spares a script", {
+  "xeq.toml": `later = { sources = ":auto", run = ["echo later", "npm ci"] }
+other = { sources = ":auto", run = "cd docs && npm ci && echo other" }
+named = { sources = ":auto", env.PM = "yarn", run = "echo named" }`,
+  "package.json": "{}",
+  "package-lock.json": npmLock("2"),
+  "node_modules/.package-lock.json": npmLock("1"),
+  "docs/package-lock.json": "",
+}, async (p) => {
+  p.program("npm", "true");
+  await assertReruns(p, "later,other,named", [
+    [
+      "cp package-lock.json node_modules/.package-lock.json",
+      "later named other: the installed packages changed (package-lock.json)",
+    ],
+  ]);
+});
+
+test("an install runs once for each change, and whenever its packages are not there", {
+  "xeq.toml": 't = { sources = ":lock", run = "npm ci" }',
+  "package.json": "{}",
+  "package-lock.json": npmLock("1"),
+  next: npmLock("2"),
+}, (p) => {
+  p.program(
+    "npm",
+    "echo t; mkdir -p node_modules; cp package-lock.json node_modules/.package-lock.json",
+  );
+  return assertReruns(p, "t", [
+    [":", NOTHING],
+    ["cp next package-lock.json", "t: package-lock.json changed"],
+    [":", NOTHING],
+    ["rm -r node_modules", "t: what is installed differs from package-lock.json"],
+    [":", NOTHING],
+  ]);
+});
+
+test("a package inside a member counts for that member", {
+  ...NPM,
+  "xeq.toml": taskFile('":auto"').replace("packages/*", "{packages,services}/*"),
+  "services/api/xeq.toml": "needs = []",
+  "package-lock.json": npmLock("1").replace("packages/b", "services/api/web").replace(
+    '"":{}',
+    '"":{},"packages/b":{}',
+  ),
+}, (p) =>
+  assertReruns(p, "t", [
+    [
+      `sed 's/dep":{"version":"1/dep":{"version":"2/' package-lock.json > new; mv new package-lock.json`,
+      "api: the package dep changed in package-lock.json",
+    ],
+  ]));
+
+test(
+  "a lock file that a dep writes into a member counts",
+  {
+    "xeq.toml": `workspace = ["packages/*"]
+"*:lock".run = "cp ~/lock yarn.lock"
+"*:t" = { deps = "lock", sources = ":lock", run = "echo t" }`,
+    "../home/lock": "1",
+    ...packages("a"),
+  },
+  (p) =>
+    assertReruns(p, "t", [["rm packages/a/yarn.lock; echo 2 > ~/lock", "t: yarn.lock changed"]]),
+);

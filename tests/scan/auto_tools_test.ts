@@ -2,6 +2,7 @@
 import { assertEquals } from "@std/assert";
 import { assertReruns, NOTHING } from "../support/auto.ts";
 import { type Project, test } from "../support/project.ts";
+import { assertHas } from "../support/text.ts";
 
 /** A version manager's shim, which goes by a variable, then by the nearest pin, then by its default. */
 function shim(p: Project, name: string, variable: string, pin: string): void {
@@ -86,3 +87,17 @@ test("what WSL and uv run add to the environment does not count", {
     ["export WSL_DISTRO_NAME=Debian NAME=laptop UV=/bin/uv", NOTHING],
     ["export NAME=shop", "t: the variable NAME was set"],
   ]));
+
+test("neither the checkout's name nor a script's own outputs decide its tools", {
+  "xeq/xeq.toml": `t = { sources = ":auto", run = "cd {{$XEQ_ROOT}}/web && echo t" }
+pack = { sources = ":auto", outputs = "dist", run = "mkdir -p dist; cp web/* dist; cd dist && echo pack" }`,
+  "xeq/web/package.json": "{}",
+  "xeq/web/package-lock.json": "{}",
+}, async (p) => {
+  await p.sh("cp -R xeq 'my + dir'");
+  const key = await p.out("xeq cache key t", { cwd: "xeq" });
+  assertHas(key, "toolchain node");
+  assertEquals(await p.out("xeq cache key t", { cwd: "my + dir" }), key);
+  await p.out("xeq pack", { cwd: "xeq" });
+  assertEquals(await p.out("xeq pack", { cwd: "xeq" }), "");
+});

@@ -139,7 +139,7 @@ test(
   build("git rev-parse HEAD && git tag -f moved"),
   async (p) => {
     await commit(p);
-    assertHas(await how(p), "will run again: it asked git about the commit");
+    assertHas(await how(p), "will run again: what it asked git about changed");
   },
   GIT,
 );
@@ -197,4 +197,51 @@ for (const [sources, expected] of [['"src"', "ran"], ['"src", "!:system"', "fres
     });
     assertEquals(await how(p), expected);
   });
+}
+
+test("a path that leads to the checkout through a link binds too, and a longer name does not", {
+  "xeq.toml": `cache = true
+b = { sources = ":auto", outputs = "dist", run = "echo ran; pwd > dist" }
+longer = { sources = ":auto", outputs = "longer", run = "echo $(pwd -P)ile > longer" }`,
+  ".gitignore": "dist\nlonger\n",
+}, async (p) => {
+  await p.sh("cp -R . ../copy; ln -s project ../link; cd ../link; xeq b,longer");
+  assertEquals(await how(p, "", { cwd: "../copy" }), "ran");
+  assertHas((await p.run("xeq longer", { cwd: "../copy" })).err, "longer was restored");
+});
+
+test("a caller has the :path of a script that it calls", {
+  "xeq.toml": `cache = true
+packed = { sources = ["src", ":path"], outputs = "dist", run = "pwd | gzip > dist" }
+b = { sources = "src", run = ["xeq://packed", "echo ran"] }`,
+  src: "",
+}, async (p) => {
+  await p.sh("cp -R . ../copy; xeq b");
+  assertEquals(await how(p, "", { cwd: "../copy" }), "ran");
+});
+
+test(
+  "what is staged counts for a script that asks about it",
+  build("git diff --cached --name-only"),
+  async (p) => {
+    await commit(p);
+    assertEquals(await after(p, "touch a", ":", "git add a"), ["ran", "fresh", "ran"]);
+  },
+  GIT,
+);
+
+const INDIRECT = {
+  "a repository inside the checkout": [
+    build("git -C inner describe --always --tags"),
+    "git -C inner tag v1",
+  ],
+  "git's own folder": [build("git -C .git rev-parse HEAD"), "COMMIT"],
+  "git, and then removes the trace": [build("{ git rev-parse HEAD; rm .xeq/*.trace; }"), "COMMIT"],
+} as const;
+for (const [title, [files, change]] of Object.entries(INDIRECT)) {
+  test(`a script that asks ${title} is bound`, { ...files, "inner/a": "" }, async (p) => {
+    await commit(p);
+    await after(p, "cd inner; git init -q; git add a; COMMIT");
+    assertEquals(await after(p, ":", change), ["fresh", "ran"]);
+  }, GIT);
 }

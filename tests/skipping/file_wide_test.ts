@@ -74,3 +74,8 @@ test("a bad source at the top of a file is an error with its place", {
 }, async (p) => {
   assertHas(await p.refused("xeq b"), '":auto" cannot be excluded', "xeq.toml:1:12");
 });
+
+test("a script with an empty list stands on the globs of its file", {
+  "xeq.toml": 'sources = ["src"]\nb = { sources = [], run = "echo b" }',
+  src: "",
+}, async (p) => assertEquals([await ran(p, "b"), await ran(p, "b")], ["b", ""]));

@@ -14,8 +14,8 @@ export interface Toolchain {
   name: string;
   /** The commands whose answers make up its version. */
   questions(place: Place): Question[];
-  /** Whether a member's folder may get another version than the root, by this tool's own rules. */
-  isPinnedIn?(folder: string, place: Place): boolean;
+  /** What gives a member's folder a version of its own, if anything does. Equal texts give equal versions. */
+  pinIn?(folder: string, place: Place): string | undefined;
 }
 
 /** Where a script runs, and with what. */

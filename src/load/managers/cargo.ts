@@ -35,7 +35,7 @@ export const cargo: Manager = {
     markers: MANIFESTS,
     programs: ["cargo", "rustc"],
     variables: [...VARIABLES, ...NATIVE_VARIABLES],
-    toolchain: { name: "rustc", questions, isPinnedIn },
+    toolchain: { name: "rustc", questions, pinIn },
   }],
 };
 
@@ -51,10 +51,10 @@ function questions({ commands, variable }: Place): Question[] {
 }
 
 /** `rustup override set` leaves no file in the folder. */
-function isPinnedIn(folder: string, { variable }: Place): boolean {
+function pinIn(folder: string, { variable }: Place): string | undefined {
   const home = variable("RUSTUP_HOME") ?? `${variable("HOME") ?? variable("USERPROFILE")}/.rustup`;
   const settings = DISK.text(`${home}/settings.toml`);
-  return settings?.replace(/\\+/g, "/").includes(folder) ?? false;
+  return settings?.replace(/\\+/g, "/").includes(folder) ? folder : undefined;
 }
 
 function parseManifest(source: Source, folder: string): Manifest {

@@ -8,6 +8,8 @@ import {
 import { hashText } from "../../system/hash.ts";
 import { resolve } from "../../system/path.ts";
 import type { Scalar } from "../node.ts";
+import type { Place } from "./build_tool.ts";
+import { DISK } from "./disk.ts";
 import { type LockFile, sharedOnly } from "./locks/lock_file.ts";
 import type { Declaration, Dependency, LockContext, Manager, Manifest } from "./manager.ts";
 import { NATIVE_VARIABLES } from "./native.ts";
@@ -42,11 +44,16 @@ export const go: Manager = {
         },
         { program: "go", args: ["env", "-json", ...SETTINGS], significant: settingsDigest },
       ],
-      // Outside a workspace, each go.mod may ask for a toolchain of its own.
-      isPinnedIn: (_, { folders }) => !folders.some((it) => it.has("go.work")),
+      pinIn,
     },
   }],
 };
+
+/** Each go.mod or go.work may ask for a toolchain of its own. A workspace's comes before its modules'. */
+function pinIn(folder: string, { folders }: Place): string | undefined {
+  const name = folders.some((it) => it.has("go.work")) ? "go.work" : "go.mod";
+  return DISK.text(`${folder}/${name}`)?.match(/^\s*(?:go|toolchain)\s.*/gm)?.join();
+}
 
 /** A value may be secret, and the version is shown. */
 function settingsDigest(output: string): string {

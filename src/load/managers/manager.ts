@@ -39,7 +39,7 @@ export interface Installs {
   describe(folder: string, disk: Disk): string[];
   /** Whether there are any. It reads less than `describe`. */
   exist(folder: string, disk: Disk): boolean;
-  /** Matches the start of a command that first installs what is locked. */
+  /** Matches a command that first installs what is locked. Its group is the part that does no more. */
   command: RegExp;
 }
 

@@ -65,7 +65,8 @@ const node: BuildTool = {
       args: ["--version"],
       significant: (output) => /^v?(\d+)\./m.exec(output)?.[1] ?? output.trim(),
     }],
-    isPinnedIn: (folder) => /"volta"\s*:/.test(DISK.text(`${folder}/package.json`) ?? ""),
+    pinIn: (folder) =>
+      /"volta"\s*:/.test(DISK.text(`${folder}/package.json`) ?? "") ? folder : undefined,
   },
 };
 
@@ -108,7 +109,7 @@ export const npm: Manager = {
     describe: describePackages,
     exist: hasPackages,
     command:
-      /(?:(?:npm|pnpm|bun) (?:ci|i|install)|yarn(?: install)?)(?: --(?:frozen-lockfile|immutable|ignore-scripts|silent|no-audit|no-fund|prefer-offline))* *(?:&&|$)/,
+      /((?:(?:npm|pnpm|bun) (?:ci|i|install)|yarn(?: install)?)(?: --(?:frozen-lockfile|immutable|ignore-scripts|silent|no-audit|no-fund|prefer-offline))*) *(?:&&|$)/,
   },
   tools: [node, bun],
   packageVariables: FRAMEWORK_VARIABLES,

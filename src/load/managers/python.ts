@@ -33,7 +33,7 @@ export const python: Manager = {
     describe: (folder, disk) =>
       installedInVenv(folder, disk).map(({ name, id }) => `${name} ${id}`),
     exist: (folder, disk) => installedInVenv(folder, disk).length > 0,
-    command: /uv (?:run|sync)\b(?!.*--(?:no-sync|no-project|check|dry-run))/,
+    command: /(?!.*--(?:no-sync|no-project|check|dry-run))(?:uv run\b|(uv sync(?: --[\w-]+)*))/,
   },
   tools: [{
     markers: [...MANIFESTS, "requirements.txt", "setup.py", "Pipfile"],

@@ -20,7 +20,6 @@ import { holdsScriptsElsewhere } from "../spellings.ts";
 const NO_TEMPLATES: ReadonlyMap<string, Template> = new Map();
 
 /** Reads a string that may hold placeholders. In rxe.yaml, only `args` can be placeholders. */
-/** Splits a string at its placeholders. */
 export function readTemplate(node: Scalar, reading: Reading, args: Fillable = []): Template {
   const { text } = node;
   if (text.includes("\0")) {

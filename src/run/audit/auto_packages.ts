@@ -42,7 +42,7 @@ function linksOutOfRoot(
   { source, scope, tree: { places } }: Auto,
 ): { name: string; folder: string }[] {
   const { layout, member } = scope;
-  return [...places.packageFolders(places.startsOf(source, member), member)].flatMap(({ path }) =>
+  return [...places.packageFolders(places.startsOf(source, scope), member)].flatMap(({ path }) =>
     packagesIn(path, DISK).flatMap((name) => {
       const folder = DISK.find(`${path}/node_modules/${name}`);
       const isOutside = folder && !folder.includes("/node_modules/") &&

@@ -12,16 +12,16 @@ import { hashesByName } from "../../decide/snapshot.ts";
 import { writesBetween } from "../../decide/stamp.ts";
 import { knownEnvironment } from "../../plan/environment.ts";
 import { holdAnyOf, spellingsOf } from "../../scan/embedded_path.ts";
-import { topOf } from "../../scan/git/checkout.ts";
+import { hasMovedSince, topOf } from "../../scan/git/checkout.ts";
 import type { ListedOutputs } from "../../scan/job_files.ts";
 import { placeOf } from "../../scan/layout.ts";
 import { readEnv } from "../../system/environment.ts";
-import { realPath } from "../../system/files.ts";
 import { hashText } from "../../system/hash.ts";
 import { isWithin, slashed } from "../../system/path.ts";
 import type { GitTrace } from "../job_run.ts";
 import { type Baseline, systemOf } from "./baseline.ts";
 import type { SkippableRun } from "./context.ts";
+import { updatingRecord } from "./recording.ts";
 
 /** Gives the value that a binding has now. Only those of git start a program. */
 export function valuesNow(
@@ -30,7 +30,7 @@ export function valuesNow(
 ): (binding: Binding) => string {
   const { inputs, scanner } = it;
   return (binding) => {
-    if (isGitBinding(binding)) return scanner.checkout.at(inputs.folder, binding);
+    if (isGitBinding(binding)) return scanner.checkout.of(scanner.repositoriesOf(inputs), binding);
     if (binding === "system") return systemOf(inputs);
     return hashText(binding === "path" ? rootOf(it) : uninstalled.join());
   };
@@ -43,17 +43,34 @@ export function boundNow(it: SkippableRun, settings: Settings, bindings: Iterabl
 }
 
 /** The trace for the commands of a script that is about to run. */
-export function startGitTrace({ run, inputs, file }: SkippableRun): GitTrace | undefined {
+export function startGitTrace(it: SkippableRun): GitTrace | undefined {
+  const { run, inputs, file } = it;
   if (inputs.auto.length === 0) return run.gitTrace;
   if (inputs.words[":git"] === false) return undefined;
   const own = knownEnvironment(run.job);
   const variable = TRACE_VARIABLES.find((name) =>
     readEnv(name) === undefined && own[name] === undefined
   );
-  file.takeGitTrace();
-  // With no way to see what it asks, it may have asked anything.
-  if (!variable) return { env: {}, asked: new Set(["commit", "branch", "changes"]) };
-  return { env: { [variable]: file.gitTracePath }, asked: new Set() };
+  const env: GitTrace["env"] = {};
+  if (variable) updatingRecord(it, () => env[variable] = file.beginGitTrace());
+  return { env, asked: new Set() };
+}
+
+/**
+ * To be called before a script runs. The function that it returns says whether what the script has asked
+ * git about changed meanwhile, so that a command may have been told either.
+ */
+export function watchCheckout(
+  it: SkippableRun,
+  { scan, last }: Baseline,
+): (bound: Bound) => boolean {
+  const time = Date.now();
+  // `git status` takes a while, so it is asked beforehand only for a script that is known to care.
+  const changes = last?.bound?.changes && valuesNow(it, scan)("changes");
+  return (bound) =>
+    Boolean(changes && bound.changes && changes !== bound.changes) ||
+    (bound.commit !== undefined &&
+      it.scanner.repositoriesOf(it.inputs).some((top) => hasMovedSince(top, time)));
 }
 
 /** A caller is bound as its callee is, even if the callee was skipped and so asked git nothing. */
@@ -90,21 +107,24 @@ export async function boundAfterRun(
 }
 
 function askedOfGit({ inputs, scanner, file }: SkippableRun, { asked }: GitTrace): GitBinding[] {
-  const calls = callsIn(file.takeGitTrace()).map((it) => ({
-    ...it,
-    bindings: bindingsOfCall(it.args),
-  }))
-    .filter(({ bindings }) => bindings.length > 0);
+  const trace = file.takeGitTrace();
+  // With no way to see what it has asked, it may have asked anything.
+  if (trace === undefined) return ["commit", "branch", "changes"];
+  const calls = callsIn(trace).filter(({ args }) => bindingsOfCall(args).length > 0);
   if (calls.length === 0) return [...asked];
-  const found = topOf(inputs.folder);
-  const top = found && slashed(realPath(found));
+  const tops = scanner.repositoriesOf(inputs);
   const git = scanner.gitFor(inputs);
-  // A submodule is a part of this repository. One that a test or a download has made is not.
+  // In a hook, git takes any folder for the top. A repository that a test or a download has made is not tracked.
   const isOwn = (worktree: string): boolean =>
-    isWithin(top!, worktree) || (isWithin(worktree, top!) && git.statusOf(worktree, true).tracked);
-  // With no repository a build falls back on something, which would be wrong in a clone.
-  const own = calls.filter(({ worktrees }) => top ? worktrees.some(isOwn) : worktrees.length === 0);
-  return [...asked, ...own.flatMap(({ bindings }) => bindings)];
+    tops.some((top) =>
+      top === worktree || (isWithin(worktree, top) && git.statusOf(worktree, true).tracked)
+    );
+  const own = calls.filter(({ args, worktrees }) =>
+    worktrees.some(isOwn) || args.some((it) => /(?:^|[/=])\.git\/?$/.test(it)) ||
+    // With no repository a build falls back on something, which would be wrong in a clone.
+    (tops.length === 0 && worktrees.length === 0)
+  );
+  return [...asked, ...own.flatMap(({ args }) => bindingsOfCall(args))];
 }
 
 function keepsMadeFile({ scan, made }: Baseline, { outputs }: ListedOutputs): boolean {

@@ -1,11 +1,11 @@
 // What comes before and after the commands of a script that must run. Its lock must be held.
+import type { Bound } from "../../decide/bindings.ts";
 import { withSnippets } from "../../decide/fingerprint.ts";
 import { ownersAfterRun } from "../../decide/ownership.ts";
 import type { RecordRefusal, RemovalReason, RestoreRefusal } from "../../decide/reason.ts";
 import { nextRecord, type RunRecord } from "../../decide/record.ts";
 import { leftoversOf, reasonToClean, stuckNotesAmong } from "../../decide/removal.ts";
 import { warning } from "../../model/diagnostic.ts";
-import { hasMovedSince } from "../../scan/git/checkout.ts";
 import { hasOwnAuto } from "../../scan/inputs.ts";
 import { type ListedOutputs, scanFiles, scanOutputs } from "../../scan/job_files.ts";
 import { olderThanRun, type OnDisk, onDisk } from "../../scan/outputs.ts";
@@ -17,7 +17,7 @@ import type { JobRun } from "../job_run.ts";
 import type { Outcome } from "../outcome.ts";
 import { removeFiles } from "./apply.ts";
 import { type Baseline, takeBaseline } from "./baseline.ts";
-import { boundAfterRun, startGitTrace } from "./bindings.ts";
+import { boundAfterRun, startGitTrace, watchCheckout } from "./bindings.ts";
 import { findChanges } from "./changes.ts";
 import type { Stale } from "./check.ts";
 import { type SkippableRun, usesCache, wantsCache, warn } from "./context.ts";
@@ -52,6 +52,7 @@ export interface Start {
   time: number;
   findWrite(outputs: ListedOutputs): Promise<RecordRefusal | undefined>;
   findTraces(): Promise<FoundTraces>;
+  checkoutChanged(bound: Bound): boolean;
 }
 
 /** A run that has succeeded, and is on record. */
@@ -119,6 +120,7 @@ export async function prepareRun(
     cleaned,
     findWrite: await watchForWrites(it, baseline, settings),
     findTraces: watchForTraces(it, baseline.last),
+    checkoutChanged: watchCheckout(it, baseline),
     time: Date.now(),
   };
 }
@@ -155,10 +157,8 @@ export async function concludeRun(
   const after = await scanOutputs(inputs, baseline.scan.outputs);
   const disk = onDisk(after, baseline.matcher, () => scanner.gitFor(inputs));
   const bound = await boundAfterRun(it, baseline, start.run.gitTrace, after);
-  // A command may have been told either commit.
-  const hasMoved = bound.commit && hasMovedSince(inputs.folder, start.time);
   const written: RecordRefusal | undefined = await start.findWrite(after) ??
-    (hasMoved ? { kind: "commit-moved" } : undefined);
+    (start.checkoutChanged(bound) ? { kind: "commit-moved" } : undefined);
   const { globs, ...traces } = await start.findTraces();
 
   // Under `xeq build | head`, pnpm gives up at the closed pipe and still exits with 0.

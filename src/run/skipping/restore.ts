@@ -35,7 +35,7 @@ export async function restore(
   history: History,
 ): Promise<Restored> {
   const { run, inputs, context, file: { stagingDir } } = it;
-  if (!usesCache(it) || context.force) return MISS;
+  if (!usesCache(it) || context.force || scan.needsInstall) return MISS;
   const baseline = takeBaseline(it, scan, history);
   const { script } = run.job;
   const root = cacheRootOf(script.file);

@@ -215,7 +215,9 @@ export class LockIndex implements Monitored, LockPlace {
         return `${label} ${state}`;
       });
       const own = outdated.filter(({ label, folder }) =>
-        folder ? part.folders.has(folder) : part.packages.has(label)
+        folder
+          ? part.folders.has(folder) || (!owner && folder === this.#nativeFolder)
+          : part.packages.has(label)
       );
       parts.push([owner?.path ?? ".", {
         locked: hash([shared, ...lines.sort()].join("\n")),

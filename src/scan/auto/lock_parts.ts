@@ -29,7 +29,10 @@ export function ownPartOf(
     members: new Set(),
   };
   const manifests = member?.manifests ?? manifestsIn(layout.root);
-  if (!managerOfLock(name)?.manifests.some((it) => manifests.includes(it))) return own;
+  if (!managerOfLock(name)?.manifests.some((it) => manifests.includes(it))) own.folders.clear();
+  for (const folder of member ? foldersByOwner(layout, lock).get(member) ?? [] : []) {
+    own.folders.add(folder);
+  }
   for (const folder of own.folders) {
     const part = lock.partOf(folder);
     if (!part) return undefined;
@@ -42,4 +45,17 @@ export function ownPartOf(
     }
   }
   return own;
+}
+
+const grouped = new WeakMap<LockFile, Map<Member | undefined, string[]>>();
+
+/** A member may hold packages that are no members themselves. */
+function foldersByOwner(layout: Layout, lock: LockFile): Map<Member | undefined, string[]> {
+  if (!grouped.has(lock)) {
+    grouped.set(
+      lock,
+      Map.groupBy(lock.folders, (it) => layout.ownerOf(slashed(it))),
+    );
+  }
+  return grouped.get(lock)!;
 }

@@ -5,11 +5,13 @@ import { managerOf, managerOfLock, MANAGERS, SPLIT_FILES } from "../../load/mana
 import { getOrMake } from "../../model/sets.ts";
 import type { Member } from "../../model/task_file.ts";
 import { hashText } from "../../system/hash.ts";
+import { isWithin } from "../../system/path.ts";
 import { tryStatAt } from "../../system/stat.ts";
 import type { AutoSource } from "../inputs.ts";
 import type { Layout } from "../layout.ts";
 import type { Monitor } from "../monitor.ts";
 import { NeedsGraph } from "../needs_graph.ts";
+import { installIn } from "./commands.ts";
 import { LockIndex, type LockPlace } from "./lock_index.ts";
 import type { Places, ProjectFolder } from "./places.ts";
 import type { Scope } from "./scope.ts";
@@ -20,6 +22,8 @@ export interface ObservedPackages {
   inferred: Inferred[];
   /** The names of the lock files for which nothing is installed. */
   uninstalled: string[];
+  /** For a script that is only an install, a lock file that is not installed as it says. */
+  needsInstall?: string;
   /** The path of a lock file that cannot be read. */
   unreadable?: string;
 }
@@ -83,7 +87,7 @@ export class Packages {
    * whole are among the script's files already.
    */
   async observe(
-    { commands }: AutoSource,
+    { lines }: AutoSource,
     scope: Scope,
     starts: string[],
     { base, withFiles }: { base: string; withFiles: boolean },
@@ -92,17 +96,27 @@ export class Packages {
     const folders = this.#places.packageFolders(starts, member);
     const isListed = ({ folder }: LockPlace): boolean =>
       withFiles && (folder === layout.root ? !member : layout.memberAt(folder) !== undefined);
-    const places = [...folders].flatMap((it) => this.#lockPlacesIn(it))
-      .filter((it) =>
-        (it.manager?.installs || !isListed(it)) && !(it.name && scope.excludes(pathOf(it)))
+    // A lock file in the root is left out of the root's files, so only a `!` may take it from here too.
+    const isLeftOut = (it: LockPlace): boolean =>
+      it.folder === layout.root ? scope.excludes(pathOf(it)) : scope.excludesOrMakes(pathOf(it));
+    // The script works in a package that is no member, and so has no part of its own.
+    const usesOtherPackage = ({ manager }: LockPlace): boolean =>
+      folders.values().some((it) =>
+        !it.member && it.tools.length > 0 && it.path !== layout.root &&
+        isWithin(it.path, layout.root) &&
+        manager?.manifests.some((name) => it.has(name)) && !manager.lockFiles.some((name) =>
+          it.has(name)
+        )
       );
+    const places = [...folders].flatMap((it) => this.#lockPlacesIn(it))
+      .filter((it) => (it.manager?.installs || !isListed(it)) && !(it.name && isLeftOut(it)));
 
     const observed: ObservedPackages = { inferred: [], uninstalled: [] };
     const reached = member && await this.#reachedBy(member);
     for (const lock of await this.#open(places)) {
       const at = this.rootLocks.indexOf(lock);
       const { whole, manager } = lock;
-      const [locked, installed] = reached && at >= 0
+      const [locked, installed] = reached && at >= 0 && !usesOtherPackage(lock)
         ? reached.slice(2 * at)
         : [whole.locked, whole.installed];
       const name = lock.folder === layout.root && lock.name || scope.shownName(pathOf(lock), base);
@@ -112,11 +126,18 @@ export class Packages {
       }
       if (!installed && !lock.lacksInstall) continue;
       const { command, places } = manager!.installs!;
+      if (places(lock.folder).some((it) => scope.excludesOrMakes(it))) continue;
       // A script that installs for itself does not work with what it finds.
-      if (
-        startsWith(commands, command) || places(lock.folder).some((it) => scope.excludesOrMakes(it))
-      ) continue;
-      if (installed) observed.inferred.push({ kind: "installed", name, hash: installed });
+      const install = installIn(lines, command);
+      const chain = install
+        ? this.#places.chainFrom(this.#places.pathFrom(starts[0], install.folder))
+        : [];
+      const nearest = chain.flatMap((it) => this.#lockPlacesIn(it)).find((it) =>
+        it.manager === manager
+      );
+      if (nearest?.folder === lock.folder) {
+        observed.needsInstall ??= install!.isAll ? name : undefined;
+      } else if (installed) observed.inferred.push({ kind: "installed", name, hash: installed });
       else observed.uninstalled.push(name);
     }
     return observed;
@@ -189,11 +210,6 @@ export class Packages {
 
 function pathOf({ folder, name, manager }: LockPlace): string {
   return name ? `${folder}/${name}` : manager!.installs!.places(folder)[0];
-}
-
-/** Whether one of some commands starts with a match, after any `cd`. */
-function startsWith(commands: string, { source }: RegExp): boolean {
-  return new RegExp(`^\\s*(?:cd \\S+ *&& *)?${source}`, "m").test(commands);
 }
 
 /** One digest for each place in some lists. A place that is empty in all of them stays so. */

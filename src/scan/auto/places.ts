@@ -6,11 +6,13 @@ import { getOrMake } from "../../model/sets.ts";
 import type { Member } from "../../model/task_file.ts";
 import { isFolder, realPath } from "../../system/files.ts";
 import { isWithin, lastNameOf, parentOf, resolve, slashed } from "../../system/path.ts";
-import { tryStatAt } from "../../system/stat.ts";
+import { namesIn, tryStatAt } from "../../system/stat.ts";
 import type { Git } from "../git/mod.ts";
 import type { AutoSource } from "../inputs.ts";
 import type { Layout } from "../layout.ts";
+import { namedIn } from "./commands.ts";
 import { filesAbove, foldersAbove } from "./outside.ts";
+import type { Scope } from "./scope.ts";
 
 /** A folder of the project, or one above it. */
 export interface ProjectFolder extends Folder {
@@ -29,14 +31,12 @@ export interface ToolUse {
   tools: BuildTool[];
 }
 
-/** `cd web`, `make -C web`, `npm --prefix web` and the like. */
-const MOVES = /(?:\bcd|\s-C|\s--(?:prefix|dir|directory|cwd|project))[ =]+["']?([\w./@-]+)/g;
-
 /** The folders beneath one root, as they were when they were first asked for since {@link forget}. */
 export class Places {
   readonly #layout: Layout;
   readonly #git: Git;
   readonly #chains = new Map<string, Chain>();
+  #mayHaveChanged = false;
 
   constructor(layout: Layout, git: Git) {
     this.#layout = layout;
@@ -46,16 +46,31 @@ export class Places {
   /** Says that files may have been written. */
   forget(): void {
     this.#chains.clear();
+    this.#mayHaveChanged = true;
   }
 
   /** The real folders in which a script works: where it starts, its member's, and those that its commands name. */
-  startsOf({ folder, commands }: AutoSource, member: Member | undefined): string[] {
-    const own = this.#layout.folderOf(member);
+  startsOf({ folder, commands }: AutoSource, scope: Scope): string[] {
+    const { member, layout } = scope;
+    const own = layout.folderOf(member);
     const start = folder === (member?.folder ?? own) ? own : slashed(realPath(folder));
-    const moves = namedIn(commands).folders.map((it) => resolve(folder, it))
-      .filter(isFolder).map((it) => slashed(realPath(it)))
-      .filter((it) => isWithin(it, this.#layout.root));
-    return [...new Set([start, ...moves, own])];
+    const moves: string[] = [];
+    for (const written of namedIn(commands).folders) {
+      // A `cd` may or may not last until the next one.
+      const paths = [start, ...moves.slice(-1)].map((from) => this.pathFrom(from, written));
+      moves.push(...paths.filter((it) => isWithin(it, layout.root) && isFolder(it)));
+    }
+    // What a build makes must not count as the tools that it was made with.
+    const isSource = (it: string): boolean =>
+      !scope.excludesOrMakes(it) && !this.#git.ignoresFolder(it);
+    return [...new Set([start, ...moves.filter(isSource), own])];
+  }
+
+  /** The real path of a folder that a command names. */
+  pathFrom(from: string, written: string): string {
+    return slashed(
+      realPath(resolve(from, written.replace(/^\$XEQ_ROOT/, () => this.#layout.root))),
+    );
   }
 
   /** From a folder up to the root, and on through a larger workspace that the root belongs to. */
@@ -118,7 +133,14 @@ export class Places {
 
   #folderAt(path: string): ProjectFolder {
     const member = this.#layout.memberAt(path);
-    if (member) return { ...folderWith(path, (name) => !member.lacks(name)), member };
+    if (member) {
+      // The loader has listed it, but a command may have added a file since.
+      const names = this.#mayHaveChanged ? namesIn(path) : undefined;
+      return {
+        ...folderWith(path, (name) => names?.includes(name) ?? !member.lacks(name)),
+        member,
+      };
+    }
     const known = new Map<string, boolean>();
     const isFile = (name: string): boolean =>
       (tryStatAt(`${path}/${name}`)?.kind ?? "folder") !== "folder";
@@ -128,23 +150,4 @@ export class Places {
 
 function folderWith(path: string, has: Folder["has"]): ProjectFolder {
   return { path, has, tools: BUILD_TOOLS.filter(({ markers }) => markers.some((it) => has(it))) };
-}
-
-/** The first word of each command in a text. */
-const PROGRAMS = /(?:^|[;&|(]|\bexec\b|\w=\S* )\s*([\w-]+)(?![\w=./-])/gm;
-
-/** The members of a workspace have the same commands. */
-const named = new Map<string, { tools: BuildTool[]; folders: string[] }>();
-
-/** The tools that some commands start by name, and the folders that they move to. */
-function namedIn(commands: string): { tools: BuildTool[]; folders: string[] } {
-  return getOrMake(named, commands, () => {
-    const [programs, folders] = [PROGRAMS, MOVES].map((pattern) =>
-      Array.from(commands.matchAll(pattern), (it) => it[1])
-    );
-    return {
-      tools: BUILD_TOOLS.filter((tool) => tool.programs.some((it) => programs.includes(it))),
-      folders,
-    };
-  });
 }

@@ -11,6 +11,7 @@ import { GlobMatcher, partsOf } from "../glob_matcher.ts";
 import type { AutoSource } from "../inputs.ts";
 import { type Layout, placeOf } from "../layout.ts";
 import type { NeedsGraph } from "../needs_graph.ts";
+import { namedIn } from "./commands.ts";
 import { isRepositorySetting, isRootMarkdown } from "./file_kinds.ts";
 import { pathIn } from "./outside.ts";
 
@@ -31,9 +32,6 @@ interface Exclusion {
   /** The folders in which all that it matches lies. */
   stems: string[];
 }
-
-/** A command with one of these words may read the task files. */
-const STARTS_XEQ = /(?<![\w.-])(?:xeq|rxe)(?![\w/-])/;
 
 const EVERYTHING: Filter = { key: "everything", keeps: () => true };
 
@@ -57,7 +55,7 @@ export class Scope {
     graphOf: (layout: Layout) => NeedsGraph,
   ) {
     this.#graphOf = graphOf;
-    this.#readsTaskFiles = STARTS_XEQ.test(commands);
+    this.#readsTaskFiles = namedIn(commands).readsTaskFiles;
     const { layout, member } = placeOf(script, folder);
     this.layout = layout;
     this.member = member;

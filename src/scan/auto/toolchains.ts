@@ -1,4 +1,5 @@
 // Asks the toolchains that a script would really use for their versions.
+import type { Inferred } from "../../decide/fingerprint.ts";
 import type { Index } from "../../decide/journal.ts";
 import type { Place, Question, Toolchain } from "../../load/managers/build_tool.ts";
 import { getOrMake } from "../../model/sets.ts";
@@ -50,46 +51,50 @@ export class Toolchains {
     this.#answers.clear();
   }
 
-  /** The versions of each toolchain, by its name. `env` is what the script sets. */
+  /** The versions of each toolchain. `env` is what the script sets. */
   async versionsFor(
     uses: ToolUse[],
     commands: string,
     env: Environment,
-  ): Promise<[string, string][]> {
+  ): Promise<Inferred[]> {
     const variable = (name: string): string | undefined => env[name] ?? getEnv(name);
     const asked = new Map<string, Set<Promise<string>>>();
     for (const { chain, tools } of uses) {
       const place: Place = { folders: chain, commands, variable };
       for (const { toolchain } of tools) {
         if (!toolchain) continue;
-        const folder = (): string => this.#folderToAsk(toolchain, chain, place);
+        const pins = (): string[] => this.#pinsOf(toolchain, chain, place);
         for (const question of toolchain.questions(place)) {
           getOrMake(asked, toolchain.name, () => new Set()).add(
-            this.#ask(question, chain[0].path, folder, env),
+            this.#ask(question, chain[0].path, pins, env),
           );
         }
       }
     }
-    const versions: [string, string][] = [];
+    const versions: Inferred[] = [];
     for (const [name, answers] of asked) {
-      versions.push([name, [...new Set(await Promise.all(answers))].join(" ")]);
+      versions.push({
+        kind: "toolchain",
+        name,
+        hash: [...new Set(await Promise.all(answers))].join(" "),
+      });
     }
     return versions;
   }
 
-  /** Most members get the root's version, and asking in each would start a program for each. */
-  #folderToAsk({ isPinnedIn }: Toolchain, chain: Chain, place: Place): string {
+  /** What may give a folder another version than the root. Folders with the same pins are asked only once. */
+  #pinsOf({ pinIn }: Toolchain, chain: Chain, place: Place): string[] {
     const [{ path, member }] = chain;
-    if (!member || !isWithin(path, this.#root)) return path;
-    const isPinned = chain.slice(0, chain.findIndex((it) => it.path === this.#root))
-      .some((it) => VERSION_FILES.some((name) => it.has(name)) || isPinnedIn?.(it.path, place));
-    return isPinned ? path : this.#root;
+    if (path !== this.#root && !(member && isWithin(path, this.#root))) return [path];
+    return chain.slice(0, chain.findIndex((it) => it.path === this.#root)).flatMap((it) =>
+      VERSION_FILES.some((name) => it.has(name)) ? it.path : pinIn?.(it.path, place) ?? []
+    );
   }
 
   #ask(
     question: Question,
     start: string,
-    folderToAsk: () => string,
+    pins: () => string[],
     env: Environment,
   ): Promise<string> {
     const searchPath = pathOf(env);
@@ -113,9 +118,10 @@ export class Toolchains {
         return version;
       });
     }
-    const folder = folderToAsk();
+    const pinned = pins();
+    const folder = pinned.length > 0 ? start : this.#root;
     // Each member has its own node_modules/.bin on the PATH, and the stamp says what that led to.
-    const id = JSON.stringify([stamp, question.args, folder, { ...env, PATH: "" }]);
+    const id = JSON.stringify([stamp, question.args, pinned, { ...env, PATH: "" }]);
     return getOrMake(this.#answers, id, () => answerTo(question, path, folder, env));
   }
 }

@@ -17,7 +17,7 @@ import { combine, type FilesSummary, NO_MEMBERS } from "./files_summary.ts";
 import { FileGroup, type GroupContext } from "./group.ts";
 import { ENV_ABOVE, MentionScanner } from "./mentions.ts";
 import { pathIn } from "./outside.ts";
-import { Packages } from "./packages.ts";
+import { type ObservedPackages, Packages } from "./packages.ts";
 import { Places } from "./places.ts";
 import type { Scope } from "./scope.ts";
 import { Summaries } from "./summaries.ts";
@@ -25,14 +25,13 @@ import { ToolVariables } from "./tool_variables.ts";
 import { Toolchains } from "./toolchains.ts";
 
 /** What `:auto` or `:lock` comes to in one script. */
-export interface Observed {
-  inferred: Inferred[];
+export interface Observed extends Omit<ObservedPackages, "unreadable"> {
   /** The variables that its files or commands mention, or that its tools read. */
   variables: Set<string>;
   /** By their absolute paths. */
   envFiles: Snapshot;
-  /** The names of its lock files for which nothing is installed. */
-  uninstalled: string[];
+  /** The versions of its toolchains, which the programs may not have given yet. */
+  toolchains?: Promise<Inferred[]>;
   alwaysRuns?: AlwaysRuns;
 }
 
@@ -49,7 +48,7 @@ export class Tree implements GroupContext {
   readonly #toolVariables: ToolVariables;
   readonly #groups = new Map<Member | undefined, FileGroup>();
   readonly #summaries = new Map<string, Summaries<FilesSummary>>();
-  #epoch: number;
+  #epoch = 0;
 
   constructor(layout: Layout, git: Git, monitor: Monitor, indexes: Indexes) {
     this.layout = layout;
@@ -61,7 +60,6 @@ export class Tree implements GroupContext {
     this.#indexes = indexes;
     this.#toolchains = new Toolchains(layout.root, indexes.open(layout.root, ":toolchains"));
     this.#toolVariables = new ToolVariables(layout);
-    this.#epoch = monitor.epoch;
   }
 
   /** The files of a member, or without one the root's, as of the last {@link update}. */
@@ -129,10 +127,9 @@ export class Tree implements GroupContext {
   async observe(source: AutoSource, scope: Scope, base: string): Promise<Observed> {
     const { member, layout } = scope;
     await this.update(() => scope.owners);
-    const starts = this.places.startsOf(source, member);
+    const starts = this.places.startsOf(source, scope);
     const uses = this.places.toolsUsed(starts, source.commands, member);
-    // The programs answer while the files are scanned.
-    const versions = this.#toolchains.versionsFor(
+    const toolchains = this.#toolchains.versionsFor(
       uses,
       source.commands,
       knownEnvironment(source.job),
@@ -165,7 +162,6 @@ export class Tree implements GroupContext {
     if (layout.members.length > 0) add("files", "needed", hashText(needs.files));
     envFiles.names.forEach((path, at) => add("env-file", nameOf(path), envFiles.hashes[at]));
     inferred.push(...packages.inferred);
-    for (const [name, version] of await versions) add("toolchain", name, version);
 
     const unreadable = summaries.find((it) => it.unreadable)?.unreadable ??
       unreadableIn(envFiles) ?? packages.unreadable;
@@ -177,14 +173,14 @@ export class Tree implements GroupContext {
     else if (!isWithin(starts[0], layout.root) && !layout.ownerOf(starts[0]) && !source.hasGlobs) {
       alwaysRuns = { kind: "folder-outside" };
     }
-    return { inferred, variables, envFiles, uninstalled: packages.uninstalled, alwaysRuns };
+    return { ...packages, inferred, variables, envFiles, toolchains, alwaysRuns };
   }
 
   /** What `:lock` comes to. */
   async observeLock(source: AutoSource, scope: Scope, base: string): Promise<Observed> {
     await this.update(() => []);
-    const starts = this.places.startsOf(source, scope.member);
-    const { inferred, uninstalled, unreadable } = await this.packages.observe(
+    const starts = this.places.startsOf(source, scope);
+    const { unreadable, ...packages } = await this.packages.observe(
       source,
       scope,
       starts,
@@ -193,7 +189,7 @@ export class Tree implements GroupContext {
     const alwaysRuns: AlwaysRuns | undefined = unreadable
       ? { kind: "unreadable", name: scope.shownName(unreadable, base) }
       : undefined;
-    return { inferred, variables: new Set(), envFiles: NO_FILES, uninstalled, alwaysRuns };
+    return { ...packages, variables: new Set(), envFiles: NO_FILES, alwaysRuns };
   }
 
   #envPaths(scope: Scope, starts: string[], withAbove: boolean): string[] {

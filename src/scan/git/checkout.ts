@@ -1,13 +1,13 @@
-// The state of a repository that a build can embed: its commit, its branch, and whether it has changes.
+// The state of a repository that a build can embed: its commit, its branch, and its uncommitted changes.
 import type { GitBinding } from "../../decide/bindings.ts";
 import { getOrMake } from "../../model/sets.ts";
 import { stat } from "../../system/files.ts";
 import { gitOutput } from "../../system/git.ts";
-import { hashText } from "../../system/hash.ts";
+import { hash, hashText } from "../../system/hash.ts";
 import { dirname, resolve } from "../../system/path.ts";
 import { tryStatAt } from "../../system/stat.ts";
 
-/** Asks git about the repository around a folder, and again only after a command has ended. */
+/** Asks git about a repository, and again only after a command has ended. */
 export class Checkout {
   readonly #commandsEnded: () => number;
   readonly #answers = new Map<string, string>();
@@ -17,15 +17,13 @@ export class Checkout {
     this.#commandsEnded = commandsEnded;
   }
 
-  /** A hash of one fact. Outside a repository each has a value too. */
-  at(folder: string, fact: GitBinding): string {
+  /** A hash of one fact about some repositories, or about none. */
+  of(tops: readonly string[], fact: GitBinding): string {
     if (this.#answeredAt !== this.#commandsEnded()) this.#answers.clear();
     this.#answeredAt = this.#commandsEnded();
-    const top = topOf(folder);
-    return getOrMake(
-      this.#answers,
-      `${fact} ${top}`,
-      () => hashText(top ? ask(top, fact) : "none"),
+    return hashText(
+      tops.map((top) => getOrMake(this.#answers, `${fact} ${top}`, () => hash(ask(top, fact))))
+        .join(),
     );
   }
 }
@@ -45,17 +43,14 @@ function ask(top: string, fact: GitBinding): string {
         answer("for-each-ref", "--merged=HEAD", "--format=%(objectname) %(refname)", "refs/tags");
     case "branch":
       return answer("symbolic-ref", "--quiet", "HEAD");
-    case "changes": {
-      const status = answer("status", "--porcelain", "--untracked-files=normal");
-      return [/^[^?\n]/m, /^\?/m].map((it) => it.test(status)).join();
-    }
+    case "changes":
+      // This format has the hashes of what is staged.
+      return answer("status", "--porcelain=v2", "--untracked-files=normal");
   }
 }
 
 /** Whether HEAD or a tag may have moved since a time. */
-export function hasMovedSince(folder: string, time: number): boolean {
-  const top = topOf(folder);
-  if (!top) return false;
+export function hasMovedSince(top: string, time: number): boolean {
   const branch = gitOutput(top, "symbolic-ref", "--quiet", "HEAD")?.trim() ?? "HEAD";
   const names = ["HEAD", branch, "refs/tags", "packed-refs", "reftable"];
   const paths = gitOutput(top, "rev-parse", ...names.flatMap((it) => ["--git-path", it]));
