@@ -1,21 +1,15 @@
 // A result is *bound* to what its run turned out to depend on, beyond the inputs that were known
 // before it. It holds only while each of those has the value that it had then.
 
-/** The commit with its tags, the branch's name, and what is uncommitted. */
-export type GitBinding = "commit" | "branch" | "changes";
+/** The commit with its tags, the branch's name, every tag, every branch, and what is uncommitted. */
+export const GIT_BINDINGS = ["commit", "branch", "tags", "branches", "changes"] as const;
+export type GitBinding = typeof GIT_BINDINGS[number];
 
 /** `install` is for a run with no packages installed. `system` is the OS and the processor type. */
 export type Binding = GitBinding | "path" | "install" | "system";
 
 /** The quickest to check come first. */
-export const BINDINGS: readonly Binding[] = [
-  "system",
-  "path",
-  "install",
-  "commit",
-  "branch",
-  "changes",
-];
+export const BINDINGS: readonly Binding[] = ["system", "path", "install", ...GIT_BINDINGS];
 
 /** The value of each binding at the end of a run. */
 export type Bound = Partial<Record<Binding, string>>;
@@ -27,5 +21,5 @@ export function bindingsOf(bound: Bound = {}): Binding[] {
 
 /** Whether a binding is one that git answers for. */
 export function isGitBinding(it: Binding): it is GitBinding {
-  return it === "commit" || it === "branch" || it === "changes";
+  return GIT_BINDINGS.includes(it as GitBinding);
 }

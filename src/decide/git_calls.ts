@@ -28,7 +28,7 @@ export function callsIn(trace: string): GitCall[] {
     } else if (line[0] !== "{") {
       const words = /(?:^|\s)start (?:.*\| )?\S*git\S* (.*)/.exec(line)?.[1];
       if (words) calls.push({ args: words.split(" ").map(unquoted), worktrees: anyWorktree });
-      const worktree = /\sworktree[ :](.*)/.exec(line)?.[1];
+      const worktree = /(?:^|\s)worktree[ :](.*)/.exec(line)?.[1];
       if (worktree) anyWorktree.push(unquoted(worktree));
     }
   }
@@ -55,7 +55,12 @@ const NO_HISTORY =
 const LOCATION =
   /^--(?:show-(?:toplevel|cdup|prefix|superproject-working-tree)|(?:absolute-)?git-dir|git-common-dir|git-path|is-(?:inside-.*|bare-repository)|path-format=.*|quiet)$|^-q$/;
 
-const NAMES_BRANCH = /^--(?:abbrev-ref|symbolic|all$|decorate|branch)|^-s?b$|%[dD]|%\(decorate/;
+const NAMES_BRANCH =
+  /^--(?:abbrev-ref|symbolic|all$|decorate|branch)|^-s?b$|%[+ -]?[dD]|%\(decorate/;
+
+/** Only a repository can tell a branch from a path, so this goes by the usual names. */
+const OTHER_BRANCH =
+  /(?:^|\.\.)(?:(?:origin|upstream|refs)\/|(?:main|master|develop|trunk)(?:$|\.\.|[~^:]))|@\{u/;
 
 /** What a result depends on if its run has made this call. A command that is not known asks for the commit. */
 export function bindingsOfCall(args: readonly string[]): GitBinding[] {
@@ -69,6 +74,12 @@ export function bindingsOfCall(args: readonly string[]): GitBinding[] {
   if (command === "rev-parse" && rest.every(isLocation)) return [];
 
   const bindings: GitBinding[] = ["commit"];
+  const listsRefs = /^(?:for-each-ref|show-ref|name-rev)$/.test(command) ||
+    has(/^--(?:all|contains)$/);
+  if (listsRefs || command === "tag" || (command !== "describe" && has(/^--tags/))) {
+    bindings.push("tags");
+  }
+  if (listsRefs || has(OTHER_BRANCH)) bindings.push("branches");
   const isLongStatus = command === "status" && !has(/^(?:--porcelain|--short|-s|-z)/);
   if (/^(?:branch|symbolic-ref|name-rev)$/.test(command) || has(NAMES_BRANCH) || isLongStatus) {
     bindings.push("branch");

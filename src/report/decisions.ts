@@ -35,11 +35,13 @@ const PROTECTIONS: Record<Protection, string> = {
 
 const BOUND: Record<Binding, string> = {
   system: "another OS or processor type",
-  path: "another path of the checkout, which its outputs hold",
+  path: "another path of the checkout",
   install: "a checkout with no packages installed",
-  commit: "another commit or other tags, which it asked git about",
-  branch: "another branch, which it asked git about",
-  changes: "a checkout with other uncommitted changes, which it asked git about",
+  commit: "another commit or its tags",
+  branch: "another branch",
+  tags: "other tags",
+  branches: "another state of the branches",
+  changes: "other uncommitted changes",
 };
 
 const REMOVALS: Record<RemovalReason, string> = {
@@ -174,7 +176,7 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
       return `its last result is only for ${BOUND[reason.binding]}`;
     case "entry-bound":
       return `its cached result is only for ${
-        reason.bindings.map((it) => BOUND[it]).join(", or for ")
+        reason.bindings.map((it) => BOUND[it]).join(", or ")
       }`;
     case "files-changed":
       return "its files changed";
@@ -226,6 +228,9 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
 function packagesText(
   { lockFile, areInstalled, difference }: Reason & { kind: "packages-changed" },
 ): string {
+  if (difference && areInstalled) {
+    return `the installed package ${differenceText(difference)} (${lockFile})`;
+  }
   if (difference) return `the package ${differenceText(difference)} in ${lockFile}`;
   return areInstalled ? `the installed packages changed (${lockFile})` : `${lockFile} changed`;
 }

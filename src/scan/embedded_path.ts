@@ -9,13 +9,15 @@ import { pauseIfDue } from "../system/time.ts";
 
 let buffer: Uint8Array<ArrayBuffer> | undefined;
 
-/** The ways in which a tool may write a real folder's path: as it is or by a link, in a URL, or in a string. */
+/** The ways in which a tool may write a real folder's path: as it is or by a link, and plain or escaped. */
 export function spellingsOf(folder: string): string[] {
   const separators = ["/", "\\/", ...WINDOWS ? ["\\", "\\\\"] : []];
   const spellings = [folder, ...linkedPaths(folder)]
     // Tools differ in the case of a drive's letter.
     .map((it) => WINDOWS ? it.replace(/^\w:/, ":") : it)
-    .flatMap((path) => [encodeURI(path), ...separators.map((it) => path.replaceAll("/", it))]);
+    // Each tool has its own way to escape an unusual character, so the search ends before the first.
+    .map((it) => /^[\w/.:-]*/.exec(it)![0])
+    .flatMap((path) => separators.map((it) => path.replaceAll("/", it)));
   return [...new Set(spellings)];
 }
 

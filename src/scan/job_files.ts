@@ -150,13 +150,11 @@ function lacksFiles(inputs: Inputs, { files, unmatched }: Matches): boolean {
   const { job: { sources }, auto, sources: sets } = inputs;
   if (!sources || hasAuto(sources)) return false;
   const isMatched = (it: Pattern): boolean => files.size > 0 && !unmatched.includes(it);
-  const own = ownGlobsOf(inputs);
+  const globs = listedGlobsOf(inputs);
+  const own = globs.filter((it) => !it.isInherited);
   if (own.length > 0) return !own.some(isMatched);
   // With `sources = []`, the globs at the top of the file are all that it has.
-  const fileWide = sources.every((it) => it.isInherited)
-    ? expectedToMatch(sources).map(({ span }) => span)
-    : [];
-  if (sets[0]?.patterns.some((it) => fileWide.includes(it.span) && isMatched(it))) return false;
+  if (sources.every((it) => it.isInherited) && globs.some(isMatched)) return false;
   // A script with no globs may stand on a variable, or on the sources of those that it calls.
   return auto.length === 0 && !sources.some((it) => !it.isInherited && addsNoFile(it)) &&
     !expectedToMatch(sets.flatMap((it) => it.patterns)).some((it) =>
@@ -164,15 +162,15 @@ function lacksFiles(inputs: Inputs, { files, unmatched }: Matches): boolean {
     );
 }
 
-/** The job's own globs that should match a file. One from the top of a file is for `validate` to check. */
-function ownGlobsOf({ job, sources: [first] }: Inputs): Pattern[] {
+/** The globs of the job itself, and from the top of its file, that should match a file. */
+function listedGlobsOf({ job, sources: [first] }: Inputs): Pattern[] {
   const spans = expectedToMatch(job.sources ?? []).map(({ span }) => span);
-  return first?.patterns.filter((it) => !it.isInherited && spans.includes(it.span)) ?? [];
+  return first?.patterns.filter((it) => spans.includes(it.span)) ?? [];
 }
 
 function warningsFor(inputs: Inputs, { unmatched }: Matches): Diagnostic[] {
   const { sharedBy, file } = inputs.job.script;
-  const own = unmatched.length > 0 ? ownGlobsOf(inputs) : [];
+  const own = unmatched.length > 0 ? listedGlobsOf(inputs) : [];
   return own.filter((it) => unmatched.includes(it))
     .map((it) => noMatch(it, sharedBy ? ` in ${file.member!.name}` : ""));
 }

@@ -20,6 +20,8 @@ export interface Change {
 export interface Repository {
   top: string;
   changes: Change[];
+  /** Whether HEAD is another commit than the merge base. */
+  hasCommits(): boolean;
   /** The paths of the symbolic links that git has. */
   links(): string[];
   /** The paths of the files that git has. */
@@ -116,5 +118,13 @@ function compare(git: Git, base: string): Repository {
       .filter((it) => it.startsWith(mode))
       .map((it) => `${slashed(top)}/${it.slice(it.indexOf("\t") + 1)}`);
   const links = (): string[] => withMode("120000")().map((it) => resolve(it));
-  return { top, changes: [...changes.values()], links, tracked: withMode("100"), textBefore };
+  const hasCommits = (): boolean => git.ask("rev-parse", "HEAD").out.trim() !== base;
+  return {
+    top,
+    hasCommits,
+    changes: [...changes.values()],
+    links,
+    tracked: withMode("100"),
+    textBefore,
+  };
 }

@@ -12,6 +12,7 @@ import { MemberChanges } from "./member_changes.ts";
 /** What has changed, by files and by the members of each root. */
 export interface Comparison {
   changed: ChangedFiles;
+  hasCommits(): boolean;
   membersOf(layout: Layout): MemberChanges;
 }
 
@@ -35,5 +36,10 @@ export async function compare(repository: Repository, root: Job): Promise<Compar
     const locks = await readLockChanges(repository, layout);
     members.set(layout, new MemberChanges(layout, repository, changed, locks, packages.graph));
   }
-  return { changed, membersOf: (layout) => members.get(layout)! };
+  let hasCommits: boolean | undefined;
+  return {
+    changed,
+    hasCommits: () => hasCommits ??= repository.hasCommits(),
+    membersOf: (layout) => members.get(layout)!,
+  };
 }

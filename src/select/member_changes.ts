@@ -2,12 +2,13 @@
 // `sources` at all. Each member is looked at once, however many need it.
 import { type Component, missingBelow, NeedsGraph } from "../scan/needs_graph.ts";
 import { isEditorFile } from "../scan/auto/file_kinds.ts";
-import { filesAbove, mayNamePaths, packagesOutside } from "../scan/auto/outside.ts";
+import { filesAbove, packagesOutside } from "../scan/auto/outside.ts";
 import type { Layout } from "../scan/layout.ts";
 import type { Filter, Scope } from "../scan/auto/scope.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
 import { DISK } from "../load/managers/disk.ts";
 import { LOCK_FILES } from "../load/managers/lock_names.ts";
+import { mayNamePaths } from "../load/managers/mod.ts";
 import type { Member } from "../model/task_file.ts";
 import { basename, isWithin, relative, slashed } from "../system/path.ts";
 import type { ChangedFiles } from "./changed_files.ts";

@@ -18,6 +18,9 @@ export function ownReason(job: Job, folder: string, comparison: Comparison): str
   const { script, sources, outputs, dir } = job;
   if (script.standsFor) return undefined;
   const { base, member } = script.file;
+  if (sources && sortSources(sources).words[":git"] && comparison.hasCommits()) {
+    return "the commit changed";
+  }
   const blind = changed.outside(base);
   if (blind || changed.all.length === 0) return blind;
   const settings = [...settingsOf(script), ...member ? [member.workspace.root] : []];
@@ -45,7 +48,6 @@ function sourcesReason(
 ): string | undefined {
   const { script, outputs } = job;
   const sources = sortSources(job.sources!);
-  if (sources.words[":git"]) return "it counts the commit";
   const listed = changed.among(sourceSets(script, folder, sources));
   if (listed || !(sources.auto || sources.lock)) return listed;
   const sets = outputs ? [fileSet(script, folder, outputs)] : [];

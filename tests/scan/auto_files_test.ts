@@ -170,3 +170,27 @@ test("a root inside a larger workspace counts that one's manifest and lock file"
   assertEquals(await after("Cargo.lock"), "t: :/../../Cargo.lock changed");
   assertEquals(await after("crates/lib/lib.rs"), "t: :/../lib/lib.rs was added");
 }, GIT);
+
+const NAMES_A_PATH = {
+  "pnpm-workspace.yaml": "overrides:\n  leaf: link:../lib\n",
+  ".cargo/config.toml": 'patch.crates-io.lib.path = "../lib"',
+  "requirements.txt": "# ../other\n-e ../lib[fast]\n",
+  "deno.json": '{ "imports": { "lib": "../lib/mod.ts" } }',
+  "go.work": "use ../lib",
+};
+for (const [name, text] of Object.entries(NAMES_A_PATH)) {
+  test(
+    `a folder outside the root counts where ${name} names it`,
+    { "xeq.toml": ALONE, [name]: text, "../lib/a": "", "../other/a": "" },
+    (p) =>
+      assertReruns(p, "t", [["echo 2 > ../other/a", NOTHING], [
+        "echo 2 > ../lib/a",
+        "t: :/../lib/a changed",
+      ]]),
+  );
+}
+
+test("a member's link to the folder above it leads to the other members", WORKSPACE, async (p) => {
+  await p.sh("ln -s .. packages/a/up");
+  await assertReruns(p, "a:t", [["echo 2 > packages/b/src/a", "a: up/b/src/a changed"]]);
+});

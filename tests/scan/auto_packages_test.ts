@@ -105,7 +105,7 @@ test("a package that is missing or left over counts until the install", NPM, asy
   await list(() => {});
   assertEquals(
     await list((all) => delete all["node_modules/dep"]),
-    "b: the package dep changed in package-lock.json",
+    "b: the installed package dep changed (package-lock.json)",
   );
   await list(() => {});
   assertEquals(
@@ -181,7 +181,7 @@ run = "cd ../../node_modules && cat dep/a mid/a .cache/a @x/base/src/a ../../lin
 }, { programs: ["strace"], on: ["linux"] });
 
 test("only an install that comes first, and for that lock file, spares a script", {
-  "xeq.toml": `later = { sources = ":auto", run = ["echo later", "npm ci"] }
+  "xeq.toml": `later = { sources = ":auto", run = ["sh -c 'echo later'", "npm ci"] }
 other = { sources = ":auto", run = "cd docs && npm ci && echo other" }
 named = { sources = ":auto", env.PM = "yarn", run = "echo named" }`,
   "package.json": "{}",
@@ -244,4 +244,50 @@ test(
   },
   (p) =>
     assertReruns(p, "t", [["rm packages/a/yarn.lock; echo 2 > ~/lock", "t: yarn.lock changed"]]),
+);
+
+test("what is in an active environment counts, and uv run answers only for what is locked", {
+  "xeq.toml":
+    't = { sources = ":auto", run = "echo t" }\nuv = { dir = "uv", sources = ":auto", run = "uv run" }',
+  ".gitignore": ".venv",
+  "requirements.txt": "",
+  "uv/pyproject.toml": "",
+  "uv/uv.lock":
+    'version = 1\n[[package]]\nname = "foo"\nversion = "2.0"\nsource = { registry = "r" }',
+  "uv/.venv/lib/python3/site-packages/foo-2.0.dist-info/a": "",
+  "../env/lib/python3/site-packages/foo-1.0.dist-info/a": "",
+}, async (p) => {
+  p.program("uv", "echo uv");
+  const [active, own] = ["../env", "uv/.venv"].map((it) => `${it}/lib/python3/site-packages`);
+  await assertReruns(p, "uv", [
+    [`mv ${own}/foo-2.0.dist-info ${own}/foo-1.0.dist-info`, NOTHING],
+    ["export UV_NO_SYNC=1", "uv: the installed packages changed (uv/uv.lock)"],
+    [":", "uv: the installed packages changed (uv/uv.lock)"],
+    [`mkdir ${own}/stray-1.0.dist-info`, "uv: the installed packages changed (uv/uv.lock)"],
+  ]);
+  p.env.VIRTUAL_ENV = p.path("../env");
+  await assertReruns(p, "t", [[
+    `mv ${active}/foo-1.0.dist-info ${active}/foo-2.0.dist-info`,
+    "t: the installed packages changed (.venv)",
+  ]]);
+});
+
+test(
+  "a package that Bun has patched counts by its contents",
+  {
+    "xeq.toml": 't = { sources = ":auto", run = "echo t" }',
+    "package.json": '{ "dependencies": { "dep": "1" } }',
+    "bun.lock": JSON.stringify({
+      lockfileVersion: 2,
+      patchedDependencies: { "dep@1.0.0": "dep.patch" },
+      workspaces: { "": { dependencies: { dep: "1" } } },
+      packages: { dep: ["dep@1.0.0", "", {}, "sha512-a"] },
+    }),
+    "node_modules/dep/package.json": '{ "version": "1.0.0" }',
+  },
+  (p) =>
+    assertReruns(p, "t", [[":", NOTHING], [
+      "echo 2 > node_modules/dep/index.js",
+      "t: the installed package dep changed (bun.lock)",
+    ]]),
 );

@@ -145,7 +145,7 @@ test("a build before the install does not pass for one after it", {
   p.write({ "node_modules/.package-lock.json": lock("2") });
   assertEquals(
     await reruns(p, "t,r"),
-    "root ui web: the package pool changed in package-lock.json",
+    "root ui web: the installed package pool changed (package-lock.json)",
   );
   assertEquals(await p.out("xeq cache key web:t"), key);
 });

@@ -149,6 +149,8 @@ test(":git adds the commit to any sources", {
 }, async (p) => {
   await commit(p);
   assertEquals(await after(p, ":", ":", "git tag v1", "COMMIT"), ["ran", "fresh", "ran", "ran"]);
+  assertEquals(await p.out("xeq b --force --affected=HEAD"), "");
+  assertEquals(await p.out("xeq b --force --affected=v1"), "ran\n");
 }, GIT);
 
 const WITH_PATH = {
@@ -176,6 +178,15 @@ for (const [title, command] of Object.entries(WITH_PATH)) {
     },
   );
 }
+
+test(
+  "a path is found however its unusual characters are escaped",
+  build("pwd | sed 's/é/%C3%A9/'"),
+  async (p) => {
+    await p.sh("cp -R . ../josé; cd ../josé; xeq b");
+    assertEquals(await how(p), "ran");
+  },
+);
 
 test("!:path lets such outputs serve anywhere", build("pwd -P", ', "!:path"'), async (p) => {
   await how(p);

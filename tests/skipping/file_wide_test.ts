@@ -24,7 +24,8 @@ sources = [":/shared", "$STAGE", "!:/infra", "!$BUILD_ID"]
   },
   async (p) => {
     const ALL = "auto,named,globs,plain,a:own";
-    assertEquals((await p.run(`xeq ${ALL} -q`)).err, "");
+    const { err } = await p.run(`xeq ${ALL} -q`);
+    assertEquals(err.match(/^warning: The source "[^"]*"/gm), ['warning: The source ":/shared"']);
     const steps = [
       ["echo 2 > infra/a", {}, "globs named plain"],
       ["touch shared", {}, "auto globs named own plain"],

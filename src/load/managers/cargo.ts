@@ -26,6 +26,7 @@ export const cargo: Manager = {
   allowsVersion,
   allowsCycles: false,
   workspaceFiles: { "Cargo.toml": workspace },
+  pathReaders: { ".cargo/config.toml": configPaths },
   lockFiles: ["Cargo.lock"],
   lockReaders: {
     "Cargo.lock": async (text, folder, { manifestIn }) =>
@@ -86,6 +87,11 @@ function parseManifest(source: Source, folder: string): Manifest {
     workspaceFolder: workspacePath && resolve(folder, workspacePath),
     errors,
   };
+}
+
+/** Cargo's own settings may hold a `[patch]` too. */
+function configPaths(source: Source, folder: string): string[] {
+  return parseManifest(source, folder).patches!.flatMap(({ path }) => path ?? []);
 }
 
 function readDependency(

@@ -1,5 +1,6 @@
 import { collecting, type Source } from "../../model/diagnostic.ts";
-import { parseJson } from "../json.ts";
+import { resolve } from "../../system/path.ts";
+import { objectOf, parseJson } from "../json.ts";
 import type { Declaration, Manager, Manifest } from "./manager.ts";
 import { jsonPatterns, stringOf } from "./values.ts";
 
@@ -10,6 +11,7 @@ export const deno: Manager = {
   parseManifest,
   allowsCycles: true,
   workspaceFiles: { "deno.json": workspace, "deno.jsonc": workspace },
+  pathReaders: { "deno.json": importPaths, "deno.jsonc": importPaths },
   lockFiles: ["deno.lock"],
   lockReaders: {},
   tools: [{
@@ -34,6 +36,15 @@ export const deno: Manager = {
 function parseManifest(source: Source): Manifest {
   const json = collecting([], () => parseJson(source, { comments: true }));
   return { name: stringOf(json?.name), dependencies: [], errors: [] };
+}
+
+/** The import map and `links`. A module may import its neighbours, so its whole folder counts. */
+function importPaths(source: Source, folder: string): string[] {
+  const { imports, links } = collecting([], () => parseJson(source, { comments: true })) ?? {};
+  return [...Object.values(objectOf(imports)), ...Array.isArray(links) ? links : []].map(String)
+    .filter((it) => it.startsWith("../")).map((it) =>
+      resolve(folder, it.replace(/[^/]+\.[cm]?[jt]sx?$/, ""))
+    );
 }
 
 function workspace(source: Source): Declaration | undefined {

@@ -2,7 +2,7 @@ import type { Diagnostic, Source, Span } from "../../model/diagnostic.ts";
 import type { Scalar } from "../node.ts";
 import type { BuildTool } from "./build_tool.ts";
 import type { Disk } from "./disk.ts";
-import type { LockFile } from "./locks/lock_file.ts";
+import type { LockFile, Outdated } from "./locks/lock_file.ts";
 
 /** What xeq knows of the package managers of one language. Packages of two managers do not mix. */
 export interface Manager {
@@ -18,7 +18,7 @@ export interface Manager {
   allowsCycles: boolean;
   /** The files that may declare a workspace, each with its reader. A reader may throw a UserError. */
   workspaceFiles: Record<string, (source: Source, root: string) => Declaration | undefined>;
-  /** The folders that a file other than a manifest, such as go.work, takes packages from. */
+  /** By how a file's path ends, a reader of the paths that it takes packages from, besides any dependencies. */
   pathReaders?: Record<string, (source: Source, folder: string) => string[]>;
   /** The names of its lock files. */
   lockFiles: readonly string[];
@@ -39,7 +39,11 @@ export interface Installs {
   describe(folder: string, disk: Disk): string[];
   /** Whether there are any. It reads less than `describe`. */
   exist(folder: string, disk: Disk): boolean;
-  /** Matches a command that first installs what is locked. Its group is the part that does no more. */
+  /** What differs that no list of installed packages shows. `text` is the lock file's. */
+  copies?(folder: string, lock: LockFile, text: string, disk: Disk): Outdated[];
+  /** With this variable set, no command installs on its way. */
+  offSwitch?: string;
+  /** Matches a command that first installs what is locked. Its group is the part that does no more, and without one it removes nothing. */
   command: RegExp;
 }
 

@@ -103,17 +103,37 @@ export function packageVariablesOf(folder: string, manifest: string): string[] {
   );
 }
 
-/** The files besides manifests that can lead to a package by its path. */
-export const PATH_FILES: readonly string[] = MANAGERS.flatMap((it) =>
-  Object.keys(it.pathReaders ?? {})
+const PATH_FILES = MANAGERS.flatMap((manager) =>
+  [...new Set([...manager.manifests, ...Object.keys(manager.pathReaders ?? {})])].map((name) => ({
+    manager,
+    name,
+  }))
 );
 
-/** The absolute paths that a manifest, or one of the {@link PATH_FILES}, takes packages from. */
-export function localPathsOf(folder: string, name: string, disk: Disk): string[] {
-  const read = MANAGERS.map((it) => it.pathReaders?.[name]).find(Boolean);
-  if (read) return read({ name, text: disk.text(`${folder}/${name}`) ?? "" }, folder);
-  const { dependencies = [], patches = [] } = manifestReader(name, disk)(folder) ?? {};
-  return [...dependencies, ...patches].flatMap(({ path }) => path ?? []);
+const PATH_FILE = new RegExp(
+  `(?:^|/)(${PATH_FILES.map(({ name }) => name.replaceAll(".", "\\.")).join("|")})$`,
+);
+
+/** Whether the file at a path, or with a name, can name a package by its path. */
+export function mayNamePaths(path: string): boolean {
+  return PATH_FILE.test(path);
+}
+
+/** The absolute paths that such a file takes packages from, and the manifests that those may have. */
+export function localPathsOf(
+  path: string,
+  disk: Disk,
+): { paths: string[]; manifests: readonly string[] } {
+  const { manager, name } = PATH_FILES.find((it) => it.name === PATH_FILE.exec(path)![1])!;
+  const folder = path.slice(0, -name.length - 1);
+  const manifest = manager.manifests.includes(name)
+    ? manifestReader(name, disk)(folder)
+    : undefined;
+  const listed = [...manifest?.dependencies ?? [], ...manifest?.patches ?? []].flatMap((it) =>
+    it.path ?? []
+  );
+  const others = manager.pathReaders?.[name]?.({ name, text: disk.text(path) ?? "" }, folder) ?? [];
+  return { paths: [...listed, ...others], manifests: manager.manifests };
 }
 
 /** The files of a root of which each member counts only its own part, or else the whole. */

@@ -4,11 +4,11 @@ import { covers, parseGlob } from "../../model/glob.ts";
 import { stat } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
 import { type JsonObject, jsonSpan, objectOf, parseJson } from "../json.ts";
-import { childOf, type Scalar } from "../node.ts";
+import { childOf, entriesOf, isValue, type Node, type Scalar } from "../node.ts";
 import { parseYaml } from "../yaml/mod.ts";
 import type { BuildTool } from "./build_tool.ts";
 import { DISK } from "./disk.ts";
-import { describePackages, hasPackages, LISTS } from "./locks/node_modules.ts";
+import { describePackages, hasPackages, LISTS, outdatedCopies } from "./locks/node_modules.ts";
 import type { Declaration, Dependency, LockReader, Manager, Manifest, Tool } from "./manager.ts";
 import { jsonPatterns, parseWhole, patternsOf, stringOf } from "./values.ts";
 import { semverAllows } from "./versions.ts";
@@ -87,6 +87,7 @@ export const npm: Manager = {
   allowsCycles: false,
   // pnpm ignores the `workspaces` of package.json, so its own file comes first.
   workspaceFiles: { "pnpm-workspace.yaml": pnpmWorkspace, "package.json": packageWorkspace },
+  pathReaders: { "pnpm-workspace.yaml": pnpmPaths },
   lockFiles: [
     "package-lock.json",
     "npm-shrinkwrap.json",
@@ -108,6 +109,8 @@ export const npm: Manager = {
     places: (folder) => [`${folder}/node_modules`, `${folder}/${LISTS.pnp}`],
     describe: describePackages,
     exist: hasPackages,
+    copies: (folder, lock, text, disk) =>
+      text.includes("file:") ? outdatedCopies(folder, lock.folders, disk) : [],
     command:
       /((?:(?:npm|pnpm|bun) (?:ci|i|install)|yarn(?: install)?)(?: --(?:frozen-lockfile|immutable|ignore-scripts|silent|no-audit|no-fund|prefer-offline))*) *(?:&&|$)/,
   },
@@ -216,6 +219,16 @@ function pnpmWorkspace(source: Source): Declaration | undefined {
   if (!packages) return undefined;
   const patterns = patternsOf(packages);
   return { tool: "pnpm", source, patterns, manifests: MANIFESTS, excludes: "all" };
+}
+
+/** The paths in pnpm's overrides and catalogs. */
+function pnpmPaths(source: Source, folder: string): string[] {
+  const valuesOf = (node: Node): string[] =>
+    isValue(node) ? [node.text] : entriesOf(node).flatMap(([, it]) => valuesOf(it));
+  return entriesOf(parseYaml(source, [])).filter(([key]) => /^(?:overrides|catalogs?)$/.test(key))
+    .flatMap(([, node]) => valuesOf(node)).flatMap((it) =>
+      readSpecifier("", it, folder).path ?? []
+    );
 }
 
 function packageWorkspace(source: Source, root: string): Declaration | undefined {

@@ -5,7 +5,7 @@ import { resolve, WINDOWS } from "../../system/path.ts";
 import { childOf, entriesOf, isValue, type Node, type Scalar } from "../node.ts";
 import { parseToml } from "../toml/mod.ts";
 import type { Place, Question } from "./build_tool.ts";
-import { installedInVenv, normalizeName, venvOf } from "./locks/venv.ts";
+import { installedInVenv, normalizeName, ownVenvs, venvsOf } from "./locks/venv.ts";
 import type { Declaration, Dependency, Manager, Manifest } from "./manager.ts";
 import { NATIVE_VARIABLES } from "./native.ts";
 import { itemsOf, membersAndExcludes, nodeAt, parseWhole, textAt } from "./values.ts";
@@ -24,12 +24,14 @@ export const python: Manager = {
   allowsVersion,
   allowsCycles: true,
   workspaceFiles: { "pyproject.toml": workspace },
+  pathReaders: { "requirements.txt": requirementPaths },
   lockFiles: ["uv.lock", "poetry.lock", "pdm.lock", "Pipfile.lock", "pylock.toml"],
   lockReaders: {
     "uv.lock": async (text, folder) => (await import("./locks/uv.ts")).readUvLock(text, folder),
   },
   installs: {
-    places: (folder) => [venvOf(folder)],
+    places: venvsOf,
+    offSwitch: "UV_NO_SYNC",
     describe: (folder, disk) =>
       installedInVenv(folder, disk).map(({ name, id }) => `${name} ${id}`),
     exist: (folder, disk) => installedInVenv(folder, disk).length > 0,
@@ -47,7 +49,7 @@ export const python: Manager = {
 /** The Python of the nearest environment, or else the one that uv would make it with. */
 function questions({ folders, variable }: Place): Question[] {
   const significant = (output: string): string => /\d+\.\d+/.exec(output)?.[0] ?? output.trim();
-  const own = folders.map(({ path }) => venvOf(path, variable))
+  const own = folders.flatMap(({ path }) => ownVenvs(path, variable))
     .map((it) => WINDOWS ? `${it}/Scripts/python.exe` : `${it}/bin/python`).find(stat);
   if (!own && folders.some((it) => it.has("uv.lock"))) {
     return [{ program: "uv", args: ["python", "find", "--show-version"], significant }];
@@ -95,6 +97,12 @@ function parseManifest(source: Source, folder: string): Manifest {
     complete: (project ?? poetry) && (poetry !== undefined || hooks.length > 0 || !dynamic),
     errors,
   };
+}
+
+/** Lines such as `-e ../lib`, `lib @ file:../lib` and `-r ../common.txt`. */
+function requirementPaths({ text }: Source, folder: string): string[] {
+  const paths = text.matchAll(/^(?:[^#\n]*(?:[ =]|file:(?:\/\/)?))?(\.\.[/\\][^\s[;#]*)/gm);
+  return Array.from(paths, (it) => resolve(folder, it[1]));
 }
 
 function valuesOf(table: Node | undefined): Node[] {

@@ -3,6 +3,7 @@ import {
   type Binding,
   bindingsOf,
   type Bound,
+  GIT_BINDINGS,
   type GitBinding,
   isGitBinding,
 } from "../../decide/bindings.ts";
@@ -109,7 +110,7 @@ export async function boundAfterRun(
 function askedOfGit({ inputs, scanner, file }: SkippableRun, { asked }: GitTrace): GitBinding[] {
   const trace = file.takeGitTrace();
   // With no way to see what it has asked, it may have asked anything.
-  if (trace === undefined) return ["commit", "branch", "changes"];
+  if (trace === undefined) return [...GIT_BINDINGS];
   const calls = callsIn(trace).filter(({ args }) => bindingsOfCall(args).length > 0);
   if (calls.length === 0) return [...asked];
   const tops = scanner.repositoriesOf(inputs);
@@ -139,9 +140,8 @@ function holdsOwnPath(
 ): Promise<boolean> | boolean {
   if (listing.files.size + listing.links.size === 0) return false;
   const texts = spellingsOf(slashed(topOf(rootOf(it)) ?? rootOf(it)));
-  if (listing.links.values().some(({ target }) => texts.some((it) => target.includes(it)))) {
-    return true;
-  }
+  const named = [...outputs.names, ...listing.links.values().map(({ target }) => target)];
+  if (named.some((name) => texts.some((it) => name.includes(it)))) return true;
   const wasSearched = last?.bound && last.bound.path === undefined &&
     last.parts.commands === scan.parts.commands;
   const searched = wasSearched ? hashesByName(last.outputs) : undefined;

@@ -13,8 +13,8 @@ export interface Named {
   readsTaskFiles: boolean;
 }
 
-/** The first word of each command. */
-const PROGRAMS = /(?:^|[;&|(]|\bexec\b|\w=\S* )\s*([\w-]+)(?![\w=./-])/gm;
+/** Any word may be a program, as after `timeout 9`, but for those that `echo` prints. */
+const PROGRAMS = /\becho [^;&|`$\n]*|(?<![\w.$/-])([\w-]+)(?![\w=./-])/g;
 
 /** `cd web`, `make -C web`, `npm --prefix web` and the like. */
 const MOVES =
@@ -38,20 +38,30 @@ export function namedIn(commands: string): Named {
   });
 }
 
+/** Commands that can use no package. */
+const PREPARATIONS = /^(?:(?:echo|mkdir|rm) [^;&|`(]*(?:&&|;) *)*/;
+
 /** An install with which a script begins. */
 export interface Install {
   /** Where it runs, as written. */
   folder: string;
   /** The script does nothing else. */
   isAll: boolean;
+  /** It also removes the packages that are not locked. */
+  isExact: boolean;
 }
 
 /** `install` matches the start of a command that installs, and captures it if it does no more than that. */
 export function installIn(lines: readonly string[], install: RegExp): Install | undefined {
-  const [, folder = ".", command] = /^\s*(?:cd +(\S+) *&& *)?(.*)/s.exec(lines[0] ?? "")!;
+  const text = lines.join("\n").trim().replace(/\s*\n\s*/g, " && ").replace(PREPARATIONS, "");
+  const [, folder = ".", command] = /^(?:cd +(\S+) *&& *)?(.*)/.exec(text)!;
   const match = install.exec(command);
   if (match?.index !== 0) return undefined;
-  return { folder: unquoted(folder), isAll: lines.length === 1 && match[1] === command.trim() };
+  return {
+    folder: unquoted(folder),
+    isAll: match[1] === command.trim(),
+    isExact: match[1] !== undefined,
+  };
 }
 
 function unquoted(word: string): string {

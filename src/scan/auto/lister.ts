@@ -1,5 +1,6 @@
 // Lists the files that git tracks or does not ignore.
 import { LOCK_FILES } from "../../load/managers/lock_names.ts";
+import { mayNamePaths } from "../../load/managers/mod.ts";
 import { isWithin, parentOf, relative, slashed } from "../../system/path.ts";
 import { type Entry, labelOf, meansAbsent, type Stat, statAt } from "../../system/stat.ts";
 import { type Git, type GitFolder, INSTALLED } from "../git/mod.ts";
@@ -8,7 +9,7 @@ import type { Layout } from "../layout.ts";
 import { absolute, type Hop, type Reader } from "../stat_cache.ts";
 import { isBadName, PASSED_OVER } from "../walk.ts";
 import { isEditorFile, isEnvFile } from "./file_kinds.ts";
-import { filesAbove, mayNamePaths, packagesOutside } from "./outside.ts";
+import { filesAbove, packagesOutside } from "./outside.ts";
 
 /** A folder whose listing depends on what git tracks beneath it, and on git's settings. */
 export type GitFact = [top: string, folder: string, answer: string];
@@ -137,10 +138,12 @@ export function listGroup(
     const target = reader.follow(link.path, hops);
     list.files.set(name, throughLinks(target?.kind === "file" ? target : link, hops));
     list.targets.set(name, hops.map((it) => slashed(it.target)));
-    if (
-      target?.kind !== "folder" || isWithin(link.path, target.path) || links.includes(target.path)
-    ) return;
+    if (target?.kind !== "folder" || links.includes(target.path)) return;
     const { path } = target;
+    // A link to a folder above itself adds nothing, unless that holds other members.
+    const addsMembers = start !== layout.root && !isWithin(path, start) &&
+      isWithin(path, layout.root);
+    if (isWithin(link.path, path) && !addsMembers) return;
     // The ignore rules of some other repository say nothing about this project's sources.
     if (!isWithin(path, top)) return visit(byItself(path), `${name}/`, [...links, path]);
     const folder = jumpTo(path);

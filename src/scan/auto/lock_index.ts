@@ -43,6 +43,8 @@ interface Head {
   parts: [path: string, digests: Digests][];
   /** It locks some packages, and none at all is installed. */
   lacksInstall?: boolean;
+  /** Of what is installed and is not locked at all. */
+  unlocked?: string;
 }
 
 /** A lock file in a folder. Without a `name`, the packages that are installed there with no lock file. */
@@ -89,6 +91,10 @@ export class LockIndex implements Monitored, LockPlace {
 
   get lacksInstall(): boolean {
     return this.#head!.lacksInstall ?? false;
+  }
+
+  get unlocked(): string | undefined {
+    return this.#head!.unlocked;
   }
 
   /** A member's part, or without one the root's, if the lock file can tell. */
@@ -150,6 +156,7 @@ export class LockIndex implements Monitored, LockPlace {
       whole,
       parts,
       lacksInstall,
+      unlocked: this.#digestOf(outdated.filter((it) => it.folder)),
     };
     if (locked === "") head.statCache.stamp = "";
     this.#index.update(head, this.#body);
@@ -181,7 +188,10 @@ export class LockIndex implements Monitored, LockPlace {
   /** What cannot be compared with the lock file counts as it is, and for everyone. */
   #compare(lock: LockFile | undefined, text: string | undefined, disk: Disk): Outdated[] {
     try {
-      if (lock?.compare) return lock.compare(disk);
+      const { copies } = this.manager!.installs!;
+      if (lock?.compare) {
+        return [...lock.compare(disk), ...copies?.(this.#nativeFolder, lock, text!, disk) ?? []];
+      }
     } catch {
       // The list of what is installed is missing, or is not as its format says.
     }

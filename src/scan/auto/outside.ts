@@ -1,7 +1,7 @@
 // What `:auto` counts outside the root. Paths are absolute, and have `/`.
 import type { Disk } from "../../load/managers/disk.ts";
-import { localPathsOf, MANAGERS, MANIFESTS, PATH_FILES } from "../../load/managers/mod.ts";
-import { isWithin, lastNameOf, parentOf, resolve, slashed } from "../../system/path.ts";
+import { localPathsOf, MANAGERS } from "../../load/managers/mod.ts";
+import { isWithin, parentOf, resolve, slashed } from "../../system/path.ts";
 import type { Layout } from "../layout.ts";
 
 /** The path of a file that is listed under a name from a folder. A name may start with `../`. */
@@ -26,12 +26,6 @@ export function filesAbove(root: string, top: string | undefined, disk: Disk): s
     .filter((path) => disk.find(path));
 }
 
-/** Whether the file at a path can name a package by its path. */
-export function mayNamePaths(path: string): boolean {
-  const name = lastNameOf(path);
-  return MANIFESTS.includes(name) || PATH_FILES.includes(name);
-}
-
 /** The folders and archives outside the root that some manifests depend on, directly or not. */
 export function packagesOutside(
   layout: Pick<Layout, "root" | "ownerOf">,
@@ -43,12 +37,11 @@ export function packagesOutside(
   const found = new Set<string>();
   const pending = new Set(manifests);
   for (const manifest of pending) {
-    const name = lastNameOf(manifest);
-    for (const written of localPathsOf(parentOf(manifest), name, disk).map(slashed)) {
+    const { paths, manifests: names } = localPathsOf(manifest, disk);
+    for (const written of paths.map(slashed)) {
       const path = isInside(written) ? undefined : disk.find(written);
       if (!path || isInside(path)) continue;
-      const inner = MANAGERS.find((it) => it.manifests.includes(name) || it.pathReaders?.[name])!
-        .manifests.map((it) => `${path}/${it}`).filter((it) => disk.find(it));
+      const inner = names.map((it) => `${path}/${it}`).filter((it) => disk.find(it));
       // A path that climbs too far, as in a test's fixture, must not take in a home folder.
       if (inner.length === 0 && isWithin(layout.root, path)) continue;
       found.add(path);

@@ -4,6 +4,8 @@ import type { Indexes } from "../../decide/journal.ts";
 import { managerOf, managerOfLock, MANAGERS, SPLIT_FILES } from "../../load/managers/mod.ts";
 import { getOrMake } from "../../model/sets.ts";
 import type { Member } from "../../model/task_file.ts";
+import { knownEnvironment } from "../../plan/environment.ts";
+import { getEnv } from "../../system/environment.ts";
 import { hashText } from "../../system/hash.ts";
 import { isWithin } from "../../system/path.ts";
 import { tryStatAt } from "../../system/stat.ts";
@@ -87,7 +89,7 @@ export class Packages {
    * whole are among the script's files already.
    */
   async observe(
-    { lines }: AutoSource,
+    { job, lines }: AutoSource,
     scope: Scope,
     starts: string[],
     { base, withFiles }: { base: string; withFiles: boolean },
@@ -125,20 +127,22 @@ export class Packages {
         observed.inferred.push({ kind: "packages", name, hash: locked! });
       }
       if (!installed && !lock.lacksInstall) continue;
-      const { command, places } = manager!.installs!;
+      const { command, places, offSwitch = "" } = manager!.installs!;
       if (places(lock.folder).some((it) => scope.excludesOrMakes(it))) continue;
       // A script that installs for itself does not work with what it finds.
-      const install = installIn(lines, command);
+      const isOff = knownEnvironment(job)[offSwitch] ?? getEnv(offSwitch);
+      const install = isOff ? undefined : installIn(lines, command);
       const chain = install
         ? this.#places.chainFrom(this.#places.pathFrom(starts[0], install.folder))
         : [];
       const nearest = chain.flatMap((it) => this.#lockPlacesIn(it)).find((it) =>
         it.manager === manager
       );
-      if (nearest?.folder === lock.folder) {
-        observed.needsInstall ??= install!.isAll ? name : undefined;
-      } else if (installed) observed.inferred.push({ kind: "installed", name, hash: installed });
-      else observed.uninstalled.push(name);
+      const own = nearest?.folder === lock.folder ? install : undefined;
+      const hash = !own ? installed : own.isExact ? undefined : lock.unlocked;
+      if (hash) observed.inferred.push({ kind: "installed", name, hash });
+      else if (!own) observed.uninstalled.push(name);
+      else if (own.isAll) observed.needsInstall = name;
     }
     return observed;
   }

@@ -43,6 +43,10 @@ function ask(top: string, fact: GitBinding): string {
         answer("for-each-ref", "--merged=HEAD", "--format=%(objectname) %(refname)", "refs/tags");
     case "branch":
       return answer("symbolic-ref", "--quiet", "HEAD");
+    case "tags":
+      return answer("for-each-ref", "refs/tags");
+    case "branches":
+      return answer("for-each-ref", "refs/heads", "refs/remotes");
     case "changes":
       // This format has the hashes of what is staged.
       return answer("status", "--porcelain=v2", "--untracked-files=normal");

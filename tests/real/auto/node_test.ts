@@ -113,6 +113,10 @@ const MANAGERS: Record<string, Manager> = {
     refresh: "npm update deep --prefer-online",
     override: `${setField('it.overrides = { deep: "2.0.0" }')}; npm update deep`,
     hoists: true,
+    more: [{
+      change: "npm install -w b left@1.1.0 --package-lock-only; xeq build > /dev/null; npm ci",
+      runs: "b",
+    }],
   },
   "pnpm 12": pnpm("PNPM"),
   "pnpm 10": pnpm("PNPM_10"),
@@ -151,6 +155,8 @@ async function setUp(p: Project, registry: Registry, it: Manager): Promise<void>
     "xeq.toml": taskFile("packages/*", `${it.run} ../../build.js`),
     ".gitignore": "node_modules\ndist\n.yarn\n.pnp.*\n",
     "build.js": BUILD,
+    "../copied/package.json": manifest("copied"),
+    "../copied/index.js": "module.exports = 1",
     "package.json": manifest("root", { private: true, workspaces: ["packages/*"], ...it.root }),
     "packages/a/package.json": manifest("a", {
       dependencies: { left: "1.0.0", mid: "1.0.0" },
@@ -201,6 +207,21 @@ for (const [name, it] of Object.entries(MANAGERS)) {
       { change: `${inB} ${it.add} left@1.0.0`, runs: "b" },
       { change: "echo 'module.exports = 2' > packages/base/index.js", runs: "a base" },
       ...it.more ?? [],
+      {
+        change: `(${inB} ${
+          setField('it.dependencies.copied = "file:../../../copied"')
+        }); ${it.install}`,
+        runs: "b",
+      },
+      // Most of these tools copy such a package, so the edit arrives only with the next install.
+      {
+        change:
+          `rm ../copied/index.js; echo 'module.exports = 2' > ../copied/index.js; xeq build > /dev/null
+          rm -rf node_modules packages/*/node_modules .yarn .pnp.*; ${it.install}`,
+        runs: it.program === "npm" ? "" : "b",
+      },
+      // The cache has the result from before it was added.
+      { change: `${inB} ${it.remove} copied`, runs: "" },
       { change: thenPublish("2.0.0", it.override), runs: ALL },
       { change: `${inA} ${it.remove} mid`, runs: "a" },
       { change: "echo 'module.exports = 3' > packages/base/index.js", runs: "base" },

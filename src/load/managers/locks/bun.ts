@@ -59,7 +59,8 @@ export function readBunLock(text: string, root: string): LockFile | undefined {
       return { label, text: path, link, edges: [] };
     }
     const edges = dependenciesOf(tableOf(fields.find(isObject)), key).flatMap((it) => it.ids);
-    const release = `${name}${String(fields[0]).replace(/^.[^@]*/, "")}`;
+    const isPatched = Object.hasOwn(tableOf(lock.patchedDependencies), String(fields[0]));
+    const release = `${name}${isPatched ? "@" : String(fields[0]).replace(/^.[^@]*/, "")}`;
     return { label, release, text: canonical([fields, edges]), link, edges };
   }
 
@@ -72,7 +73,9 @@ export function readBunLock(text: string, root: string): LockFile | undefined {
     packageAt,
     // Bun keeps no list of what it has installed. While all is as locked, only an install that writes
     // the lock file changes an indirect dependency, so those thousands of files need not be noted.
-    compare: (disk, lock) =>
-      outdatedOnDisk(root, lock, disk, DISK).length > 0 ? outdatedOnDisk(root, lock, disk) : [],
+    compare(disk, lock) {
+      const outdated = outdatedOnDisk(root, lock, disk, DISK);
+      return outdated.every((it) => it.isLasting) ? outdated : outdatedOnDisk(root, lock, disk);
+    },
   });
 }

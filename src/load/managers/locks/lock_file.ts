@@ -21,6 +21,8 @@ export interface Outdated {
   found: string;
   /** The local package that it concerns. Without one, it concerns each whose part has the label. */
   folder?: string;
+  /** It cannot be compared, so no install will make it go. */
+  isLasting?: boolean;
 }
 
 /** What is installed for one local package. */
@@ -41,7 +43,7 @@ export interface LockedPackage {
   label: string;
   /** Left out for a local package, which has a part of its own. */
   text?: string;
-  /** `NAME@VERSION`, for one that an install fetches. */
+  /** `NAME@VERSION` for one that an install fetches, or `NAME@` if its version does not tell what it holds. */
   release?: string;
   /** The absolute folder of a local package. */
   link?: string;

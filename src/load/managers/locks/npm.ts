@@ -1,7 +1,7 @@
 // package-lock.json, versions 2 and 3. A package's id is the path at which it is installed.
 import { resolve } from "../../../system/path.ts";
 import type { JsonObject } from "../../json.ts";
-import type { Disk } from "../disk.ts";
+import { DISK, type Disk } from "../disk.ts";
 import {
   canonical,
   type DirectDependency,
@@ -15,7 +15,7 @@ import {
   UnexpectedLock,
   without,
 } from "./lock_file.ts";
-import { LISTS } from "./node_modules.ts";
+import { LISTS, packagesIn, versionAt } from "./node_modules.ts";
 
 const TABLES = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
 
@@ -70,6 +70,7 @@ export function readNpmLock(text: string, root: string): LockFile | undefined {
       tableOf(JSON.parse(required(disk.text(`${root}/${LISTS.npm}`)))),
       "packages",
     );
+    const hasFolders = packagesIn(root, DISK).length > 0;
     return [...new Set([...paths, ...Object.keys(list)])].flatMap((path): Outdated[] => {
       if (!path.includes("node_modules/")) return [];
       const label = labelOf(path);
@@ -80,6 +81,9 @@ export function readNpmLock(text: string, root: string): LockFile | undefined {
       const { version, integrity, resolved, link } = tableOf(list[path]);
       const found = `${version} ${integrity ?? resolved}`;
       if (!packages[path]) return link ? [] : [{ label, found, folder: root }];
+      // `npm install --package-lock-only` writes the list too. The next install writes it again.
+      const onDisk = hasFolders && !link ? versionAt(`${root}/${path}`, DISK) : undefined;
+      if (onDisk && onDisk !== version) return [{ label, found: onDisk }];
       // Without a checksum, only its commit tells what came from git.
       const isOther = version !== wanted.version ||
         (integrity && wanted.integrity

@@ -9,17 +9,26 @@ export function normalizeName(name: string): string {
   return name.toLowerCase().replace(/[-_.]+/g, "-");
 }
 
-/** The folder of a project's environment. */
-export function venvOf(
+/** The folders in which a project may have an environment of its own. The first that is there counts. */
+export function ownVenvs(
   project: string,
   variable: (name: string) => string | undefined = getEnv,
-): string {
-  return slashed(resolve(project, variable("UV_PROJECT_ENVIRONMENT") || ".venv"));
+): string[] {
+  return [variable("UV_PROJECT_ENVIRONMENT") || ".venv", "venv"].map((it) =>
+    slashed(resolve(project, it))
+  );
+}
+
+/** Those, and then the one that is active. */
+export function venvsOf(project: string): string[] {
+  const active = getEnv("VIRTUAL_ENV");
+  return [...ownVenvs(project), ...active ? [slashed(resolve(project, active))] : []];
 }
 
 /** Each package's name and version, in order. */
 export function installedInVenv(project: string, disk: Disk): Release[] {
-  const venv = venvOf(project);
+  const venv = venvsOf(project).find((it) => disk.find(it));
+  if (!venv) return [];
   const libraries = ["Lib/", ...disk.names(`${venv}/lib`).map((it) => `lib/${it}`)];
   return libraries.flatMap((it) => disk.names(`${venv}/${it}site-packages`)).sort().flatMap(
     (it) => {

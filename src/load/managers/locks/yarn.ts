@@ -120,8 +120,17 @@ export function readYarnLock(
   function packageAt(id: string): LockedPackage {
     if (id.startsWith("link:")) return { label: id, link: resolve(root, id.slice(5)), edges: [] };
     const { name, label, entry } = required(byId.get(id));
-    const edges = dependenciesOf(entry, ["dependencies", "optionalDependencies"])
-      .flatMap((it) => it.ids);
+    const edges = [
+      ...dependenciesOf(entry, ["dependencies", "optionalDependencies"]).flatMap((it) => it.ids),
+      // An optional peer is whatever another package has had hoisted.
+      ...Object.keys(tableOf(entry.peerDependenciesMeta)).flatMap((it) =>
+        idsOf(it, undefined, true)
+      ),
+      // A patch is applied to an entry that nothing else may name.
+      ...id.includes("@patch:")
+        ? byName.get(name)!.filter((it) => it.label === label).map((it) => it.id)
+        : [],
+    ];
     // `yarn add` in a member passes over the root's `resolutions`, so what it installs must count.
     const isInDoubt = isClassic && overridden.has(name) && byName.get(name)!.length > 1;
     return {
