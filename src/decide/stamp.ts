@@ -1,6 +1,6 @@
 // A file's *stamp* is its size, mtime, ctime and inode. It saves hashing the file again, and it
 // shows a write even after the bytes have been put back.
-import { LOCK_FILES } from "../load/managers/lock_names.ts";
+import { LOCK_FILES } from "../load/managers/mod.ts";
 import { lastNameOf } from "../system/path.ts";
 import type { Stat } from "../system/stat.ts";
 import { isExecutable, type Snapshot } from "./snapshot.ts";

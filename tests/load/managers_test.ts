@@ -1,7 +1,6 @@
-import { assert, assertEquals } from "@std/assert";
+import { assertEquals } from "@std/assert";
 import { declaredWorkspaces } from "../../src/load/managers/declared.ts";
-import { LOCK_FILES } from "../../src/load/managers/lock_names.ts";
-import { BUILD_TOOLS, MANAGERS, packageVariablesOf } from "../../src/load/managers/mod.ts";
+import { BUILD_TOOLS, packageVariablesOf } from "../../src/load/managers/mod.ts";
 import type { Diagnostic } from "../../src/model/diagnostic.ts";
 import { type Files, test } from "../support/project.ts";
 import { assertHas, lines } from "../support/text.ts";
@@ -98,10 +97,4 @@ test("a framework's variables count where the manifest names it, as it is now", 
   assertEquals(packageVariablesOf(p.dir, "package.json"), ["VITE_*"]);
   p.write({ "package.json": '{ "dependencies": { "expo": "16" } }' });
   assertEquals(packageVariablesOf(p.dir, "package.json"), ["EXPO_PUBLIC_*"]);
-});
-
-Deno.test("every lock file of a manager is in the list of names", () => {
-  for (const name of MANAGERS.flatMap((it) => it.lockFiles)) {
-    assert(LOCK_FILES.includes(name), name);
-  }
 });

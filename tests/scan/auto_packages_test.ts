@@ -164,6 +164,7 @@ run = "cd ../../node_modules && cat dep/a mid/a .cache/a @x/base/src/a ../../lin
   "node_modules/mid/a": "",
   "node_modules/.cache/a": "",
   "../linked/a": "",
+  "../linked/package.json": "{}",
 }, async (p) => {
   await p.sh("cd node_modules; mkdir @x; ln -s ../../packages/base @x; ln -s ../../linked .");
   const { code, err } = await p.run("xeq b:t --audit");

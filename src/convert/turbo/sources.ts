@@ -1,5 +1,5 @@
 // A task's `inputs` and `env` as a script's `sources`.
-import { LOCK_FILES } from "../../load/managers/lock_names.ts";
+import { LOCK_FILES } from "../../load/managers/mod.ts";
 import { npm } from "../../load/managers/npm.ts";
 import { stat } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";

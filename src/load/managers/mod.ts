@@ -9,7 +9,6 @@ import { deno } from "./deno.ts";
 import { DISK, type Disk } from "./disk.ts";
 import { go } from "./go.ts";
 import { java } from "./java.ts";
-import { LOCK_FILES } from "./lock_names.ts";
 import type { LockFile } from "./locks/lock_file.ts";
 import type { LockContext, Manager, Manifest, ManifestReader } from "./manager.ts";
 import { make } from "./native.ts";
@@ -135,6 +134,13 @@ export function localPathsOf(
   const others = manager.pathReaders?.[name]?.({ name, text: disk.text(path) ?? "" }, folder) ?? [];
   return { paths: [...listed, ...others], manifests: manager.manifests };
 }
+
+/** The names of all lock files, also of two languages that xeq knows nothing else of. */
+export const LOCK_FILES: readonly string[] = [
+  ...MANAGERS.flatMap((it) => it.lockFiles),
+  "composer.lock",
+  "Gemfile.lock",
+];
 
 /** The files of a root of which each member counts only its own part, or else the whole. */
 export const SPLIT_FILES: readonly string[] = [

@@ -8,7 +8,8 @@ import { childOf, entriesOf, isValue, type Node, type Scalar } from "../node.ts"
 import { parseYaml } from "../yaml/mod.ts";
 import type { BuildTool } from "./build_tool.ts";
 import { DISK } from "./disk.ts";
-import { describePackages, hasPackages, LISTS, outdatedCopies } from "./locks/node_modules.ts";
+import { describePackages, hasPackages, LISTS } from "./locks/node_modules.ts";
+import { outdatedCopies } from "./locks/on_disk.ts";
 import type { Declaration, Dependency, LockReader, Manager, Manifest, Tool } from "./manager.ts";
 import { jsonPatterns, parseWhole, patternsOf, stringOf } from "./values.ts";
 import { semverAllows } from "./versions.ts";

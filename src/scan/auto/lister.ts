@@ -1,6 +1,5 @@
 // Lists the files that git tracks or does not ignore.
-import { LOCK_FILES } from "../../load/managers/lock_names.ts";
-import { mayNamePaths } from "../../load/managers/mod.ts";
+import { LOCK_FILES, mayNamePaths } from "../../load/managers/mod.ts";
 import { isWithin, parentOf, relative, slashed } from "../../system/path.ts";
 import { type Entry, labelOf, meansAbsent, type Stat, statAt } from "../../system/stat.ts";
 import { type Git, type GitFolder, INSTALLED } from "../git/mod.ts";

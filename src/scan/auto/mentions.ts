@@ -1,5 +1,5 @@
 import type { Index } from "../../decide/journal.ts";
-import { LOCK_FILES } from "../../load/managers/lock_names.ts";
+import { LOCK_FILES } from "../../load/managers/mod.ts";
 import { getOrMake } from "../../model/sets.ts";
 import { checksumOf } from "../../system/hash.ts";
 import { lastNameOf, WINDOWS } from "../../system/path.ts";

@@ -13,7 +13,7 @@ import type { AutoSource } from "../inputs.ts";
 import type { Layout } from "../layout.ts";
 import type { Monitor } from "../monitor.ts";
 import { NeedsGraph } from "../needs_graph.ts";
-import { installIn } from "./commands.ts";
+import { type Install, installIn } from "./commands.ts";
 import { LockIndex, type LockPlace } from "./lock_index.ts";
 import type { Places, ProjectFolder } from "./places.ts";
 import type { Scope } from "./scope.ts";
@@ -89,62 +89,71 @@ export class Packages {
    * whole are among the script's files already.
    */
   async observe(
-    { job, lines }: AutoSource,
+    source: AutoSource,
     scope: Scope,
     starts: string[],
     { base, withFiles }: { base: string; withFiles: boolean },
   ): Promise<ObservedPackages> {
     const { layout, member } = scope;
-    const folders = this.#places.packageFolders(starts, member);
+    const folders = [...this.#places.packageFolders(starts, member)];
     const isListed = ({ folder }: LockPlace): boolean =>
       withFiles && (folder === layout.root ? !member : layout.memberAt(folder) !== undefined);
-    // A lock file in the root is left out of the root's files, so only a `!` may take it from here too.
+    // The root's lock file may be among the outputs of a script that installs, and is still its input.
     const isLeftOut = (it: LockPlace): boolean =>
       it.folder === layout.root ? scope.excludes(pathOf(it)) : scope.excludesOrMakes(pathOf(it));
-    // The script works in a package that is no member, and so has no part of its own.
-    const usesOtherPackage = ({ manager }: LockPlace): boolean =>
-      folders.values().some((it) =>
-        !it.member && it.tools.length > 0 && it.path !== layout.root &&
-        isWithin(it.path, layout.root) &&
-        manager?.manifests.some((name) => it.has(name)) && !manager.lockFiles.some((name) =>
-          it.has(name)
-        )
-      );
-    const places = [...folders].flatMap((it) => this.#lockPlacesIn(it))
+    const places = folders.flatMap((it) => this.#lockPlacesIn(it))
       .filter((it) => (it.manager?.installs || !isListed(it)) && !(it.name && isLeftOut(it)));
 
     const observed: ObservedPackages = { inferred: [], uninstalled: [] };
     const reached = member && await this.#reachedBy(member);
     for (const lock of await this.#open(places)) {
       const at = this.rootLocks.indexOf(lock);
-      const { whole, manager } = lock;
-      const [locked, installed] = reached && at >= 0 && !usesOtherPackage(lock)
+      const hasPart = reached && at >= 0 && !folders.some((it) => this.#isOtherPackage(it, lock));
+      const [locked, installed] = hasPart
         ? reached.slice(2 * at)
-        : [whole.locked, whole.installed];
+        : [lock.whole.locked, lock.whole.installed];
       const name = lock.folder === layout.root && lock.name || scope.shownName(pathOf(lock), base);
-      if (whole.locked === "") observed.unreadable = pathOf(lock);
+      if (lock.whole.locked === "") observed.unreadable = pathOf(lock);
       if (lock.name && !isListed(lock)) {
         observed.inferred.push({ kind: "packages", name, hash: locked! });
       }
       if (!installed && !lock.lacksInstall) continue;
-      const { command, places, offSwitch = "" } = manager!.installs!;
-      if (places(lock.folder).some((it) => scope.excludesOrMakes(it))) continue;
-      // A script that installs for itself does not work with what it finds.
-      const isOff = knownEnvironment(job)[offSwitch] ?? getEnv(offSwitch);
-      const install = isOff ? undefined : installIn(lines, command);
-      const chain = install
-        ? this.#places.chainFrom(this.#places.pathFrom(starts[0], install.folder))
-        : [];
-      const nearest = chain.flatMap((it) => this.#lockPlacesIn(it)).find((it) =>
-        it.manager === manager
-      );
-      const own = nearest?.folder === lock.folder ? install : undefined;
-      const hash = !own ? installed : own.isExact ? undefined : lock.unlocked;
+      if (lock.manager!.installs!.places(lock.folder).some((it) => scope.excludesOrMakes(it))) {
+        continue;
+      }
+
+      // A script that installs for itself does not work with what it finds, unless its install leaves that.
+      const own = this.#ownInstall(source, starts[0], lock);
+      const hash = own ? (own.isExact ? undefined : lock.unlocked) : installed;
       if (hash) observed.inferred.push({ kind: "installed", name, hash });
       else if (!own) observed.uninstalled.push(name);
       else if (own.isAll) observed.needsInstall = name;
     }
     return observed;
+  }
+
+  /** Whether a folder holds a package that a root's lock file serves, and that is no member with a part of its own. */
+  #isOtherPackage(folder: ProjectFolder, { manager }: LockPlace): boolean {
+    const { root } = this.#layout;
+    const hasAny = (names: readonly string[] = []): boolean => names.some((it) => folder.has(it));
+    return !folder.member && folder.path !== root && isWithin(folder.path, root) &&
+      hasAny(manager?.manifests) && !hasAny(manager?.lockFiles);
+  }
+
+  /** The install that a script begins with, if that is one of this lock file. */
+  #ownInstall(
+    { job, lines }: AutoSource,
+    start: string,
+    { folder, manager }: LockPlace,
+  ): Install | undefined {
+    const { command, offSwitch } = manager!.installs!;
+    const install = installIn(lines, command);
+    if (!install || (offSwitch && (knownEnvironment(job)[offSwitch] ?? getEnv(offSwitch)))) {
+      return undefined;
+    }
+    const nearest = this.#places.chainFrom(this.#places.pathFrom(start, install.folder))
+      .flatMap((it) => this.#lockPlacesIn(it)).find((it) => it.manager === manager);
+    return nearest?.folder === folder ? install : undefined;
   }
 
   /** The digests of all that a member reaches, with its own and the root's. */
@@ -166,18 +175,12 @@ export class Packages {
     const { path: folder, member } = it;
     const places: LockPlace[] = SPLIT_FILES.filter((name) => it.has(name))
       .map((name) => ({ folder, name, manager: managerOfLock(name) }));
-    for (
-      const manager of MANAGERS.filter(({ tools }) => tools.some((tool) => it.tools.includes(tool)))
-    ) {
-      // The root's lock file also speaks for what is installed in a member that it knows.
-      const isLocked = [
-        ...places,
-        ...this.rootLocks.filter((lock) => member && lock.partOf(member)),
-      ]
-        .some(({ name }) => name && manager.lockFiles.includes(name));
-      if (!isLocked && manager.installs?.places(folder).some(tryStatAt)) {
-        places.push({ folder, manager });
-      }
+    // The root's lock file also speaks for what is installed in a member that it knows.
+    const locks = [...places, ...this.rootLocks.filter((lock) => member && lock.partOf(member))];
+    for (const manager of MANAGERS) {
+      const isUsed = manager.tools.some((tool) => it.tools.includes(tool));
+      if (!isUsed || locks.some(({ name }) => manager.lockFiles.includes(name!))) continue;
+      if (manager.installs?.places(folder).some(tryStatAt)) places.push({ folder, manager });
     }
     this.#placesIn.set(it, places);
     return places;

@@ -14,7 +14,7 @@ import {
   UnexpectedLock,
   without,
 } from "./lock_file.ts";
-import { outdatedOnDisk } from "./node_modules.ts";
+import { outdatedOnDisk } from "./on_disk.ts";
 import { installedDependencies } from "./npm.ts";
 
 const NAME = /(?:@[^/]+\/)?[^/]+/g;

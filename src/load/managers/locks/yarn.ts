@@ -20,7 +20,8 @@ import {
   tableOf,
   UnexpectedLock,
 } from "./lock_file.ts";
-import { LISTS, outdatedOnDisk } from "./node_modules.ts";
+import { LISTS } from "./node_modules.ts";
+import { outdatedOnDisk } from "./on_disk.ts";
 
 interface Locked {
   id: string;
