@@ -6,7 +6,7 @@ import type { Pattern } from "../plan/job.ts";
 import type { Sources } from "../plan/sources.ts";
 import { realPath } from "../system/files.ts";
 import { checksumOf } from "../system/hash.ts";
-import { relative, slashed } from "../system/path.ts";
+import { relative, slashed, WINDOWS } from "../system/path.ts";
 import { Reader } from "./stat_cache.ts";
 import { emptyListing, listFiles, type Listing } from "./walk.ts";
 
@@ -17,6 +17,8 @@ export interface FileSet {
   /** Where those that start with `:/` do. */
   root: string;
   patterns: Pattern[];
+  /** The folder is known to have no link in its path. */
+  isReal?: boolean;
   /** The `dir` that led to the folder. */
   dir?: Filled;
 }
@@ -29,7 +31,12 @@ export interface Matches extends Listing {
 
 /** The set of a script's `sources` or `outputs`. */
 export function fileSet({ file }: Script, folder: string, patterns: Pattern[]): FileSet {
-  return { folder, root: file.rootFolder, patterns };
+  return {
+    folder,
+    root: file.rootFolder,
+    patterns,
+    isReal: !WINDOWS && folder === file.member?.folder,
+  };
 }
 
 /** The sets of a script's sources. In a member they include its manifests, unless `:auto` has those. */

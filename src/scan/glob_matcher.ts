@@ -15,8 +15,8 @@ export class GlobMatcher {
   readonly #sets: Glob[][];
 
   constructor(sets: readonly FileSet[]) {
-    this.#sets = sets.map(({ folder, root, patterns }) => {
-      const real = realPath(folder);
+    this.#sets = sets.map(({ folder, root, patterns, isReal }) => {
+      const real = isReal ? folder : realPath(folder);
       return patterns.map(globOf).map((glob) =>
         absolute(glob, glob.rooted ? realPath(root) : real)
       );

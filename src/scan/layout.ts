@@ -3,7 +3,7 @@ import type { Member, Script, TaskFile, Workspace } from "../model/task_file.ts"
 import { realPath } from "../system/files.ts";
 import { getEnv } from "../system/environment.ts";
 import { checksumOf } from "../system/hash.ts";
-import { isWithin, parentOf, resolve, slashed, WINDOWS } from "../system/path.ts";
+import { isWithin, parentOf, relative, resolve, slashed, WINDOWS } from "../system/path.ts";
 
 const layouts = new WeakMap<TaskFile, Layout>();
 
@@ -13,7 +13,7 @@ export class Layout {
   /** The root as the loader spells it. */
   readonly nativeRoot: string;
   readonly members: readonly Member[];
-  /** The root's task file and those that it includes. */
+  /** The root's task file and those that it includes, by their names from the root. */
   readonly taskFiles: readonly string[];
   /** Of the members' paths. */
   readonly membersDigest: string;
@@ -26,7 +26,7 @@ export class Layout {
     this.nativeRoot = workspace?.folder ?? file.base;
     this.root = slashed(realPath(this.nativeRoot));
     this.members = [...workspace?.members.values() ?? []];
-    this.taskFiles = includedPaths(file);
+    this.taskFiles = includedPaths(file).map((it) => slashed(relative(this.root, it)));
     this.membersDigest = `${checksumOf(this.members.map(({ path }) => path).join("\0"))}`;
     const cache = getEnv("XEQ_CACHE_DIR");
     if (cache) this.cacheEntries = `${slashed(realPath(resolve(Deno.cwd(), cache)))}/entries`;

@@ -1,6 +1,7 @@
 // The members that a member needs, directly or not. Members may need each other, so the graph is
 // one of strongly connected components, over which a value can be worked out once for each.
 import { connectedGroups } from "../load/workspace/cycles.ts";
+import { getOrMake } from "../model/sets.ts";
 import type { Member } from "../model/task_file.ts";
 
 /** Stands between a member whose needs are not known and all members. */
@@ -22,6 +23,7 @@ export interface Component {
 export class NeedsGraph {
   readonly #members: readonly Member[];
   readonly #components = new Map<Node, Component>();
+  readonly #edges = new Map<Node, readonly Node[]>();
   readonly #needsOf: (member: Member) => readonly Member[] | undefined;
   readonly #findCommon: () => readonly Member[];
   #common?: readonly Member[];
@@ -70,6 +72,10 @@ export class NeedsGraph {
   }
 
   #edgesOf(node: Node): readonly Node[] {
+    return getOrMake(this.#edges, node, () => [...new Set(this.#findEdges(node))]);
+  }
+
+  #findEdges(node: Node): readonly Node[] {
     if (node === EVERY_MEMBER) return this.#members;
     const common = this.#common ??= this.#findCommon();
     if (node === ROOT) return common;

@@ -142,9 +142,7 @@ export class Scope {
     const exclusions = all.filter(({ stems }) => stems.some(mayBeListed));
     if (owner && exclusions.length === 0) return this.#readsTaskFiles ? EVERYTHING : UNFILTERED;
     const forMember = !owner && this.member !== undefined;
-    const ownTaskFiles = owner
-      ? TASK_FILE_NAMES
-      : layout.taskFiles.map((it) => slashed(relative(folder, it)));
+    const ownTaskFiles = owner ? TASK_FILE_NAMES : layout.taskFiles;
     const taskFiles = this.#readsTaskFiles ? [] : ownTaskFiles;
     return {
       key: JSON.stringify([forMember, isOwn, taskFiles, exclusions.map(({ key }) => key)]),
@@ -170,7 +168,9 @@ function exclusionOf(set: FileSet, root: string): Exclusion {
   const matcher = new GlobMatcher([set]);
   const globs = set.patterns.map(({ text }) => textOf(text));
   const startOf = (glob: string): string => /^!?:\//.test(glob) ? set.root : set.folder;
-  const key = JSON.stringify(globs.map((glob) => [relative(root, startOf(glob)), glob]));
+  const nameOf = (it: string): string =>
+    it.startsWith(`${root}/`) ? it.slice(root.length + 1) : relative(root, it);
+  const key = JSON.stringify(globs.map((glob) => [nameOf(startOf(glob)), glob]));
   const stems = matcher.stems().map((names) => (WINDOWS ? "" : "/") + names.join("/"));
   return { key, matcher, stems };
 }

@@ -6,7 +6,6 @@ import { MANIFESTS, SPLIT_FILES } from "../../load/managers/mod.ts";
 import { getOrMake } from "../../model/sets.ts";
 import type { Member } from "../../model/task_file.ts";
 import { knownEnvironment } from "../../plan/environment.ts";
-import { hashText } from "../../system/hash.ts";
 import { isWithin, lastNameOf, parentOf } from "../../system/path.ts";
 import type { Git } from "../git/mod.ts";
 import type { AutoSource } from "../inputs.ts";
@@ -156,10 +155,10 @@ export class Tree implements GroupContext {
     const add = (kind: Inferred["kind"], name: string, hash: string): void => {
       inferred.push({ kind, name, hash });
     };
-    if (layout.members.length > 0) add("needs", "members", hashText(needs.members));
+    if (layout.members.length > 0) add("needs", "members", needs.members);
     if (own) add("files", "own", own.files);
     add("files", "root", root.files);
-    if (layout.members.length > 0) add("files", "needed", hashText(needs.files));
+    if (layout.members.length > 0) add("files", "needed", needs.files);
     envFiles.names.forEach((path, at) => add("env-file", nameOf(path), envFiles.hashes[at]));
     inferred.push(...packages.inferred);
 
@@ -218,7 +217,7 @@ export class Tree implements GroupContext {
     const filter = asNeed ? scope.filterForNeed(owner!) : scope.filterFor(owner);
     const { digest, mentions, unreadable } = await group.view(filter);
     return {
-      members: JSON.stringify(owner?.path ?? ""),
+      members: `${owner?.path}/`,
       files: digest,
       mentions: new Set([...mentions, ...this.#toolVariables.ofPackages(owner)]),
       unreadable: unreadable && pathIn(group.folder, unreadable),
