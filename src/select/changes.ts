@@ -1,7 +1,7 @@
 // Asks git what differs from the merge base.
 import { userError } from "../model/diagnostic.ts";
 import { linkStat } from "../system/files.ts";
-import { Git, GitError, must } from "../system/git.ts";
+import { GitError, must, WorkTree } from "../system/git.ts";
 import { relative, resolve, slashed } from "../system/path.ts";
 
 /** A path that differs from the merge base. */
@@ -42,7 +42,7 @@ const OPAQUE_MODE = /[: ]1[26]0000 /;
 /** Asks about the repository around a folder. Throws a UserError for an unknown ref. */
 export function changesSince(folder: string, given?: string): Changes {
   try {
-    const git = Git.around(folder);
+    const git = WorkTree.around(folder);
     const { ref, base } = mergeBase(git, given);
     return { ref, ...compare(git, base) };
   } catch (thrown) {
@@ -51,7 +51,7 @@ export function changesSince(folder: string, given?: string): Changes {
   }
 }
 
-function mergeBase(git: Git, given?: string): { ref: string; base: string } {
+function mergeBase(git: WorkTree, given?: string): { ref: string; base: string } {
   const isShallow = (): boolean =>
     git.ask("rev-parse", "--is-shallow-repository").out.trim() === "true";
   // A ref is never a flag: one that starts with a dash is refused, and only its commit is passed on.
@@ -81,7 +81,7 @@ function mergeBase(git: Git, given?: string): { ref: string; base: string } {
 }
 
 /** `git diff` would rewrite the index, so the index is compared with each side in turn. */
-function compare(git: Git, base: string): Repository {
+function compare(git: WorkTree, base: string): Repository {
   const { top } = git;
   const textBefore = (path: string): string | undefined =>
     git.ask("cat-file", "blob", `${base}:${slashed(relative(top, path))}`).out || undefined;

@@ -25,7 +25,7 @@ const LOCATION_VARIABLES = [
 ];
 
 /** A work tree of git. */
-export class Git {
+export class WorkTree {
   /** Its top folder, with no links in it. */
   readonly top: string;
   readonly #ownEnvironment: boolean;
@@ -39,12 +39,12 @@ export class Git {
    * The work tree around a folder. `GIT_DIR` and its kin are followed only where the folder lies in
    * none, as in a checkout from a bare repository. Throws a {@link GitError} if there is none.
    */
-  static around(folder: string): Git {
+  static around(folder: string): WorkTree {
     const args = ["rev-parse", "--show-toplevel"];
     const found = runSync(folder, args, false);
     const byVariables = !found.success && readEnv("GIT_WORK_TREE") !== undefined;
     const top = must(byVariables ? runSync(folder, args, true) : found).replace(/\r?\n$/, "");
-    return new Git(realPath(top), byVariables);
+    return new WorkTree(realPath(top), byVariables);
   }
 
   /** Runs a command in the top folder. */
