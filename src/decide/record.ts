@@ -1,5 +1,6 @@
 import type { Bound } from "./bindings.ts";
 import { digestOf, type Fingerprint, type Settings } from "./fingerprint.ts";
+import type { RecordRefusal } from "./reason.ts";
 import type { Snapshot } from "./snapshot.ts";
 import type { Undeclared } from "./undeclared.ts";
 
@@ -72,6 +73,32 @@ export interface RunRecord extends RecordHead, Scan, Owners, Traces {
   readonly failed?: boolean;
   /** A source, or an output of a dep, was written during that run, or it began with stale notes. */
   readonly disturbed?: boolean;
+}
+
+/** What xeq has found out about a run whose commands succeeded. */
+export interface Findings {
+  /** All of its inputs and outputs could be read. If not, it has said so already. */
+  isKnown: boolean;
+  /** An input that changed meanwhile. */
+  written?: RecordRefusal;
+  undeclaredGlobs: string[];
+  leftNoOutputs: boolean;
+  /** The name of a compiler's notes that should have been removed before it. */
+  stuckNotes?: string;
+  /** Some of its outputs were missing or in doubt before it. */
+  wasIncomplete?: boolean;
+}
+
+/** Why such a run must be made again, if the user should be told. A fault of `outputs` comes first. */
+export function refusalToRecord(run: Findings): RecordRefusal | undefined {
+  if (run.undeclaredGlobs.length > 0) return { kind: "undeclared", globs: run.undeclaredGlobs };
+  if (run.leftNoOutputs) return { kind: "no-outputs" };
+  if (!run.isKnown) return undefined;
+  if (run.written) return run.written;
+  // The compiler has not brought back what was missing, and will not until its notes are gone.
+  return run.stuckNotes && run.wasIncomplete
+    ? { kind: "stuck-notes", name: run.stuckNotes }
+    : undefined;
 }
 
 /** The record that follows `last`. */

@@ -1,5 +1,6 @@
 import { assertEquals } from "@std/assert";
-import { compareSnippets, reasonToRun } from "../../src/decide/verdict.ts";
+import { refusalToRecord } from "../../src/decide/record.ts";
+import { compareBindings, compareSnippets, reasonToRun } from "../../src/decide/verdict.ts";
 import { reasonText } from "../../src/report/decisions.ts";
 
 const files = (hashes: Record<string, string>) => ({
@@ -59,4 +60,35 @@ Deno.test("a snippet that prints something else, or fails, is a reason to run", 
     "snippet-changed",
     "snippet-changed",
   ]);
+});
+
+Deno.test("a result holds while each of its bindings has its value, and git is asked last", () => {
+  const bound = { commit: "c", path: "p", system: "s" };
+  const asked: string[] = [];
+  const reason = (now) =>
+    said(compareBindings({ parts, bound }, (it) => (asked.push(it), now[it])));
+  assertEquals(
+    reason({ ...bound, path: "other" }),
+    "its last result is only for another path of the checkout",
+  );
+  assertEquals(asked, ["system", "path"]);
+  assertEquals(reason({ ...bound, branch: "other" }), "up to date");
+  assertEquals(compareBindings({ parts }, () => "other"), undefined);
+});
+
+Deno.test("why a run that succeeded is not recorded", () => {
+  const plain = { isKnown: true, undeclaredGlobs: [], leftNoOutputs: false };
+  const written = { kind: "commit-moved" };
+  const cases = [
+    [{}, undefined],
+    [{ written }, "commit-moved"],
+    [{ written, isKnown: false }, undefined],
+    [{ written, leftNoOutputs: true }, "no-outputs"],
+    [{ leftNoOutputs: true, undeclaredGlobs: ["lib"], isKnown: false }, "undeclared"],
+    [{ stuckNotes: "notes" }, undefined],
+    [{ stuckNotes: "notes", wasIncomplete: true }, "stuck-notes"],
+  ];
+  for (const [run, kind] of cases) {
+    assertEquals(refusalToRecord({ ...plain, ...run })?.kind, kind, JSON.stringify(run));
+  }
 });

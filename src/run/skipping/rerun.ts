@@ -3,7 +3,7 @@ import type { Bound } from "../../decide/bindings.ts";
 import { withSnippets } from "../../decide/fingerprint.ts";
 import { ownersAfterRun } from "../../decide/ownership.ts";
 import type { RecordRefusal, RemovalReason, RestoreRefusal } from "../../decide/reason.ts";
-import { nextRecord, type RunRecord } from "../../decide/record.ts";
+import { nextRecord, refusalToRecord, type RunRecord } from "../../decide/record.ts";
 import { leftoversOf, reasonToClean, stuckNotesAmong } from "../../decide/removal.ts";
 import { warning } from "../../model/diagnostic.ts";
 import { hasOwnAuto } from "../../scan/inputs.ts";
@@ -164,19 +164,18 @@ export async function concludeRun(
   // Under `xeq build | head`, pnpm gives up at the closed pipe and still exits with 0.
   const hasSucceeded = outcome.kind === "ok" && !outputHasNoReader();
   const snippets = hasSucceeded ? await hashSnippets(inputs, it.resolve) : undefined;
-  const isKnown = snippets && !baseline.alwaysRuns && !after.unreadableOutput;
-  let refusal = isKnown ? written : undefined;
-  const { why, keptNotes } = start.cleaned;
-  const kept = keptNotes?.find((path) => traces.notes?.includes(path));
+  const isKnown = Boolean(snippets) && !baseline.alwaysRuns && !after.unreadableOutput;
+  const kept = start.cleaned.keptNotes?.find((path) => traces.notes?.includes(path));
   const stuckNotes = start.cleaned.stuckNotes ?? (kept && nameFrom(inputs, kept));
-  // The compiler has not brought back what was missing, and will not until its notes are gone.
-  const isIncomplete = why === "outputs-damaged" ||
-    (baseline.last?.failed && baseline.last.disturbed);
-  if (isKnown && stuckNotes && isIncomplete) refusal ??= { kind: "stuck-notes", name: stuckNotes };
-  if (hasSucceeded && leftNoOutputs(inputs, after)) refusal = { kind: "no-outputs" };
-  if (hasSucceeded && globs.length > 0 && hasOwnAuto(inputs) && job.outputs) {
-    refusal = { kind: "undeclared", globs };
-  }
+  const refusal = !hasSucceeded ? undefined : refusalToRecord({
+    isKnown,
+    written,
+    undeclaredGlobs: hasOwnAuto(inputs) && job.outputs ? globs : [],
+    leftNoOutputs: leftNoOutputs(inputs, after),
+    stuckNotes,
+    wasIncomplete: start.cleaned.why === "outputs-damaged" ||
+      (baseline.last?.failed && baseline.last.disturbed),
+  });
   if (refusal) context.emit({ kind: "not-recorded", job, refusal });
 
   const sourceAdded = written?.kind === "source-written" && written.mayLeaveLeftovers;
