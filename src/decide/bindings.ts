@@ -1,8 +1,11 @@
 // A result is *bound* to what its run turned out to depend on, beyond the inputs that were known
 // before it. It holds only while each of those has the value that it had then.
 
-/** The commit with its tags, the branch's name, every tag, every branch, and what is uncommitted. */
-export const GIT_BINDINGS = ["commit", "branch", "tags", "branches", "changes"] as const;
+/**
+ * The commit with its own tags, the tags and the depth of its history, the branch's name, every tag,
+ * every branch, and what is uncommitted.
+ */
+export const GIT_BINDINGS = ["commit", "history", "branch", "tags", "branches", "changes"] as const;
 export type GitBinding = typeof GIT_BINDINGS[number];
 
 /** `install` is for a run with no packages installed. `system` is the OS and the processor type. */

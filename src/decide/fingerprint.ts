@@ -34,6 +34,8 @@ export interface Settings {
   readonly uninstalled?: readonly string[];
   /** For a script that is only an install, a lock file that is not installed as it says. */
   readonly needsInstall?: string;
+  /** One of its files shows that a tool may embed the commit without asking git each time. */
+  readonly remembersGit?: boolean;
   /** Set if some input cannot be known. */
   readonly alwaysRuns?: AlwaysRuns;
 }

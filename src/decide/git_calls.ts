@@ -60,7 +60,7 @@ const NAMES_BRANCH =
 
 /** Only a repository can tell a branch from a path, so this goes by the usual names. */
 const OTHER_BRANCH =
-  /(?:^|\.\.)(?:(?:origin|upstream|refs)\/|(?:main|master|develop|trunk)(?:$|\.\.|[~^:]))|@\{u/;
+  /(?:^|\.\.)(?:(?:origin|upstream|refs\/(?:heads|remotes))\/|(?:main|master|develop|trunk)(?:$|\.\.|[~^:]))|@\{u/;
 
 /** What a result depends on if its run has made this call. A command that is not known asks for the commit. */
 export function bindingsOfCall(args: readonly string[]): GitBinding[] {
@@ -74,12 +74,17 @@ export function bindingsOfCall(args: readonly string[]): GitBinding[] {
   if (command === "rev-parse" && rest.every(isLocation)) return [];
 
   const bindings: GitBinding[] = ["commit"];
+  // A log of one commit looks further back only for a path.
+  const isOneCommit = /^(?:log|show)$/.test(command) && has(/^(?:-n?1|-s)$/) &&
+    rest.every((it) => /^-.|^HEAD$/.test(it) && it !== "--");
+  if (!isOneCommit && !/^(?:rev-parse|status|branch|symbolic-ref)$/.test(command)) {
+    bindings.push("history");
+  }
   const listsRefs = /^(?:for-each-ref|show-ref|name-rev)$/.test(command) ||
     has(/^--(?:all|contains)$/);
-  if (listsRefs || command === "tag" || (command !== "describe" && has(/^--tags/))) {
-    bindings.push("tags");
-  }
-  if (listsRefs || has(OTHER_BRANCH)) bindings.push("branches");
+  const listsTags = listsRefs || command === "tag" || (command !== "describe" && has(/^--tags/));
+  if (listsTags && !has(/^--(?:merged|points-at)/)) bindings.push("tags");
+  if ((listsRefs && !has(/^refs\/tags|^--tags/)) || has(OTHER_BRANCH)) bindings.push("branches");
   const isLongStatus = command === "status" && !has(/^(?:--porcelain|--short|-s|-z)/);
   if (/^(?:branch|symbolic-ref|name-rev)$/.test(command) || has(NAMES_BRANCH) || isLongStatus) {
     bindings.push("branch");

@@ -1,5 +1,5 @@
 // The words for what skipping and the cache have decided.
-import type { Binding } from "../decide/bindings.ts";
+import { type Binding, isGitBinding } from "../decide/bindings.ts";
 import type {
   Difference,
   Protection,
@@ -38,6 +38,7 @@ const BOUND: Record<Binding, string> = {
   path: "another path of the checkout",
   install: "a checkout with no packages installed",
   commit: "another commit or its tags",
+  history: "other tags in the history, or another depth of clone",
   branch: "another branch",
   tags: "other tags",
   branches: "another state of the branches",
@@ -175,9 +176,7 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
     case "bound":
       return `its last result is only for ${BOUND[reason.binding]}`;
     case "entry-bound":
-      return `its cached result is only for ${
-        reason.bindings.map((it) => BOUND[it]).join(", or ")
-      }`;
+      return `its cached result is only for ${entryBoundText(reason.bindings)}`;
     case "files-changed":
       return "its files changed";
     case "packages-changed":
@@ -223,6 +222,15 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
     case "written-during-fetch":
       return `${reason.name} changed while its cache entry was fetched`;
   }
+}
+
+/** An entry does not say which of its bindings differs here, so those of git are named as one. */
+function entryBoundText(bindings: Binding[]): string {
+  const isPlain = bindings.filter(isGitBinding).join() === "commit";
+  const texts = bindings.map((it) =>
+    isGitBinding(it) && !isPlain ? "another commit or state of the repository" : BOUND[it]
+  );
+  return [...new Set(texts)].join(", or ");
 }
 
 function packagesText(

@@ -2,6 +2,7 @@
 import type { Settings } from "../decide/fingerprint.ts";
 import type { Indexes } from "../decide/journal.ts";
 import type { Snapshot } from "../decide/snapshot.ts";
+import { GIT_MARKS } from "../load/managers/mod.ts";
 import { getOrMake } from "../model/sets.ts";
 import { realPath } from "../system/files.ts";
 import { slashed } from "../system/path.ts";
@@ -59,10 +60,15 @@ export class Scanner {
       inferred.push(...await toolchains ?? []);
     }
     const commit = inputs.commits.length > 0
-      ? this.checkout.of(this.repositoriesOf(inputs), "commit")
+      ? (["commit", "history"] as const).map((it) =>
+        this.checkout.of(this.repositoriesOf(inputs), it)
+      ).join("")
       : undefined;
     return {
       ...hashSettings(inputs, observed, commit),
+      remembersGit: observed.values().some(({ variables }) =>
+        GIT_MARKS.some((it) => variables.has(it))
+      ),
       needsInstall: [...observed.values()].find((it) => it.needsInstall)?.needsInstall,
       envFiles: [...observed.values()].map((it) => it.envFiles),
       uninstalled: [...observed.values()].flatMap((it) => it.uninstalled),

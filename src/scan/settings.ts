@@ -1,6 +1,7 @@
 // The inputs of a job that no glob lists: its own settings, variables, and what `:auto` stands for.
 import type { Inferred, Settings } from "../decide/fingerprint.ts";
 import { PARTS } from "../decide/reason.ts";
+import { withoutAdditions } from "../load/managers/mod.ts";
 import { readEnv, UNREADABLE } from "../system/environment.ts";
 import { hash, hashText } from "../system/hash.ts";
 import { preciseTime } from "../system/time.ts";
@@ -36,7 +37,8 @@ export function hashSettings(
   if (commit) add({ kind: "commit", name: "HEAD", hash: commit });
   for (const { job, rules, auto } of inputs.variables) {
     for (const name of chooseVariables(rules, auto ? observed.get(auto)!.variables : [])) {
-      const value = readEnv(name);
+      const found = readEnv(name);
+      const value = auto && typeof found === "string" ? withoutAdditions(name, found) : found;
       // What the script's own `env` sets is among the parts.
       if (value === undefined || job.env.has(name)) continue;
       if (value === UNREADABLE) alwaysRuns ??= { kind: "variable-not-utf8", name };

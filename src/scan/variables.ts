@@ -22,7 +22,10 @@ const SESSION_VARIABLES = [
   // What npm run and its kin add
   "npm_command npm_execpath npm_node_execpath npm_lifecycle_* npm_package_* npm_config_user_agent",
   "npm_config_cache npm_config_*prefix npm_config_*config npm_config_node_gyp npm_config_registry",
-  "npm_config_init_module npm_config_noproxy npm_config_npm_version npm_config_loglevel",
+  "npm_config_noproxy npm_config_npm_version npm_config_loglevel",
+  "npm_config_global_ignore_file npm_config_argv npm_config__jsr_registry npm_config_frozen_lockfile",
+  "npm_config_bin_links npm_config_ignore_* npm_config_strict_ssl npm_config_init_* npm_config_version_*",
+  "*npm_config_verify_deps_before_run YARN_WRAP_OUTPUT BUN_INTERNAL_*",
   "INIT_CWD PNPM_* COREPACK_* BERRY_BIN_FOLDER PROJECT_CWD",
   // CI, and the hooks of git
   "CI GITHUB_ACTIONS GITHUB_WORKSPACE GITHUB_OUTPUT GITHUB_ENV GITHUB_PATH GITHUB_STEP_SUMMARY",
@@ -46,12 +49,16 @@ const NPM_RUN_VARIABLES = ["NODE COLOR"];
 /** And these, outside WSL. */
 const WSL_VARIABLES = ["NAME HOSTTYPE PULSE_SERVER WSL2_*"];
 
+/** And these, outside a hook of git. */
+const HOOK_VARIABLES = ["GIT_AUTHOR_*"];
+
 function sessionVariables(): string[] {
   return [
     ...SESSION_VARIABLES,
     ...WINDOWS ? WINDOWS_VARIABLES : [],
     ...readEnv("npm_execpath") === undefined ? [] : NPM_RUN_VARIABLES,
     ...readEnv("WSL_DISTRO_NAME") === undefined ? [] : WSL_VARIABLES,
+    ...readEnv("GIT_INDEX_FILE") === undefined ? [] : HOOK_VARIABLES,
   ].flatMap((line) => line.split(" "));
 }
 

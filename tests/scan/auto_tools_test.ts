@@ -101,3 +101,14 @@ pack = { sources = ":auto", outputs = "dist", run = "mkdir -p dist; cp web/* dis
   await p.out("xeq pack", { cwd: "xeq" });
   assertEquals(await p.out("xeq pack", { cwd: "xeq" }), "");
 });
+
+test("make's own flags do not count, and a variable that it is given does", {
+  "xeq.toml": 't = { sources = ":auto", run = "echo t" }',
+  Makefile: "t:\n\t@xeq t\n",
+}, async (p) => {
+  const outputs: string[] = [];
+  for (const line of ["xeq t", "make -s", "make -s -j2", "make -s MODE=fast"]) {
+    outputs.push(await p.out(line));
+  }
+  assertEquals(outputs, ["t\n", "", "", "t\n"]);
+}, { programs: ["make"] });

@@ -256,3 +256,34 @@ for (const [title, [files, change]] of Object.entries(INDIRECT)) {
     assertEquals(await after(p, ":", change), ["fresh", "ran"]);
   }, GIT);
 }
+
+test("a script stays bound when its tool remembers what git said", {
+  ...build("{ test -f ~/memo || git rev-parse HEAD > ~/memo; cat ~/memo src; }"),
+  src: "1",
+}, async (p) => {
+  await commit(p);
+  assertEquals(await after(p, ":", "echo 2 > src", "COMMIT"), ["ran", "ran", "ran"]);
+}, GIT);
+
+test("a build.rs that watches .git binds, though Cargo may not run it", {
+  ...build("true"),
+  "build.rs": 'fn main() { println!("cargo:rerun-if-changed=.git/HEAD"); }',
+}, async (p) => {
+  await commit(p);
+  assertEquals(await after(p, ":", ":", "COMMIT"), ["ran", "fresh", "ran"]);
+}, GIT);
+
+for (
+  const [command, expected] of [["rev-parse HEAD", "restored"], ["rev-list --count HEAD", "ran"]]
+) {
+  test(
+    `in a shallow clone, a script with git ${command} is "${expected}"`,
+    build(`git ${command}`),
+    async (p) => {
+      await commit(p);
+      await after(p, "COMMIT", "git clone -q --depth 1 file://$PWD ../shallow");
+      assertEquals(await how(p, "", { cwd: "../shallow" }), expected);
+    },
+    GIT,
+  );
+}

@@ -6,6 +6,10 @@ export interface BuildTool {
   programs: readonly string[];
   /** The variables that it reads, as names or patterns with `*`. */
   variables: readonly string[];
+  /** By a variable's name, what the tool itself puts into its value when it starts xeq. */
+  additions?: Readonly<Record<string, RegExp>>;
+  /** A file with one of these texts shows that the tool may remember what git once said, and not ask again. */
+  gitMarks?: readonly string[];
   toolchain?: Toolchain;
 }
 

@@ -36,6 +36,7 @@ export const cargo: Manager = {
     markers: MANIFESTS,
     programs: ["cargo", "rustc"],
     variables: [...VARIABLES, ...NATIVE_VARIABLES],
+    gitMarks: ["vergen", ...["", "../", "../../"].map((it) => `rerun-if-changed=${it}.git`)],
     toolchain: { name: "rustc", questions, pinIn },
   }],
 };

@@ -26,6 +26,17 @@ export const BUILD_TOOLS: readonly BuildTool[] = [
   make,
 ];
 
+/** As in `BuildTool`, for all of them. */
+export const GIT_MARKS: readonly string[] = BUILD_TOOLS.flatMap((it) => it.gitMarks ?? []);
+
+const ADDITIONS = new Map(BUILD_TOOLS.flatMap((it) => Object.entries(it.additions ?? {})));
+
+/** A variable's value without what a tool has added on its way to xeq. If that was all, it has none. */
+export function withoutAdditions(name: string, value: string): string | undefined {
+  const added = ADDITIONS.get(name);
+  return added ? value.replace(added, "").trim() || undefined : value;
+}
+
 /** The files, besides a task file, that make a folder a member. */
 export const MANIFESTS: readonly string[] = MANAGERS.flatMap((it) => it.manifests);
 

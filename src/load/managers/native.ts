@@ -19,4 +19,7 @@ export const make: BuildTool = {
     ...RULE_VARIABLES.split(" "),
     ...["MAKEFLAGS", "GNUMAKEFLAGS", "MAKEFILES", "CMAKE_*"],
   ],
+  additions: {
+    MAKEFLAGS: /^[sw]+(?= |$)|(?<!\S)(?:-j\d*|--jobserver-\S+|--no-print-directory)(?!\S)/g,
+  },
 };

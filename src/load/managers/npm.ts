@@ -59,6 +59,9 @@ const node: BuildTool = {
   markers: MANIFESTS,
   programs: ["node", "npm", "npx", "pnpm", "yarn"],
   variables: ["NODE_ENV", "NODE_OPTIONS", "BROWSERSLIST", "BROWSERSLIST_ENV"],
+  additions: {
+    NODE_OPTIONS: /--(?:require|experimental-loader) (?:"[^"]*|\S*)\.pnp\.(?:cjs|loader\.mjs)"?/g,
+  },
   toolchain: {
     name: "node",
     questions: () => [{

@@ -10,7 +10,6 @@ import {
 import type { Settings } from "../../decide/fingerprint.ts";
 import { bindingsOfCall, callsIn, TRACE_VARIABLES } from "../../decide/git_calls.ts";
 import { hashesByName } from "../../decide/snapshot.ts";
-import { writesBetween } from "../../decide/stamp.ts";
 import { knownEnvironment } from "../../plan/environment.ts";
 import { holdAnyOf, spellingsOf } from "../../scan/embedded_path.ts";
 import { hasMovedSince, topOf } from "../../scan/git/checkout.ts";
@@ -91,12 +90,11 @@ export async function boundAfterRun(
   const hasAuto = inputs.auto.length > 0;
   const bindings = new Set<Binding>(hasAuto && trace ? askedOfGit(it, trace) : []);
   if (scan.uninstalled?.length) bindings.add("install");
-  const earlier = bindingsOf(last?.bound).filter((it) =>
-    it === "install" || (trace && isGitBinding(it))
-  );
-  // An incremental tool keeps what it made earlier, and does not ask again.
-  if (earlier.length > 0 && keepsMadeFile(baseline, after)) {
-    earlier.forEach((it) => bindings.add(it));
+  if (hasAuto && trace) {
+    // An incremental tool keeps what git told it in an earlier run, and does not ask again.
+    const earlier = last?.parts.commands === scan.parts.commands ? bindingsOf(last.bound) : [];
+    for (const binding of earlier.filter(isGitBinding)) bindings.add(binding);
+    if (scan.remembersGit) bindings.add("commit").add("history");
   }
   if (inputs.words[":path"] ?? (hasAuto && await holdsOwnPath(it, baseline, after))) {
     bindings.add("path");
@@ -126,11 +124,6 @@ function askedOfGit({ inputs, scanner, file }: SkippableRun, { asked }: GitTrace
     (tops.length === 0 && worktrees.length === 0)
   );
   return [...asked, ...own.flatMap(({ args }) => bindingsOfCall(args))];
-}
-
-function keepsMadeFile({ scan, made }: Baseline, { outputs }: ListedOutputs): boolean {
-  const written = new Set(writesBetween(scan.outputs, outputs));
-  return outputs.names.some((name) => made.has(name) && !written.has(name));
 }
 
 function holdsOwnPath(

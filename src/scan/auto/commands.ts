@@ -13,8 +13,11 @@ export interface Named {
   readsTaskFiles: boolean;
 }
 
-/** Any word may be a program, as after `timeout 9`, but for those that `echo` prints. */
-const PROGRAMS = /\becho [^;&|`$\n]*|(?<![\w.$/-])([\w-]+)(?![\w=./-])/g;
+/** The words that `echo` prints. */
+const PRINTED = /\becho [^;&|`$<>\n]*/g;
+
+/** Any other word may be a program, as after `timeout 9`. */
+const PROGRAMS = /(?<![\w.$/-])([\w-]+)(?![\w=./-])/g;
 
 /** `cd web`, `make -C web`, `npm --prefix web` and the like. */
 const MOVES =
@@ -27,13 +30,14 @@ const known = new Map<string, Named>();
 
 export function namedIn(commands: string): Named {
   return getOrMake(known, commands, () => {
+    const text = commands.replace(PRINTED, "");
     const [programs, folders] = [PROGRAMS, MOVES].map((pattern) =>
-      Array.from(commands.matchAll(pattern), (it) => it[1])
+      Array.from(text.matchAll(pattern), (it) => it[1])
     );
     return {
       tools: BUILD_TOOLS.filter((tool) => tool.programs.some((it) => programs.includes(it))),
       folders: folders.map(unquoted),
-      readsTaskFiles: XEQ.test(commands),
+      readsTaskFiles: XEQ.test(text),
     };
   });
 }

@@ -1,5 +1,5 @@
 import type { Index } from "../../decide/journal.ts";
-import { LOCK_FILES } from "../../load/managers/mod.ts";
+import { GIT_MARKS, LOCK_FILES } from "../../load/managers/mod.ts";
 import { getOrMake } from "../../model/sets.ts";
 import { checksumOf } from "../../system/hash.ts";
 import { lastNameOf, WINDOWS } from "../../system/path.ts";
@@ -55,7 +55,7 @@ export class MentionScanner {
   /** A scanner for the variables that are set, and for those that `index` remembers. */
   static forVariables(index: Index<string[]>): MentionScanner {
     const remembered = index.readHead() ?? [];
-    const wanted = [...candidateNames(), ...ENV_ABOVE];
+    const wanted = [...candidateNames(), ...ENV_ABOVE, ...GIT_MARKS];
     const all = new Set([...remembered, ...wanted]);
     if (all.size === remembered.length) return new MentionScanner(remembered);
     const names = all.size > MAX_REMEMBERED_NAMES ? wanted : [...all].sort();

@@ -38,9 +38,11 @@ function ask(top: string, fact: GitBinding): string {
   const answer = (...args: string[]): string => gitOutput(top, ...args) ?? "none";
   switch (fact) {
     case "commit":
+      return answer("rev-parse", "HEAD") + answer("for-each-ref", "--points-at=HEAD", "refs/tags");
+    case "history":
       // `git describe` goes by the nearest tag, and a shallow clone counts fewer commits.
-      return answer("rev-parse", "HEAD", "--is-shallow-repository") +
-        answer("for-each-ref", "--merged=HEAD", "--format=%(objectname) %(refname)", "refs/tags");
+      return answer("rev-parse", "--is-shallow-repository") +
+        answer("for-each-ref", "--merged=HEAD", "refs/tags");
     case "branch":
       return answer("symbolic-ref", "--quiet", "HEAD");
     case "tags":

@@ -1,5 +1,7 @@
 // `:auto` beside the real Cargo, with a folder as its registry.
+import { assertEquals } from "@std/assert";
 import { type Project, test } from "../../support/project.ts";
+import { commit } from "../../support/workspace.ts";
 import { Oracle, putOnPath, taskFile, tool } from "./oracle.ts";
 
 function crate(folder: string, name: string, version: string, dependency = "") {
@@ -82,4 +84,25 @@ source.folder.directory = "${p.path("../registry")}"\n`,
     { change: () => p.env.CARGO_PROFILE_DEV_DEBUG_ASSERTIONS = "false", runs: ALL },
     { change: () => putOnPath(p, tool("OTHER_CONDA")), runs: ALL },
   ]);
+});
+
+test("a program whose build.rs asks git always holds the commit that is checked out", {
+  "xeq.toml": `cache = true
+b = { sources = ":auto", outputs = ["dist", "!target"], run = "cargo run -q > dist" }`,
+  ".gitignore": "target\ndist\n",
+  "Cargo.toml": '[package]\nname = "app"\nversion = "1.0.0"\nedition = "2021"\n',
+  "src/main.rs": 'fn main() { println!(env!("COMMIT")); }\n',
+  "build.rs": `fn main() {
+    let git = std::process::Command::new("git").args(["rev-parse", "HEAD"]).output().unwrap();
+    println!("cargo:rustc-env=COMMIT={}", String::from_utf8(git.stdout).unwrap());
+    println!("cargo:rerun-if-changed={}", ".git/logs/HEAD");
+}\n`,
+}, async (p) => {
+  putOnPath(p, tool("CONDA"));
+  await p.out("cargo generate-lockfile --offline");
+  await commit(p);
+  await p.out(["sh", "-ec", "xeq b; echo // >> src/main.rs; xeq b"]);
+  await commit(p);
+  await p.out("xeq b");
+  assertEquals(p.read("dist"), await p.out("git rev-parse HEAD"));
 });

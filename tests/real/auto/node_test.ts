@@ -1,4 +1,5 @@
 // `:auto` beside the real npm, pnpm, Yarn and Bun.
+import { assertEquals } from "@std/assert";
 import { type Project, test } from "../../support/project.ts";
 import { Registry } from "./npm_registry.ts";
 import { Oracle, putOnPath, type Step, taskFile, tool } from "./oracle.ts";
@@ -11,6 +12,9 @@ const types = [".", "../.."].map((it) => it + "/node_modules/@types/env/index.js
 console.log(JSON.stringify([Object.keys(dependencies).sort().map((it) => load(it)), types.map((it) => load("./" + it))[0]]));
 console.log(process.versions.bun ?? process.versions.node.split(".")[0]);
 `;
+
+/** Some package managers hand on this test's own settings as variables, which rightly count. */
+const OWN_SETTINGS = "^npm_config_.*(audit|fund|update|catalog|overrides|telemetry)";
 
 const manifest = (name: string, rest = {}) => JSON.stringify({ name, version: "1.0.0", ...rest });
 
@@ -228,5 +232,14 @@ for (const [name, it] of Object.entries(MANAGERS)) {
       { change: `${inB} ${it.add} -D @types/env@1.0.0`, runs: it.hoists ? ALL : "b" },
       { change: () => putOnPath(p, tool(it.tool ? "OTHER_NODE" : "OTHER_BUN")), runs: ALL },
     ]);
+
+    // What the package manager adds to the environment makes no difference, even where a file names it.
+    await oracle.sh(`${setField('it.scripts = { key: "xeq cache key build", names: "env" }')}
+      ${it.program} run names | cut -d= -f1 | grep -Ev '${OWN_SETTINGS}' > names`);
+    const keys = (text: string) => text.match(/^(?:key|variable) .*/gm);
+    assertEquals(
+      keys(await oracle.sh(`${it.program} run key`)),
+      keys(await oracle.sh("xeq cache key build")),
+    );
   });
 }
