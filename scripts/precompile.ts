@@ -18,6 +18,8 @@ const WORKS: Record<string, { files: Record<string, string>; before?: string }> 
 cache = true
 "*:a" = { deps = "^a", sources = [":auto", "src"], outputs = "out", run = "cp -R src out" }`,
       ".gitignore": "out",
+      "package.json": "{}",
+      "package-lock.json": '{ "lockfileVersion": 3, "packages": { "": {}, "app": {}, "lib": {} } }',
       "lib/package.json": '{ "name": "lib" }',
       "app/package.json": '{ "name": "app", "dependencies": { "lib": "*" } }',
       "lib/src/a": "",
