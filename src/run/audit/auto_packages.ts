@@ -1,7 +1,7 @@
 // Which of the packages in node_modules a script's `:auto` counts.
 import { DISK } from "../../load/managers/disk.ts";
 import { packageNameOf } from "../../load/managers/locks/lock_file.ts";
-import { packagesIn } from "../../load/managers/locks/node_modules.ts";
+import { isInstalled, packagesIn } from "../../load/managers/locks/node_modules.ts";
 import { npm } from "../../load/managers/npm.ts";
 import type { Auto } from "../../scan/auto/mod.ts";
 import { isWithin } from "../../system/path.ts";
@@ -45,7 +45,7 @@ function linksOutOfRoot(
   return [...places.packageFolders(places.startsOf(source, scope), member)].flatMap(({ path }) =>
     packagesIn(path, DISK).flatMap((name) => {
       const folder = DISK.find(`${path}/node_modules/${name}`);
-      const isOutside = folder && !folder.includes("/node_modules/") &&
+      const isOutside = folder && !isInstalled(folder) &&
         !isWithin(folder, layout.root) && !layout.ownerOf(folder);
       return isOutside ? { name, folder } : [];
     })

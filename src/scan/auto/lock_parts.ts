@@ -1,5 +1,6 @@
 // Which packages of a lock file belong to the root, and which to each member.
 import { type LockFile, managerOfLock, manifestsIn } from "../../load/managers/mod.ts";
+import { getOrMake } from "../../model/sets.ts";
 import type { Member } from "../../model/task_file.ts";
 import { slashed } from "../../system/path.ts";
 import type { Layout } from "../layout.ts";
@@ -51,11 +52,9 @@ const grouped = new WeakMap<LockFile, Map<Member | undefined, string[]>>();
 
 /** A member may hold packages that are no members themselves. */
 function foldersByOwner(layout: Layout, lock: LockFile): Map<Member | undefined, string[]> {
-  if (!grouped.has(lock)) {
-    grouped.set(
-      lock,
-      Map.groupBy(lock.folders, (it) => layout.ownerOf(slashed(it))),
-    );
-  }
-  return grouped.get(lock)!;
+  return getOrMake(
+    grouped,
+    lock,
+    () => Map.groupBy(lock.folders, (it) => layout.ownerOf(slashed(it))),
+  );
 }
