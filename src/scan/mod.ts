@@ -59,11 +59,9 @@ export class Scanner {
     for (const { inferred, toolchains } of observed.values()) {
       inferred.push(...await toolchains ?? []);
     }
-    const commit = inputs.commits.length > 0
-      ? (["commit", "history"] as const).map((it) =>
-        this.checkout.of(this.repositoriesOf(inputs), it)
-      ).join("")
-      : undefined;
+    const repositories = inputs.commits.length > 0 ? this.repositoriesOf(inputs) : undefined;
+    const commit = repositories &&
+      this.checkout.of(repositories, "commit") + this.checkout.of(repositories, "history");
     return {
       ...hashSettings(inputs, observed, commit),
       remembersGit: observed.values().some(({ variables }) =>

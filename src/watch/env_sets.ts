@@ -25,8 +25,9 @@ export function envFileSets(auto: AutoSource[]): FileSet[] {
       const folders = places.envFolders(starts, scope.member, true).filter((it) =>
         excluded.length > 0 || addNew(seen, it)
       );
+      const realFolder = realPath(folder);
       const globs = folders.flatMap((it) => {
-        const way = literal(slashed(relative(realPath(folder), it)));
+        const way = literal(slashed(relative(realFolder, it)));
         return GLOBS.map((glob) => glob.replace(/^!?/, (sign) => way ? `${sign}${way}/` : sign));
       });
       return fileSet(script, folder, [
