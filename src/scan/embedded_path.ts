@@ -78,7 +78,7 @@ function searchFor(text: Uint8Array): (bytes: Uint8Array) => boolean {
       if (matched <= last) continue;
       // `/app` is no part of `/application`. But in a program, one string runs into the next.
       const goesOn = /[\w-]/.test(String.fromCharCode(bytes[end + 1] ?? 0));
-      if ((!goesOn || (isBinary ??= bytes.includes(0)))) return true;
+      if (!goesOn || (isBinary ??= bytes.includes(0))) return true;
     }
     return false;
   };

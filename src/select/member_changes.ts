@@ -43,12 +43,12 @@ export class MemberChanges {
     this.#changed = changed;
     this.#locks = locks;
     this.graph = graph;
-    const isSwapFile = new Set(
+    const swapFiles = new Set(
       changed.all.filter(({ path, tracked }) => !tracked && isEditorFile(basename(path))).map((
         { path },
       ) => path),
     );
-    const paths = changed.withLinks().filter(({ path }) => !isSwapFile.has(path)).map((it) => ({
+    const paths = changed.withLinks().filter(({ path }) => !swapFiles.has(path)).map((it) => ({
       ...it,
       path: slashed(it.path),
     }));
