@@ -13,6 +13,8 @@ export interface Survey {
   /** Those and all that they reach on this system. */
   jobs: Job[];
   diagnostics: Diagnostic[];
+  /** The one for this system. */
+  planner: Planner;
 }
 
 /** Plans scripts with the planner that runs them, so that the two cannot disagree. */
@@ -28,7 +30,7 @@ export function survey(scripts: Script[]): Survey {
     return here.plan(script);
   });
   const diagnostics = [...here.takeDiagnostics(), ...other.takeDiagnostics()];
-  return { roots, jobs: [...here.jobs], diagnostics };
+  return { roots, jobs: [...here.jobs], diagnostics, planner: here };
 }
 
 /** Surveys scripts with each combination of a matrix as a script of its own. */

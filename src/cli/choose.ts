@@ -1,19 +1,38 @@
-import { userError } from "../model/diagnostic.ts";
-import type { TaskFile } from "../model/task_file.ts";
-import { shownOf } from "../plan/filled.ts";
-import { type Job, usesWord } from "../plan/job.ts";
+import type { Project } from "../load/mod.ts";
+import { collecting, type Diagnostic, error, userError } from "../model/diagnostic.ts";
+import { memberOf, workspacesOf } from "../model/lookup.ts";
+import type { Script } from "../model/task_file.ts";
+import { shownOf, textOf } from "../plan/filled.ts";
+import { type Job, reachable, usesWord } from "../plan/job.ts";
+import { scriptsNamed } from "../plan/names/mod.ts";
+import { standIn } from "../plan/names/stand_ins.ts";
+import { exclusionHint } from "../plan/other_runners.ts";
+import type { Planner } from "../plan/planner.ts";
 import type { Values } from "../plan/values.ts";
 import type { Choosing, Selection } from "../select/mod.ts";
-import { type Flags, textFlag } from "./flags.ts";
+import { CHOICE_FLAGS, type Flags, textFlag } from "./flags.ts";
+import type { Invocation } from "./request.ts";
 
-/** Applies `--affected` and `--shard` to a planned run, if either was given. */
+/** Whether some flag chooses among the targets. */
+export function isChoosing(flags: Flags): boolean {
+  return CHOICE_FLAGS.some(({ name }) => flags.has(name));
+}
+
+/** The script to plan. Under `--dependents` a member's is a list of one, so that others can join it. */
+export function rootFor(script: Script, flags: Flags): Script {
+  const needsList = flags.has("dependents") && !script.standsFor && memberOf(script);
+  return needsList ? standIn(script.name, [script], script.file) : script;
+}
+
+/** Applies the flags that choose among the targets to a planned run, if any was given. */
 export async function choose(
   flags: Flags,
   root: Job,
   own: Values,
-  project: TaskFile,
+  { root: project, here }: Project,
+  planner: Planner,
 ): Promise<Selection | undefined> {
-  if (!flags.has("affected") && !flags.has("shard")) return undefined;
+  if (!isChoosing(flags)) return undefined;
   const ref = textFlag(flags, "affected");
   if (ref === "") {
     throw userError(
@@ -32,8 +51,34 @@ export async function choose(
       `If it is a commit, write --affected=${shownOf(stray)}.`,
     );
   }
-  const choosing = { affected: flags.has("affected") ? { ref } : undefined, shard: shardOf(flags) };
-  return (await import("../select/mod.ts")).select(root, own, project, choosing);
+  const except = textFlag(flags, "except");
+  if (except === "") {
+    throw userError("--except= names no script", undefined, "Write --except NAME.");
+  }
+  return (await import("../select/mod.ts")).select(root, own, project, {
+    dependents: flags.has("dependents") ? planner : undefined,
+    except: except === undefined ? undefined : scriptsNamed(except, { file: here }),
+    noDeps: flags.has("no-deps"),
+    affected: flags.has("affected") ? { ref } : undefined,
+    shard: shardOf(flags),
+  });
+}
+
+/** Errors for the values that look like Turborepo's `!web`, unless a script's own `{{*}}` takes them. */
+export function refuseExclusions(
+  { exclusions, values, name, here }: Invocation & Project,
+  root: Job,
+): Diagnostic[] {
+  return exclusions.flatMap((word) => {
+    const at = values.positional.findIndex((it) => textOf(it) === word);
+    const isTaken = usesWord(root, at) &&
+      ![...reachable(root)].some(({ script }) => script.packageScript);
+    const isName = workspacesOf(here).some((it) => it.membersNamed(word.slice(1)).length > 0) ||
+      (word.includes(":") && collecting([], () => scriptsNamed(word.slice(1), { file: here })));
+    if (at < 0 || isTaken || !isName) return [];
+    const hint = `${exclusionHint(word, name)} To pass it as a value, put it after --.`;
+    return error(`"${word}" leaves nothing out`, undefined, hint);
+  });
 }
 
 function shardOf(flags: Flags): Choosing["shard"] {

@@ -29,6 +29,9 @@ export const NO_ENV_FLAG: Flag = { name: "no-env", help: "Do not read .env or en
 
 /** The flags that choose among the targets. */
 export const CHOICE_FLAGS: readonly Flag[] = [
+  { name: "dependents", help: "Also the same script in each member that needs a target's member" },
+  { name: "except", value: "NAME", repeats: true, help: "Leave out the targets that NAME matches" },
+  { name: "no-deps", help: "Run the targets without their other deps" },
   { name: "affected", value: "[=REF]", help: "Only the targets that a change since REF affects" },
   { name: "shard", value: "I/N", help: "Only the Ith of N shares of the targets" },
 ];

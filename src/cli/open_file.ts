@@ -36,7 +36,8 @@ export async function openFile(...args: Parameters<typeof loadChosen>): Promise<
 
 /** The file's warnings so far. An error of an include or a member is one too, until a run needs it. */
 export function warningsOf({ warnings, linkedErrors }: Opened): Diagnostic[] {
-  return [...warnings, ...linkedErrors.map((it): Diagnostic => ({ ...it, severity: "warning" }))];
+  return [...warnings, ...linkedErrors.map((it): Diagnostic => ({ ...it, severity: "warning" }))]
+    .filter((it) => !it.onlyForValidate);
 }
 
 /** Says that the global file is in use, when the user did not ask for it. */

@@ -1,6 +1,8 @@
 import { parseArgs } from "@std/cli/parse-args";
 import { error, UserError, userError } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
+import { foreignFlagHint } from "../plan/other_runners.ts";
+import { setFlag } from "../plan/read_words.ts";
 import type { Flags } from "./flags.ts";
 import type { Subcommand } from "./subcommands.ts";
 
@@ -22,19 +24,22 @@ export function parseFlags(
     // Naming `_` keeps an operand such as 007 from becoming a number.
     string: ["_", ...names(true)],
     boolean: names(false),
+    collect: known.filter(({ repeats }) => repeats).map(({ name }) => name),
     alias: Object.fromEntries(known.flatMap(({ name, short }) => short ? [[name, short]] : [])),
     unknown(word: string, key?: string): boolean {
       if (key === undefined) return true;
       const written = word.split("=")[0];
-      const hint = didYouMean(written, known.map(({ name }) => `--${name}`)) ??
+      const hint = (command === "graph" ? foreignFlagHint(written) : undefined) ??
+        didYouMean(written, known.map(({ name }) => `--${name}`)) ??
         `\`xeq ${command} --help\` shows the flags.`;
       throw new UserError([error(`Unknown flag ${written}`, undefined, hint)], 2);
     },
   });
-  for (const { name } of known) {
-    const value = parsed[name];
-    if (value === "") throw userError(`--${name} needs a value`);
-    if (value === true || typeof value === "string") flags.set(name, value);
+  for (const flag of known) {
+    for (const value of [parsed[flag.name]].flat()) {
+      if (value === "") throw userError(`--${flag.name} needs a value`);
+      if (value === true || typeof value === "string") setFlag(flags, flag, value);
+    }
   }
   return { flags, operands: (parsed._ as unknown[]).map(String) };
 }

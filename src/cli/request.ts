@@ -4,7 +4,7 @@ import type { Script, TaskFile } from "../model/task_file.ts";
 import { isVariableName } from "../model/template.ts";
 import { code, type Filled, textOf } from "../plan/filled.ts";
 import { targetNamed } from "../plan/names/mod.ts";
-import { readWords, type Words } from "../plan/read_words.ts";
+import { readWords, setFlag, type Words } from "../plan/read_words.ts";
 import { takesRest } from "../plan/values.ts";
 import { WINDOWS } from "../system/path.ts";
 import { type Flags, HELP_FLAG, type Program, RUN_FLAGS } from "./flags.ts";
@@ -35,6 +35,8 @@ export interface Invocation extends Omit<Words, "flags" | "count"> {
   name?: string;
   /** The script of that name, or the default one. */
   script?: Script;
+  /** The words before any `--` that start with `!`, as Turborepo's filters may. */
+  exclusions: string[];
   /** Why the name means no script. */
   lookupErrors?: readonly Diagnostic[];
 }
@@ -72,23 +74,31 @@ export function invocationOf(request: Request, file?: TaskFile): Invocation {
   const words = rest.slice(name === undefined ? 0 : 1);
   const after = readWords(words, {
     script,
+    scriptName: wanted?.value,
     flags: rxe ? [HELP_FLAG] : RUN_FLAGS,
     declaredOnly: rxe,
     adviceAt: (index) => script || rxe ? correction(request, words.length - index) : "",
   });
+  const dashes = words.findIndex((it) => textOf(it) === "--");
   const assigned = readWords(assignments, {}).values.named;
   const { restFrom } = after.values;
+  const flags = new Map(leading.flags);
+  for (const [name, value] of after.flags) {
+    setFlag(flags, RUN_FLAGS.find((it) => it.name === name)!, value);
+  }
   return {
     name,
     script,
     lookupErrors: lookupErrors.length > 0 ? lookupErrors : undefined,
-    flags: new Map([...leading.flags, ...after.flags]),
+    flags,
     values: {
       named: new Map([...leading.values.named, ...assigned, ...after.values.named]),
       positional: [...leading.values.positional, ...after.values.positional],
       restFrom: restFrom === undefined ? undefined : leading.values.positional.length + restFrom,
     },
     problems: [...leading.problems, ...after.problems],
+    exclusions: words.slice(0, dashes < 0 ? undefined : dashes).map(textOf)
+      .filter((it) => it[0] === "!"),
     unknownFlag: after.unknownFlag,
   };
 }

@@ -105,6 +105,7 @@ export interface ScriptDescription {
   outputs?: string[];
   timeout?: string;
   retries?: number;
+  package_script?: string;
   run?: string[];
   run_windows?: string[];
   /** Commands, or the name of a script. */

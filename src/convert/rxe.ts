@@ -106,6 +106,7 @@ function actingKeysOf(script: Script): Partial<ScriptDescription> {
     outputs: script.outputs?.map(textOf),
     timeout: script.timeout?.written,
     retries: script.retries || undefined,
+    package_script: script.packageScript && textOf(script.packageScript),
     run: script.run?.map((it) => keepOneShell(textOf(it), script)),
     run_windows: script.runWindows?.map(textOf),
     on_success: script.onSuccess.map(commandText),

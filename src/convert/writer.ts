@@ -50,6 +50,7 @@ const SCRIPT_KEYS = [
   "outputs",
   "timeout",
   "retries",
+  "package_script",
   "run",
   "run_windows",
   "on_success",
@@ -140,7 +141,7 @@ function scriptLines(given: ScriptDescription): string[] {
     if (!isWritten(key, script[key])) continue;
     lines.push(...commentLines(script.comments?.[key]), ...keyLines(key, script));
   }
-  if (!script.run?.length && !script.deps?.length) lines.push("run = []");
+  if (!script.run?.length && !script.deps?.length && !script.package_script) lines.push("run = []");
   return lines;
 }
 

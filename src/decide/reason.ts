@@ -25,7 +25,7 @@ export type AlwaysRuns =
   | { kind: "git-refuses"; error: string }
   | { kind: "folder-outside" }
   | { kind: "call-after-cd"; script: string }
-  | { kind: "call-by-snippet" }
+  | { kind: "call-by-snippet" | "deps-left-out" }
   | { kind: "dep-without-fingerprint"; script: string }
   | { kind: "variable-not-utf8"; name: string };
 

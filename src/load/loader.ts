@@ -9,6 +9,7 @@ import { parseDotenv } from "./dotenv.ts";
 import { membersOf, valuesOf } from "./fields.ts";
 import { type Location, taskFileIn } from "./locate.ts";
 import type { Scalar } from "./node.ts";
+import type { PackageScriptFinder } from "./package_scripts.ts";
 import { readSource } from "./read_source.ts";
 import type * as Workspaces from "./workspace/mod.ts";
 
@@ -39,6 +40,7 @@ export class Loader {
   readonly #files = new Map<string, LoadedFile>();
   readonly #workspaces: Workspace[] = [];
   #workspaceCode?: typeof Workspaces;
+  #packageScripts?: PackageScriptFinder;
   #included = 0;
 
   constructor(readEnvFiles: boolean) {
@@ -54,7 +56,14 @@ export class Loader {
     if (location.ifItMayClaim && !await this.#mayClaim(location)) return { diagnostics: [] };
     const diagnostics: Diagnostic[] = [];
     const document = this.#read(location, "", undefined, diagnostics);
-    if (document?.fields.include || document?.fields.workspace) {
+    const hasLinks = document?.fields.include || document?.fields.workspace;
+    if (hasLinks || document?.file.scripts.values().some((it) => it.packageScript)) {
+      this.#packageScripts = new (await import("./package_scripts.ts")).PackageScriptFinder(
+        (folder) => this.#memberAt(folder),
+        (path) => this.paths.add(path),
+      );
+    }
+    if (hasLinks) {
       // Members load in the middle of planning, which cannot wait for a module.
       await loadYaml();
       this.#workspaceCode = await import("./workspace/mod.ts");
@@ -89,6 +98,7 @@ export class Loader {
     if (!document?.whole) this.partial = true;
     if (!document) return undefined;
     const { file, fields } = document;
+    file.findPackageScript = (folder, name) => this.#packageScripts!.find(folder, name);
     if (from) {
       file.cache ??= from.file.cache;
       file.rootFolder = from.file.rootFolder;
@@ -185,9 +195,12 @@ export class Loader {
   /** The member whose own task file this is, so that including it gives no second copy. */
   #memberFor({ path, base }: Location): Member | undefined {
     if (this.#workspaces.length === 0) return undefined;
-    const folder = workingPath(base);
-    const member = this.#workspaces.map((it) => it.memberAt(folder)).find(Boolean);
+    const member = this.#memberAt(workingPath(base));
     return member?.taskFile && realPath(member.taskFile) === realPath(path) ? member : undefined;
+  }
+
+  #memberAt(folder: string): Member | undefined {
+    return this.#workspaces.map((it) => it.memberAt(folder)).find(Boolean);
   }
 
   #openWorkspace(document: Document): Diagnostic[] {

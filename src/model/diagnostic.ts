@@ -24,6 +24,8 @@ export interface Diagnostic {
   output?: string[];
   /** It says that something is missing, which may only be because other text could not be read. */
   notFound?: boolean;
+  /** A run has no cause to repeat it. */
+  onlyForValidate?: boolean;
 }
 
 /** Makes an error diagnostic. */

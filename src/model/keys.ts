@@ -68,6 +68,7 @@ export const FILE_KEYS = {
 export const SCRIPT_KEYS = {
   run: key("strings", '["make", "xeq://test"]', "Commands and calls, in order"),
   run_windows: key("strings", '["nmake"]', "Replaces run on Windows"),
+  package_script: key("string", '"build"', "Runs this script of package.json, in place of run"),
   description: key("string", '"Build it"', "Shown by xeq list and in help"),
   dir: key("string", '"app"', "The folder to start in"),
   shell: key("shell", '"bash"', "The shell for this script"),

@@ -97,10 +97,38 @@ export function allScripts(root: TaskFile, brokenToo = false): Script[] {
 }
 
 /** The member whose script this is. The root's `web:build` takes the place of that member's `build`. */
-export function memberOf({ file, localName }: Script): Member | undefined {
+export function memberOf(script: Script): Member | undefined {
+  return replacedMember(script) ?? script.file.member;
+}
+
+/** A script's name without that of its member. */
+export function nameInMember(script: Script): string {
+  const { localName } = script;
+  return replacedMember(script) ? localName.slice(localName.indexOf(":") + 1) : localName;
+}
+
+/** A member that is named by its path has a shorter name in a partial copy that lacks its namesake. */
+function replacedMember({ file: { workspace }, localName, dir }: Script): Member | undefined {
   const colon = localName.indexOf(":");
-  const replaced = colon > 0 ? file.workspace?.members.get(localName.slice(0, colon)) : undefined;
-  return replaced ?? file.member;
+  if (colon <= 0 || !workspace) return undefined;
+  const prefix = localName.slice(0, colon);
+  return workspace.members.get(prefix) ??
+    (dir?.text === prefix
+      ? workspace.membersNamed(prefix).find((it) => it.path === prefix)
+      : undefined);
+}
+
+/** The script of the root that takes the place of one of a member's. */
+export function replacementFor(member: Member, name: string): Script | undefined {
+  const { scripts } = member.workspace.root;
+  const byPath = scripts.get(`${member.path}:${name}`);
+  return scripts.get(`${member.name}:${name}`) ??
+    (byPath && replacedMember(byPath) === member ? byPath : undefined);
+}
+
+/** A member's script of some name, wherever it is written. Throws a UserError as {@link follow} does. */
+export function scriptOfMember(member: Member, name: string): Script | undefined {
+  return ownScript(follow(member), name) ?? replacementFor(member, name);
 }
 
 /** The file in which a script is written. */
@@ -125,6 +153,11 @@ export function fileWideSources({ file }: Script): Template[] {
 /** Equal for two scripts exactly when they are the same one, also after the files are read again. */
 export function idOf({ file, localName }: Script): string {
   return `${file.prefix}${localName}\0${file.path}`;
+}
+
+/** Whether two are one script as written. A combination of a matrix is a copy of its script. */
+export function isSameScript(a: Script, b: Script | undefined): boolean {
+  return a.span === b?.span && a.file === b.file;
 }
 
 /** A script's `cache`, or else its file's. There is none if neither says. */

@@ -98,6 +98,7 @@ export interface Script extends ShellKeys {
   description?: string;
   run?: CommandTemplate[];
   runWindows?: CommandTemplate[];
+  packageScript?: Template;
   dir?: Template;
   options: ReadonlySet<Option>;
   parallelThreads?: Located<number>;
@@ -176,6 +177,31 @@ export interface TaskFile extends ShellKeys {
    * whose value there is not UTF-8 has none.
    */
   dotenv: Map<string, string | undefined>;
+  /** Looks for a `package_script`. Throws a UserError if a manifest of that folder is broken. */
+  findPackageScript?(folder: string, name: string): PackageLookup;
+}
+
+/** The tools that run the scripts of a package.json or the tasks of a deno.json. */
+export type ScriptRunner = "npm" | "pnpm" | "yarn" | "bun" | "deno";
+
+/** The files that may hold a `package_script`, in the order in which it is looked for. */
+export const SCRIPT_MANIFESTS: readonly string[] = ["package.json", "deno.json", "deno.jsonc"];
+
+/** What such a manifest says of its scripts. */
+export interface PackageScripts {
+  /** Their names. There are none if the file is broken. */
+  scripts?: readonly string[];
+  /** The tool that `packageManager` names. */
+  runner?: ScriptRunner;
+}
+
+/** The result of looking for a script in a folder's manifests. */
+export interface PackageLookup {
+  /** What runs it, if one of them has it. */
+  runner?: ScriptRunner;
+  manifests: string[];
+  /** Of all their scripts. */
+  names: string[];
 }
 
 /** What lies behind a link. A file with errors may still have been read in part. */
@@ -218,6 +244,7 @@ export interface Member extends Link {
   spanOfNeed(other: Member): Span | undefined;
   /** The names that its manifests give its package. */
   packageNames(): string[];
+  scriptsIn(manifest: string): PackageScripts | undefined;
   /** The packages that one of its manifests lists, whether members or not. A path is absolute. */
   dependencies(manifest: string): readonly { name: string; path?: string }[];
 }
@@ -238,6 +265,8 @@ export interface Workspace {
   neededByRoot(): Member[];
   /** The members that the root's manifest of this name puts in the place of other packages. */
   patchedByRoot(manifest: string): Member[];
+  /** Whether a folder that the globs would match is absent, as in a partial copy. */
+  lacksFolder(path: string): boolean;
   /** The paths of the members as they are on disk now. */
   listAgain(): string[];
 }

@@ -11,7 +11,8 @@ export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]):
   const fail = (...args: Parameters<typeof error>): void => {
     diagnostics.push(error(...args));
   };
-  if (!script.run && script.deps.length === 0 && !(windows && script.runWindows)) {
+  const hasCommands = script.run || script.packageScript || (windows && script.runWindows);
+  if (!hasCommands && script.deps.length === 0) {
     const [problem, hint] = script.runWindows
       ? ["runs only on Windows", "Add run for other systems."]
       : ["has nothing to run", "Give it run, deps or both."];
@@ -50,10 +51,10 @@ export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]):
 }
 
 function checkService(job: Job, fail: (...args: Parameters<typeof error>) => void): void {
-  const { name, interactive } = job.script;
+  const { name, interactive, packageScript } = job.script;
   const { span, port, http, log } = job.ready!;
   const server = job.steps.at(-1);
-  if (server?.kind !== "command" || server.cd === "lone") {
+  if (!packageScript && (server?.kind !== "command" || server.cd === "lone")) {
     const hint = "End run with the command that keeps running.";
     fail(`"${name}" is a service, but has no server`, server?.span ?? span, hint);
   }

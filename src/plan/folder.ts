@@ -1,4 +1,5 @@
 import { type Diagnostic, error } from "../model/diagnostic.ts";
+import type { Script } from "../model/task_file.ts";
 import { getEnv } from "../system/environment.ts";
 import { resolve } from "../system/path.ts";
 import { type Filled, leadOf, shownOf, textOf } from "./filled.ts";
@@ -12,10 +13,19 @@ export interface Caller {
 
 /**
  * Where a job starts, given its `dir` with any snippets resolved. A callee starts where its caller
- * is, unless it comes from another file. Anything else starts in its file's base folder.
+ * is, unless it comes from another file or has a `package_script`, which was looked for beforehand.
  */
 export function startFolder({ script }: Job, dir: Filled | undefined, caller?: Caller): string {
-  const from = caller?.job.script.file === script.file ? caller.folder : script.file.base;
+  const followsCaller = caller?.job.script.file === script.file && !script.packageScript;
+  return followsCaller ? moved(caller.folder, dir) : ownFolder(script, dir);
+}
+
+/** Where a script starts that no other has called. */
+export function ownFolder({ file }: Script, dir: Filled | undefined): string {
+  return moved(file.base, dir);
+}
+
+function moved(from: string, dir: Filled | undefined): string {
   if (!dir) return from;
   const home = /^~(?:[/\\]|$)/.test(leadOf(dir)) && (getEnv("HOME") ?? getEnv("USERPROFILE"));
   return resolve(from, home ? home + textOf(dir).slice(1) : textOf(dir) || ".");

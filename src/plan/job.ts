@@ -1,4 +1,4 @@
-import type { Span } from "../model/diagnostic.ts";
+import type { Diagnostic, Span } from "../model/diagnostic.ts";
 import { idOf } from "../model/lookup.ts";
 import type { Option, Ready, Script, Shell } from "../model/task_file.ts";
 import type { Filled } from "./filled.ts";
@@ -21,6 +21,8 @@ export interface Call {
   line: Filled;
   span: Span;
   dep: boolean;
+  /** The line gives the name of another member's script, and no pattern. */
+  explicit?: boolean;
   /** What the line names. Absent when that depends on a snippet. */
   script?: Script;
   /** The values written in the line. */
@@ -67,6 +69,13 @@ export interface Job {
   ready?: Ready<Pattern>;
   /** Why it does nothing on this system. */
   skipped?: string;
+  /**
+   * Set on a member's copy of a shared script if the member lacks its `package_script`. Only its deps
+   * and sources are left. This is the error for whoever names it.
+   */
+  absent?: Diagnostic;
+  /** `--no-deps` has left out some of its deps. */
+  lacksDeps?: boolean;
   /** What runs side by side before its commands. Only a stand-in for called scripts has calls here. */
   deps: Call[];
   steps: Step[];
@@ -137,8 +146,8 @@ export function runKey(job: Job, own: Values): string {
 }
 
 /** Whether a job has `deps` and no `run`, so that as a target it stands for those deps. */
-export function standsForDeps({ deps, steps }: Job): boolean {
-  return deps.length > 0 && steps.length === 0;
+export function standsForDeps({ deps, steps, absent }: Job): boolean {
+  return deps.length > 0 && steps.length === 0 && !absent;
 }
 
 /** Whether a job's deps run one after another. A matrix orders the deps of each combination only. */

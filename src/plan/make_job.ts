@@ -15,6 +15,7 @@ import { code, type Filled, leadOf, skip } from "./filled.ts";
 import { Filler, type Shared } from "./filler.ts";
 import { type Call, type Command, type Job, NO_SERVICES, type Pattern, type Step } from "./job.ts";
 import { ruledOut } from "./names/mod.ts";
+import { resolvePackageScript } from "./package_script.ts";
 import { NO_VALUES, type Values } from "./values.ts";
 
 /** A script, and all that decides what it will do. */
@@ -118,6 +119,26 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
     return { text: line, span };
   };
   const { ready } = script;
+  const planned = {
+    dir: script.dir && fill(script.dir),
+    sources: script.sources && [
+      ...fileWideSources(script).map((it) => ({ ...pattern(it), isInherited: true })),
+      ...script.sources.map(pattern),
+    ],
+    deps: script.deps.map((template) => ({ ...step(template) as Call, dep: true })),
+    missing: filler.missing,
+    reads: filler.reads,
+  };
+  const steps = ((context.windows && script.runWindows) || script.run || []).map(step);
+  const found = script.packageScript &&
+    collecting(diagnostics, () => resolvePackageScript(script, values, lineOf));
+  if (found?.absent && script.sharedBy) {
+    return { ...emptyJob(request), ...planned, absent: found.absent };
+  }
+  if (found?.absent) diagnostics.push(found.absent);
+  else if (found) {
+    steps.push({ kind: "command", line: found.line, span: script.packageScript!.span });
+  }
 
   const env = new Map<string, Filled>();
   for (const table of [...settingsOf(script).reverse().map((it) => it.env), script.env]) {
@@ -133,13 +154,9 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
     shell,
     shellFlags,
     shellIsNamed,
-    dir: script.dir && fill(script.dir),
+    ...planned,
     env,
     confirm: script.confirm && fill(script.confirm),
-    sources: script.sources && [
-      ...fileWideSources(script).map((it) => ({ ...pattern(it), isInherited: true })),
-      ...script.sources.map(pattern),
-    ],
     outputs: script.outputs?.map(pattern),
     condition: script.condition && probe(script.condition),
     requires: script.requires.map(pattern),
@@ -150,13 +167,10 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
       log: ready.log && pattern(ready.log),
       run: ready.run && probe(ready.run),
     },
-    deps: script.deps.map((template) => ({ ...step(template) as Call, dep: true })),
-    steps: ((context.windows && script.runWindows) || script.run || []).map(step),
+    steps,
     onSuccess: context.events ? script.onSuccess.map(step) : [],
     onError: context.events ? script.onError.map(step) : [],
     finally: script.finally.map(step),
-    missing: filler.missing,
-    reads: filler.reads,
     readsAll: false,
     skipsSome: false,
     height: 0,

@@ -87,6 +87,15 @@ export class Planner {
     return job;
   }
 
+  /** Gives a planned root more deps. Each has the values that it would have as a call of its `caller`. */
+  addDeps(root: Job, added: [caller: Job, call: Call][]): void {
+    const calls = added.map(([caller, call]): Call => (
+      { ...call, job: this.#follow(this.#request(caller, call)!) }
+    ));
+    root.deps = [...root.deps, ...calls];
+    this.#finish({ job: root, calls, next: calls.length });
+  }
+
   /** Plans a call that had to wait for the run: a recursive one, or one with a snippet in it. */
   planLate(caller: Job, call: Call, line: Filled): Call {
     const written: Call = { kind: "call", line, span: call.span, dep: call.dep };
@@ -115,11 +124,10 @@ export class Planner {
     if (script.onError.length + script.onSuccess.length > 0) options.delete("continue_on_err");
     for (const option of combination ? [] : script.options) options.add(option);
     const passedOn = !this.#survey || caller.script.combination;
-    const target = this.#bindValues(
-      script,
-      passedOn ? inherit(caller.values, own, script) : own,
-      span,
-    );
+    const values = passedOn
+      ? inherit(dep ? valuesForDeps(caller) : caller.values, own, script)
+      : own;
+    const target = this.#bindValues(script, values, span);
     const parallel = caller.script === this.#rootParallel?.root
       ? this.#rootParallel.parallel
       : undefined;
@@ -147,7 +155,7 @@ export class Planner {
       (word) => word.map((it) => ({ ...it, snippet: it.snippet?.id })),
     );
     const implied = [...values.named].filter(([, it]) => it.implied).map(([name]) => name);
-    const positions = [values.taken, values.restFrom];
+    const positions = [values.taken, values.restFrom, JSON.stringify(values.meantFor)];
     const key =
       [idOf(script), [...options].sort(), parallel, implied, positions, pieces].join("\0") +
       (script.standsFor ? request.eachTime : "");
@@ -220,9 +228,10 @@ export class Planner {
 
   /** Gathers the values and services that a job's callees use, and how deep they go. */
   #finish({ job, calls }: Visit): void {
-    for (const { job: callee, own = NO_VALUES, dep, span } of calls) {
+    for (const { job: callee, own = NO_VALUES, dep, span, explicit } of calls) {
       job.readsAll ||= callee?.readsAll ?? true;
       if (!callee) continue;
+      if (explicit && callee.absent) this.#diagnostics.push({ ...callee.absent, span });
       job.skipsSome ||= callee.skipsSome;
       for (const key of inheritedReads(job, callee, own)) job.reads.add(key);
       // In a survey the callee does not pass its values on, so their use cannot be seen.
@@ -238,6 +247,13 @@ export class Planner {
       );
     }
   }
+}
+
+function valuesForDeps({ values, script, steps }: Job): Values {
+  if (values.positional.length === 0 || (steps.length === 0 && !script.packageScript)) {
+    return values;
+  }
+  return { ...values, meantFor: values.meantFor ?? script.packageScript?.text ?? "" };
 }
 
 /** Those of a caller's values that its callee uses, as keys of the caller's `reads`. */

@@ -1,5 +1,5 @@
 import { collecting, type Diagnostic, UserError, userError } from "../model/diagnostic.ts";
-import { findScript } from "../model/lookup.ts";
+import { findScript, memberOf } from "../model/lookup.ts";
 import type { Script } from "../model/task_file.ts";
 import { type Filled, isKnown, leadOf, shownOf, textOf } from "./filled.ts";
 import type { Call } from "./job.ts";
@@ -24,14 +24,16 @@ export function readCall(
   const found = call.script ? undefined : collecting(diagnostics, () => split(call, holder));
   if (!found) return [call];
   const { name, scripts, rest } = found;
+  const explicit = scripts[0]?.packageScript && !/[*^]/.test(name) &&
+    memberOf(scripts[0]) !== memberOf(holder) && findScript(holder.file, name) !== undefined;
   const targets = scripts.length === 1 || mayMultiply
     ? scripts
     : [standIn(name, scripts, holder.file)];
   return targets.map((script) => {
-    if (rest.length === 0) return { ...call, script, own: NO_VALUES };
+    if (rest.length === 0) return { ...call, script, explicit, own: NO_VALUES };
     const { values, problems } = readWords(rest, { script, span });
     diagnostics.push(...problems);
-    return { ...call, script, own: values };
+    return { ...call, script, explicit, own: values };
   });
 }
 

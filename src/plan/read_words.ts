@@ -4,6 +4,7 @@ import { didYouMean } from "../model/suggest.ts";
 import type { Argument, Script } from "../model/task_file.ts";
 import { isVariableName } from "../model/template.ts";
 import { asText, code, type Filled, leadOf, shownOf, skip, textOf } from "./filled.ts";
+import { foreignFlagHint } from "./other_runners.ts";
 import { receiversOf, takesRest, type Value, type Values } from "./values.ts";
 
 /** A flag of xeq itself. */
@@ -13,12 +14,16 @@ export interface Flag {
   alias?: string;
   /** What help calls its value. `[N]` is an optional count, and `[=X]` must follow a `=`. */
   value?: string;
+  /** It may be given again, which is the same as a comma between the values. */
+  repeats?: boolean;
   help: string;
 }
 
 /** What may stand among the words. */
 export interface Grammar {
   script?: Script;
+  /** The name by which it was asked for. */
+  scriptName?: string;
   /** xeq's own flags. A call has none: there an unknown flag is a positional value. */
   flags?: readonly Flag[];
   /** Under `rxe`, every value belongs to a declared argument. */
@@ -145,7 +150,7 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
         `Write --${target.name} VALUE, or --${target.name}=VALUE if it starts with a dash.`;
       fail(`--${target.name} needs a value`, hint);
     } else if ("type" in target) addNamed(target.name, value ? asText(value) : code("true"));
-    else result.flags.set(target.name, value ? textOf(value) : true);
+    else setFlag(result.flags, target, value ? textOf(value) : true);
   }
 
   let advice: string | undefined;
@@ -168,8 +173,8 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
       addToRest(word);
     } else if (grammar.flags && isFlagLike(word)) {
       advice ??= grammar.adviceAt?.(result.count - 1);
-      const written = leadOf(word).split("=")[0];
-      fail(`Unknown flag ${written}`, unknownFlagHint(written, grammar, advice));
+      const [written, value = textOf(words[result.count] ?? [])] = leadOf(word).split("=");
+      fail(`Unknown flag ${written}`, unknownFlagHint(written, value, grammar, advice));
       result.unknownFlag = true;
       // What follows may be the unknown flag's value, and would only add a misleading error.
       if (grammar.declaredOnly) break;
@@ -178,9 +183,19 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
   return result;
 }
 
+/** Notes a flag's value. The last one wins, unless the flag repeats. */
+export function setFlag(
+  flags: Words["flags"],
+  { name, repeats }: Flag,
+  value: string | true,
+): void {
+  flags.set(name, repeats && flags.has(name) ? `${flags.get(name)},${value}` : value);
+}
+
 function unknownFlagHint(
   written: string,
-  { script, flags = [] }: Grammar,
+  value: string,
+  { script, scriptName, flags = [] }: Grammar,
   advice?: string,
 ): string {
   const name = written.replace(/^--/, "");
@@ -190,9 +205,8 @@ function unknownFlagHint(
     return `<${name}> is given by position, so leave out ${written}.`;
   }
   const known = [...args.filter((it) => !it.positional), ...flags].map((it) => `--${it.name}`);
-  const guess = written === "--filter"
-    ? "For one member, name it: xeq MEMBER:NAME."
-    : written.startsWith("--") && didYouMean(written, known);
+  const guess = foreignFlagHint(written, value, scriptName) ??
+    (written.startsWith("--") && didYouMean(written, known));
   return [guess, advice].filter(Boolean).join(" ") ||
     "`xeq --help` shows the flags, and `xeq list` the scripts.";
 }

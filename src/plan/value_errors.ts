@@ -28,7 +28,7 @@ export function missingValue({ script, values }: Job, { placeholder, span }: Mis
 export function missingValues(job: Job, called: boolean): Diagnostic[] {
   const { script, values } = job;
   if (job.skipped || script.standsFor) return [];
-  const required = script.args.filter(({ name }) => !values.named.has(name));
+  const required = job.absent ? [] : script.args.filter(({ name }) => !values.named.has(name));
   const errors = required.map((argument) => {
     const { name, type, choices, positional, span } = argument;
     const what = type === "choice" ? `one of ${choices.join(", ")}` : `a ${type} value`;
@@ -50,7 +50,9 @@ export function missingValues(job: Job, called: boolean): Diagnostic[] {
 
 /** Warnings for the values written for a job that nothing it reaches uses. */
 export function unusedValues(job: Job, own: Values, span?: Span): Diagnostic[] {
-  if (job.skipsSome || (own.named.size === 0 && own.positional.length === 0)) return [];
+  if (job.skipsSome || job.absent || (own.named.size === 0 && own.positional.length === 0)) {
+    return [];
+  }
   const unused = (value: string, hint?: string): Diagnostic =>
     warning(`Nothing in "${job.script.name}" uses the value ${value}`, span, hint);
   const { args, vars, file } = job.script;

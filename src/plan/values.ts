@@ -20,6 +20,11 @@ export interface Values {
   complete?: boolean;
   /** How many words {@link bind} took from the front of `positional` for declared arguments. */
   taken?: number;
+  /**
+   * Set where the positional values have come down to a dep from a script that has commands: its
+   * `package_script`, or else "". The flags of a test runner mean nothing to the build before it.
+   */
+  meantFor?: string;
 }
 
 export const NO_VALUES: Values = { named: new Map(), positional: [] };
@@ -48,7 +53,8 @@ export function takesRest(script: Script): boolean {
 export function inherit(caller: Values, own: Values, callee: Script): Values {
   if (own.positional.length === 0 && !own.complete) {
     const named = own.named.size > 0 ? new Map([...caller.named, ...own.named]) : caller.named;
-    return { named, positional: caller.positional, restFrom: caller.restFrom };
+    const { positional, restFrom, meantFor } = caller;
+    return { named, positional, restFrom, meantFor };
   }
   const named = new Map(caller.named);
   for (const script of receiversOf(callee)) {
@@ -110,7 +116,8 @@ export function bind(
     if (value) named.set(argument.name, value);
     else named.delete(argument.name);
   }
-  return { named, positional: values.positional.slice(taken, values.restFrom), taken };
+  const { positional, restFrom, meantFor } = values;
+  return { named, positional: positional.slice(taken, restFrom), taken, meantFor };
 }
 
 function boundValue(

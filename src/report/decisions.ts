@@ -201,6 +201,8 @@ export function reasonText(reason: Reason | RestoreRefusal): string {
       return "its dir lies outside the root, where :auto does not look";
     case "call-after-cd":
       return `it calls "${reason.script}" after a cd`;
+    case "deps-left-out":
+      return "--no-deps left out what it depends on";
     case "call-by-snippet":
       return "a snippet decides what it calls";
     case "dep-without-fingerprint":

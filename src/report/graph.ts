@@ -1,5 +1,6 @@
+import { addNew } from "../model/sets.ts";
 import { shownOf } from "../plan/filled.ts";
-import type { Job } from "../plan/job.ts";
+import type { Call, Job } from "../plan/job.ts";
 import type { Palette } from "./terminal.ts";
 import { oneLine } from "./text.ts";
 
@@ -28,8 +29,10 @@ export function graphOf(roots: Job[]): Graph {
       continue;
     }
     const from = job.script.name;
-    if (graph.has(from)) continue;
-    const { deps: dep, steps: call, onSuccess: on_success, onError: on_error } = job;
+    if (job.absent) { for (const { job: dep } of depsOf(job)) if (dep) jobs.add(dep); }
+    if (graph.has(from) || job.absent) continue;
+    const dep = depsOf(job);
+    const { steps: call, onSuccess: on_success, onError: on_error } = job;
     const edges: Edge[] = [];
     for (
       const [kind, steps] of Object.entries({
@@ -55,6 +58,16 @@ export function graphOf(roots: Job[]): Graph {
     graph.set(from, edges);
   }
   return graph;
+}
+
+/** A script that its member lacks is left out, and its own deps take its place. */
+function depsOf({ deps }: Job): Call[] {
+  const calls = [...deps];
+  const seen = new Set(deps.map(({ job }) => job));
+  for (const { job } of calls) {
+    if (job?.absent) calls.push(...job.deps.filter((it) => addNew(seen, it.job)));
+  }
+  return calls.filter(({ job }) => !job?.absent);
 }
 
 function isMatrix({ script }: Job): boolean {

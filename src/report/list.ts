@@ -118,7 +118,14 @@ function renderScript({ name, script, isDefault, members }: Listed, paint: Palet
   ].filter(Boolean).join(" ");
   const facts = [
     ...[...matrix ?? []].map(([key, values]) => `matrix ${key}: ${values.join(", ")}`),
-    ...Object.entries({ deps, requires, if: condition && [condition], sources, outputs })
+    ...Object.entries({
+      deps,
+      requires,
+      if: condition && [condition],
+      sources,
+      outputs,
+      package_script: script.packageScript && [script.packageScript],
+    })
       .filter(([, list]) => list?.length).map(([key, list]) => `${key}: ${texts(list).join(", ")}`),
   ];
   const body = [...facts, ...entriesOf(script)].flatMap((text) => text.trimEnd().split("\n"));
@@ -134,6 +141,7 @@ export function listJson(rows: Listed[]): unknown[] {
     name,
     description: script.description ?? null,
     run: entriesOf(script),
+    package_script: script.packageScript?.text ?? null,
     default: isDefault,
     file: authorOf(script).path,
     dir: script.dir?.text ?? null,

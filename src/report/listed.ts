@@ -2,6 +2,7 @@ import { allScripts, defaultOf } from "../model/lookup.ts";
 import { addNew } from "../model/sets.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import { ruledOut } from "../plan/names/mod.ts";
+import { isAbsent } from "../plan/package_script.ts";
 import { PLATFORM } from "../system/environment.ts";
 
 /** A script as `list`, completions and the picker offer it. */
@@ -32,7 +33,7 @@ export function listedScripts(here: TaskFile, { all, eachMember }: Listing = {})
       rows.push({ name, script, members, isDefault: name === wanted });
     }
   };
-  const scripts = allScripts(here);
+  const scripts = allScripts(here).filter((it) => !isAbsent(it));
   const copies = Map.groupBy(
     scripts.filter((it) => it.sharedBy && it.file !== here),
     ({ span }) => span,

@@ -100,7 +100,9 @@ export function schemaOf(format: Format): Schema {
           SCRIPT_KEYS,
           (it, name) => name === "parallel_threads" ? { ...it, minimum: 2 } : it,
         ),
-        anyOf: ["run", "run_windows", "deps"].map((name) => ({ required: [name] })),
+        anyOf: ["run", "run_windows", "package_script", "deps"].map((name) => ({
+          required: [name],
+        })),
       },
       argument: object(ARGUMENT_KEYS),
       ready: object(READY_KEYS),

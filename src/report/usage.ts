@@ -29,8 +29,15 @@ export function synopsisOf(script: Script): string {
 
 /** The placeholders in a script's own commands that the command line can fill without a declaration. */
 function undeclared(script: Script): Placeholder[] {
-  const { run = [], deps, dir, env, vars, args } = script;
-  const templates = [...run, ...deps, ...dir ? [dir] : [], ...env.values(), ...vars.values()];
+  const { run = [], deps, dir, env, vars, args, packageScript } = script;
+  const templates = [
+    ...run,
+    ...deps,
+    dir ?? [],
+    packageScript ?? [],
+    ...env.values(),
+    ...vars.values(),
+  ].flat();
   const open = templates.flatMap(({ parts }) => placeholdersOf(parts)).filter(({ kind, name }) =>
     kind !== "env" && kind !== "snippet" && !args.some((it) => it.name === name) &&
     !script.matrix?.has(name) && !(name === "member" && script.file.member)

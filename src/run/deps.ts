@@ -10,11 +10,6 @@ export class Deps {
   mayCycle = false;
   readonly #runs = new Map<string, DepRun>();
 
-  /** The run of a dep that has been asked for. */
-  find(job: Job, own: Values): DepRun | undefined {
-    return this.#runs.get(runKey(job, own));
-  }
-
   /** Waits for a dep, and starts it with `start` if nothing has yet. */
   async need(
     job: Job,

@@ -43,7 +43,6 @@ export class Executor {
   readonly #steps: Steps;
   readonly #terminalLock: TerminalLock;
   readonly #callees: Callees;
-  readonly #deps = new Deps();
   readonly #activity = new Activity();
   readonly #root: JobRun;
   readonly #values: Values;
@@ -74,7 +73,7 @@ export class Executor {
     const terminalLock = new TerminalLock(pool, emit);
     const callees = new Callees({
       ...settings,
-      deps: this.#deps,
+      deps: new Deps(),
       pool,
       terminalLock,
       failures,
@@ -124,6 +123,7 @@ export class Executor {
     const { job } = run;
     if (job.skipped) return this.#skip(job, `it ${job.skipped}`);
     const before = job.deps.length > 0 ? await this.#callees.allDeps(run, caller) : OK;
+    if (job.absent) return before;
     const after = await this.#failures.catching(run, async () => {
       const folder = await this.#folder(run, caller, before);
       if (folder === undefined) return before;
@@ -225,7 +225,6 @@ export class Executor {
     const context = {
       ...this.#settings,
       activity: this.#activity,
-      deps: this.#deps,
       terminalLock: this.#terminalLock,
       snippets: this.#snippets,
       isStopped,

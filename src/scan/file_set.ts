@@ -1,6 +1,6 @@
-import { type Diagnostic, userError, warning } from "../model/diagnostic.ts";
+import { type Diagnostic, type Span, userError, warning } from "../model/diagnostic.ts";
 import { type Glob, parseGlob, type Segment } from "../model/glob.ts";
-import type { Script } from "../model/task_file.ts";
+import { type Script, SCRIPT_MANIFESTS } from "../model/task_file.ts";
 import { code, type Filled, type Piece, shownOf, skip, textOf } from "../plan/filled.ts";
 import type { Pattern } from "../plan/job.ts";
 import type { Sources } from "../plan/sources.ts";
@@ -39,20 +39,21 @@ export function fileSet({ file }: Script, folder: string, patterns: Pattern[]): 
   };
 }
 
-/** The sets of a script's sources. In a member they include its manifests, unless `:auto` has those. */
+/**
+ * The sets of a script's sources. Unless `:auto` has those, they include a member's manifests, and
+ * the one that holds a `package_script`.
+ */
 export function sourceSets(script: Script, folder: string, sources: Sources): FileSet[] {
-  const { member, base } = script.file;
-  const { globs: patterns, auto } = sources;
-  if (auto && patterns.every(({ text }) => textOf(text)[0] === "!")) return [];
-  if (auto || !member?.manifests.length) return [fileSet(script, folder, patterns)];
-  const manifests = member.manifests.map((name) => ({
-    text: code(name),
-    span: member.span,
-    isInherited: true,
-  }));
-  return folder === base
-    ? [fileSet(script, folder, [...patterns, ...manifests])]
-    : [fileSet(script, folder, patterns), fileSet(script, base, manifests)];
+  const { packageScript, file: { member, base } } = script;
+  const { globs, auto } = sources;
+  if (auto && globs.every(({ text }) => textOf(text)[0] === "!")) return [];
+  if (auto) return [fileSet(script, folder, globs)];
+  const implied = (names: readonly string[], span: Span): Pattern[] =>
+    names.map((name) => ({ text: code(name), span, isInherited: true }));
+  const manifests = member ? implied(member.manifests, member.span) : [];
+  if (member && folder === base) return [fileSet(script, folder, [...globs, ...manifests])];
+  const own = packageScript ? [...globs, ...implied(SCRIPT_MANIFESTS, packageScript.span)] : globs;
+  return [fileSet(script, folder, own), ...manifests[0] ? [fileSet(script, base, manifests)] : []];
 }
 
 /** A folder as records name it: from the base folder, with `/`. */

@@ -80,7 +80,7 @@ export interface RunFacts {
    * A finished dep, whose digest stands for all beneath it. Any other dep is followed. Without this
    * function, the outputs of deps count as outputs, not as sources.
    */
-  finished?(dep: Call): FinishedDep | undefined;
+  finished?(dep: Call): FinishedDep | undefined | Promise<FinishedDep>;
 }
 
 type Draft = { -readonly [Key in keyof Inputs]: Inputs[Key] };
@@ -169,6 +169,7 @@ function addSettings(inputs: Draft, { job, own, folder, role }: Visit): void {
   ]);
   add("env", [[...job.env].map(([name, value]) => [name, text(value)]), outerEnv(inputs, job)]);
   add("shell", job.shellFlags ? [job.shell, ...job.shellFlags] : job.shell);
+  if (job.lacksDeps) inputs.alwaysRuns = { kind: "deps-left-out" };
   if (role === "callee" && cacheOf(job.script) === false) inputs.uncached = true;
 }
 
@@ -242,7 +243,7 @@ async function follow(
   if (!call.script) inputs.alwaysRuns = { kind: "call-by-snippet" };
   if (!job) return undefined;
   const isOver = call.dep && from.role !== "callee";
-  const finished = isOver && hasSources(job) ? facts.finished?.(call) : undefined;
+  const finished = isOver && hasSources(job) ? await facts.finished?.(call) : undefined;
   if (finished) {
     const { digest } = finished;
     if (!digest) inputs.alwaysRuns = { kind: "dep-without-fingerprint", script: job.script.name };

@@ -68,7 +68,9 @@ function mergeBase(git: WorkTree, given?: string): { ref: string; base: string }
         commitOf("HEAD") ? "there is no origin/HEAD, main or master" : "there is no commit yet",
       );
     }
-    const hint = "Give --affected a branch, a tag or a commit.";
+    const hint = commitOf(`origin/${given}`)
+      ? `Did you mean --affected=origin/${given}?`
+      : "Give --affected a branch, a tag or a commit.";
     throw userError(`git knows no commit named "${given}"`, undefined, hint);
   }
   const base = git.ask("merge-base", commit, "HEAD").out.trim();

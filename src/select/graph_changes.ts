@@ -1,6 +1,7 @@
 // Changes to task files and manifests, which may have changed which scripts and members are linked.
 import { TASK_FILE_NAMES } from "../load/locate.ts";
 import { managerOf, MANIFESTS, readManifest } from "../load/managers/mod.ts";
+import { memberOf, scriptOfMember } from "../model/lookup.ts";
 import type { Member } from "../model/task_file.ts";
 import type { Job } from "../plan/job.ts";
 import { upstreamMembers } from "../plan/names/patterns.ts";
@@ -12,7 +13,7 @@ import type { Change } from "./changes.ts";
 /** Says that `^` or a pattern may have meant other scripts before. */
 export function depsReason({ script }: Job, changed: ChangedFiles): string | undefined {
   const words = script.deps.flatMap(({ text }) => text.trim().split(/\s/)[0].split(","));
-  const { member } = script.file;
+  const member = memberOf(script);
   const shaping = shapingChanges(changed);
   if (shaping.length === 0) return undefined;
   if (words.some((it) => it.includes("*") || script.file.workspace?.shared.has(it))) {
@@ -25,7 +26,7 @@ export function depsReason({ script }: Job, changed: ChangedFiles): string | und
   for (const name of words.filter((it) => it[0] === "^")) {
     const looked = upstreamMembers(member, name.slice(1));
     // Those that have the script are deps, and speak for themselves.
-    const passed = [member, ...looked.filter((it) => !it.open().file!.scripts.has(name.slice(1)))];
+    const passed = [member, ...looked.filter((it) => !scriptOfMember(it, name.slice(1)))];
     const reason = firstOf(
       passed,
       (it) =>

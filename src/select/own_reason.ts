@@ -4,7 +4,7 @@ import { fileSet, sourceSets } from "../scan/file_set.ts";
 import { autoSourceOf } from "../scan/inputs.ts";
 import { TASK_FILE_NAMES } from "../load/locate.ts";
 import { memberOf, settingsOf } from "../model/lookup.ts";
-import type { TaskFile } from "../model/task_file.ts";
+import { SCRIPT_MANIFESTS, type TaskFile } from "../model/task_file.ts";
 import { isKnown } from "../plan/filled.ts";
 import { callsOf, type Job } from "../plan/job.ts";
 import { sortSources } from "../plan/sources.ts";
@@ -29,6 +29,9 @@ export function ownReason(job: Job, folder: string, comparison: Comparison): str
     (path) => changed.at(path),
   );
   if (taskFile) return taskFile;
+  const manifest = script.packageScript &&
+    firstOf(SCRIPT_MANIFESTS, (name) => changed.at(resolve(folder, name)));
+  if (manifest) return manifest;
   const patterns = [...sources ?? [], ...outputs ?? []].map(({ text }) => text);
   if (![...patterns, dir ?? []].every(isKnown)) return "a snippet decides which files it reads";
   if (callsOf(job).some((it) => !it.job)) return "it makes a call that only the run can follow";
@@ -36,7 +39,7 @@ export function ownReason(job: Job, folder: string, comparison: Comparison): str
   const wanders = job.steps.some((it) => it.kind === "command" && it.cd) &&
     job.steps.some((it) => it.kind === "call");
   return (sources && sourcesReason(job, folder, comparison)) ??
-    (!sources || wanders ? unlistedReason(job, folder, comparison) : undefined) ??
+    ((!sources && !job.absent) || wanders ? unlistedReason(job, folder, comparison) : undefined) ??
     (outputs && changed.among([fileSet(script, folder, outputs)], true)) ??
     depsReason(job, changed);
 }

@@ -40,9 +40,9 @@ test("which folders are members, and what they are called", {
   "libs/deep/core/rxe.yaml": "needs: [web]",
   "libs/node_modules/x/package.json": "{}",
 }, async (p) => {
-  const { out, err } = await p.run("xeq w");
+  const out = await p.out("xeq w");
   assertEquals(sorted(out), ["<-a b;$(touch ran),*>", "<apps/core>", "<libs/deep/core>", "<web>"]);
-  assertHas(err, '"none/*" matches no member', "xeq.toml:1:48");
+  assertHas((await p.run("xeq validate")).err, '"none/*" matches no member', "xeq.toml:1:48");
   assertEquals(await p.out("xeq apps/core:w"), "<apps/core>\n");
 });
 

@@ -67,7 +67,8 @@ export function cache(flags: Flags, action?: string): number {
 
 /** `xeq cache key NAME`. Its words are those of a run. */
 export async function cacheKey(words: string[]): Promise<number> {
-  const { job, own } = await prepare(await openRequest(readRequest("xeq", ["run", ...words])));
+  const invocation = await openRequest(readRequest("xeq", ["run", ...words]));
+  const { job, own } = await prepare(invocation, { allowPrivate: true });
   const previews = job ? await lookAhead(job, own) : [];
   if (previews.length === 0) {
     const { name, span } = job?.script ?? {};

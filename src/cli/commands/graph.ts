@@ -8,7 +8,7 @@ import { logDiagnostics } from "../../report/diagnostics.ts";
 import { graphJson, graphOf, renderLines, renderMermaid, renderTree } from "../../report/graph.ts";
 import { log, paletteFor, print, printJson } from "../../report/terminal.ts";
 import { visible } from "../../report/text.ts";
-import { choose } from "../choose.ts";
+import { choose, isChoosing, rootFor } from "../choose.ts";
 import type { Flags } from "../flags.ts";
 import { openToShow, warningsOf } from "../open_file.ts";
 import { hiddenScript } from "../subcommands.ts";
@@ -25,14 +25,15 @@ export async function graph(flags: Flags, name?: string, word?: string): Promise
   const { here: file, root } = opened;
   logDiagnostics(hiddenScript(word, file));
   const scripts = name === undefined ? allScripts(file) : [targetNamed(name, { file })];
-  const choosing = flags.has("affected") || flags.has("shard");
   const surveyed = survey(
-    choosing && name === undefined ? [standIn("all", scripts, file)] : scripts,
+    isChoosing(flags) && name === undefined
+      ? [standIn("all", scripts, file)]
+      : scripts.map((it) => rootFor(it, flags)),
   );
   const diagnostics = [...warningsOf(opened), ...surveyed.diagnostics];
   const selection = hasErrors(diagnostics)
     ? undefined
-    : await choose(flags, surveyed.roots[0], NO_VALUES, root);
+    : await choose(flags, surveyed.roots[0], NO_VALUES, opened, surveyed.planner);
   const chosen = selection?.job ? [selection.job] : [];
   const edges = graphOf(selection ? chosen : surveyed.roots);
   if (selection) log(paletteFor("stderr").dim(`• ${visible(selection.summary)}`));
@@ -41,7 +42,13 @@ export async function graph(flags: Flags, name?: string, word?: string): Promise
   else if (root.workspace && edges.size > LARGEST_TREE) {
     print(renderLines(edges, paletteFor("stdout")));
   } else if (edges.size > 0) {
-    print(renderTree(edges, name !== undefined && !scripts[0].standsFor, paletteFor("stdout")));
+    print(
+      renderTree(
+        edges,
+        name !== undefined && !surveyed.roots[0].script.standsFor,
+        paletteFor("stdout"),
+      ),
+    );
   }
   logDiagnostics([...diagnostics, ...selection?.warnings ?? []]);
   return hasErrors(diagnostics) ? 1 : 0;

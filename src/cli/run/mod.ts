@@ -1,6 +1,6 @@
 import { UserError } from "../../model/diagnostic.ts";
 import { textOf } from "../../plan/filled.ts";
-import { reachable } from "../../plan/job.ts";
+import { type Job, reachable, standsForDeps } from "../../plan/job.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import { paletteFor, print } from "../../report/terminal.ts";
 import type { Program } from "../flags.ts";
@@ -82,12 +82,27 @@ export async function run(request: Request): Promise<number> {
   if (selection && !(job && whole.options.has("quiet"))) {
     session.emit({ kind: "note", text: selection.summary });
   }
+  const absent = selection ? undefined : absentEverywhere(whole);
+  if (absent) session.emit({ kind: "note", text: `No member has a "${absent}" script` });
   if (job && strace) return await auditing!.audit(strace, session, job, prepared);
   if (job) return await session.run(job, prepared);
   if (prepared.trace !== undefined) {
     (await import("./trace_file.ts")).writeTrace(prepared.trace, []);
   }
   return 0;
+}
+
+/** The name of a `package_script`, if all that a run was asked for are copies that lack it. */
+function absentEverywhere(root: Job): string | undefined {
+  const jobs = new Set([root]);
+  for (const job of jobs) {
+    if (job.absent) continue;
+    if (!standsForDeps(job)) return undefined;
+    for (const call of job.deps) if (call.job) jobs.add(call.job);
+  }
+  return root.options.has("quiet")
+    ? undefined
+    : jobs.values().find((it) => it.absent)?.script.packageScript?.text;
 }
 
 /** Whether a file that cannot be loaded seems to have a script, whose errors must then be shown. */

@@ -1,5 +1,6 @@
 import { preflight } from "../../check/preflight.ts";
 import { type Diagnostic, hasErrors, UserError, userError } from "../../model/diagnostic.ts";
+import { isSameScript } from "../../model/lookup.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import type { Script, TaskFile } from "../../model/task_file.ts";
 import { type Job, reachable } from "../../plan/job.ts";
@@ -12,7 +13,7 @@ import { OUTPUT_MODES, type OutputMode } from "../../report/live/output_mode.ts"
 import type { Selection } from "../../select/mod.ts";
 import { getEnv, PLATFORM, readEnv } from "../../system/environment.ts";
 import { WINDOWS } from "../../system/path.ts";
-import { choose } from "../choose.ts";
+import { choose, refuseExclusions, rootFor } from "../choose.ts";
 import { type Flags, textFlag, togglesOf } from "../flags.ts";
 import { noteLastResort, type Opened, warningsOf } from "../open_file.ts";
 import type { Invocation } from "../request.ts";
@@ -20,7 +21,7 @@ import { SUBCOMMANDS } from "../subcommands.ts";
 
 /** A run that has passed every check. */
 export interface Prepared {
-  /** The run before `--affected` and `--shard` chose among its targets. */
+  /** The run before any of its targets were left out. */
   whole: Job;
   /** What is to run. There is nothing if no target was chosen. */
   job?: Job;
@@ -52,13 +53,16 @@ export function scriptOf(invocation: Opened & Invocation, bare = false): Script 
 }
 
 /** Plans an invocation and logs its warnings. Throws a UserError with all that is wrong with it. */
-export async function prepare(invocation: Opened & Invocation): Promise<Prepared> {
+export async function prepare(
+  invocation: Opened & Invocation,
+  { allowPrivate = false } = {},
+): Promise<Prepared> {
   const { flags, values: own, problems, unknownFlag, name, here, root: project } = invocation;
   const script = scriptOf(invocation);
   if (problems.length > 0) {
     throw new UserError([...warningsOf(invocation), ...problems], unknownFlag ? 2 : 1);
   }
-  if (name !== undefined) checkTyped(name, here, PLATFORM);
+  const typed = name === undefined ? [] : checkTyped(name, here, PLATFORM, allowPrivate);
   const jobs = count(flags, "jobs", 1);
   const parallel = count(flags, "parallel", 2) ?? (flags.has("parallel") || undefined);
   const output = outputMode(textFlag(flags, "output"));
@@ -70,11 +74,16 @@ export async function prepare(invocation: Opened & Invocation): Promise<Prepared
 
   const events = !flags.has("no-events");
   const planner = new Planner({ windows: WINDOWS, platform: PLATFORM, readEnv, events });
-  const whole = planner.plan(script, own, togglesOf(flags), parallel);
+  const whole = planner.plan(rootFor(script, flags), own, togglesOf(flags), parallel);
   if (!whole.options.has("quiet")) noteLastResort(invocation);
   const diagnostics = [...warningsOf(invocation), ...planner.takeDiagnostics()];
+  // A member that lacks the script may still have dependants that have it.
+  for (const script of flags.has("dependents") ? [] : typed) {
+    diagnostics.push(...absenceOf(script, planner));
+  }
+  diagnostics.push(...refuseExclusions(invocation, whole));
   const planned = !hasErrors(diagnostics);
-  const selection = planned ? await choose(flags, whole, own, project) : undefined;
+  const selection = planned ? await choose(flags, whole, own, invocation, planner) : undefined;
   const job = selection ? selection.job : whole;
   const chosen = selection?.job ? [...reachable(selection.job)] : [];
   const toRun = selection ? chosen : [...planner.jobs];
@@ -86,6 +95,13 @@ export async function prepare(invocation: Opened & Invocation): Promise<Prepared
   if (hasErrors(diagnostics)) throw new UserError(diagnostics);
   logDiagnostics(diagnostics);
   return { whole, job, selection, own, planner, project, flags, jobs, output, trace };
+}
+
+/** The error for a member's script that was typed by name, and that its package lacks. */
+function absenceOf(script: Script, { jobs }: Planner): Diagnostic[] {
+  if (!script.packageScript) return [];
+  const own = [...jobs].filter((it) => !it.script.standsFor && isSameScript(it.script, script));
+  return own.every(({ absent }) => absent) ? own.slice(0, 1).map(({ absent }) => absent!) : [];
 }
 
 /** What the jobs require and this machine lacks. A dry run starts nothing, so it is only warned. */

@@ -30,12 +30,13 @@ export const deno: Manager = {
 };
 
 /**
- * Members import each other without listing it, so the manifest gives only a name. No order
+ * Members import each other without listing it, so the manifest gives no needs. No order
  * depends on it, and so a broken one is left for Deno to report.
  */
 function parseManifest(source: Source): Manifest {
   const json = collecting([], () => parseJson(source, { comments: true }));
-  return { name: stringOf(json?.name), dependencies: [], errors: [] };
+  const scripts = json && Object.keys(objectOf(json.tasks));
+  return { name: stringOf(json?.name), scripts, dependencies: [], errors: [] };
 }
 
 /** The import map and `links`. A module may import its neighbours, so its whole folder counts. */

@@ -1,4 +1,5 @@
 import type { Diagnostic, Source, Span } from "../../model/diagnostic.ts";
+import type { PackageScripts } from "../../model/task_file.ts";
 import type { Scalar } from "../node.ts";
 import type { BuildTool } from "./build_tool.ts";
 import type { Disk } from "./disk.ts";
@@ -66,7 +67,7 @@ export interface LockContext {
 }
 
 /** What xeq takes from a manifest. */
-export interface Manifest {
+export interface Manifest extends PackageScripts {
   /** The package's name, in the form that its manager compares. */
   name?: string;
   /** The name as it is written, if that may differ. */

@@ -1,6 +1,7 @@
 // npm, pnpm, Yarn and Bun.
 import { collecting, type Diagnostic, type Source, type Span } from "../../model/diagnostic.ts";
 import { covers, parseGlob } from "../../model/glob.ts";
+import type { ScriptRunner } from "../../model/task_file.ts";
 import { stat } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
 import { type JsonObject, jsonSpan, objectOf, parseJson } from "../json.ts";
@@ -169,6 +170,15 @@ class PackageJson implements Manifest {
     return this.#dependencies;
   }
 
+  get scripts(): string[] {
+    return Object.entries(objectOf(this.#json.scripts))
+      .flatMap(([name, command]) => stringOf(command) ? name : []);
+  }
+
+  get runner(): ScriptRunner | undefined {
+    return namedRunner(this.#json);
+  }
+
   get patches(): Dependency[] {
     const { overrides, resolutions, pnpm } = this.#json;
     const span = (): Span => jsonSpan(this.#source, []);
@@ -239,15 +249,21 @@ function packageWorkspace(source: Source, root: string): Declaration | undefined
   const json = parseJson(source);
   const patterns = jsonPatterns(source, json, "workspaces", "packages");
   if (!patterns) return undefined;
-  const tool = toolOf(root, String(json.packageManager));
+  const tool = toolOf(root, json);
   const declared = { tool, source, manifests: MANIFESTS };
   if (tool === "npm") return { ...declared, patterns: dropUndone(patterns), excludes: "all" };
   return { ...declared, patterns, excludes: "before", nests: tool === "yarn" };
 }
 
-function toolOf(root: string, packageManager: string): Tool {
-  const tools = ["npm", "yarn", "bun", "pnpm"] as const;
-  const named = tools.find((it) => packageManager.startsWith(`${it}@`));
+/** The package manager that `packageManager` or `devEngines` names. */
+function namedRunner({ packageManager, devEngines }: JsonObject): ScriptRunner | undefined {
+  const name = stringOf(packageManager)?.split("@")[0] ??
+    objectOf([objectOf(devEngines).packageManager].flat()[0]).name;
+  return (["npm", "yarn", "bun", "pnpm"] as const).find((it) => it === name);
+}
+
+function toolOf(root: string, json: JsonObject): Tool {
+  const named = namedRunner(json);
   if (named) return named;
   const has = (name: string): boolean => stat(resolve(root, name)) !== undefined;
   if (has("bun.lock") || has("bun.lockb")) return "bun";

@@ -149,6 +149,11 @@ export function readScript(
     const message = `"${name}" has no sources, so the cache cannot keep it`;
     reading.diagnostics.push(warning(message, fields.cache, "List the files that it reads."));
   }
+  if (fields.package_script && (fields.run || fields.run_windows)) {
+    const message = `"${name}" has both package_script and ${fields.run ? "run" : "run_windows"}`;
+    const hint = "Keep one. For more commands, give them a script of their own and use deps.";
+    reading.diagnostics.push(error(message, fields.package_script, hint));
+  }
   // A `run` of the wrong shape has its own error, and need not be reported as missing too.
   const hasRun = (table.members.get("run")?.value.kind ?? "null") !== "null";
   return {
@@ -159,6 +164,7 @@ export function readScript(
     description: fields.description?.text,
     run: hasRun ? templates(fields.run) : undefined,
     runWindows: fields.run_windows && templates(fields.run_windows),
+    packageScript: fields.package_script && template(fields.package_script),
     dir: fields.dir && template(fields.dir),
     ...readShellKeys(fields, reading),
     options: readOptions(valuesOf(fields.options), reading),

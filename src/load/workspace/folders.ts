@@ -30,6 +30,7 @@ export function findMemberFolders(
   { dotPatterns = false } = {},
 ): MemberFolder[] {
   const found = new Map<string, MemberFolder>();
+  const unmatched: Scalar[] = [];
   for (const span of globs) {
     const glob = parseGlob(span.text, !span.text.startsWith("!"));
     if (typeof glob === "string") {
@@ -37,13 +38,17 @@ export function findMemberFolders(
     } else if (glob.exclude) {
       for (const [key, { path }] of found) if (covers(glob, path.split("/"))) found.delete(key);
     } else if (!addMatches(root, glob.alternatives, span, found, diagnostics, dotPatterns)) {
-      const hint = `A member's folder holds a task file, ${MANIFESTS.join(", ")}.`;
-      diagnostics.push(warning(`"${span.text}" matches no member`, span, hint));
+      unmatched.push(span);
     }
     if (found.size > MAX_MEMBERS) {
       diagnostics.push(error("The workspace has more than the limit of 20,000 members", span));
       return [];
     }
+  }
+  for (const span of unmatched) {
+    const hint = `A member's folder holds a task file, ${MANIFESTS.join(", ")}.`;
+    const problem = warning(`"${span.text}" matches no member`, span, hint);
+    diagnostics.push({ ...problem, onlyForValidate: found.size > 0 });
   }
   return [...found.values()].sort((a, b) => a.path < b.path ? -1 : 1);
 }

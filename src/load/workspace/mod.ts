@@ -1,9 +1,9 @@
 import { type Diagnostic, error, type Span, warning } from "../../model/diagnostic.ts";
 import { covers, parseGlob } from "../../model/glob.ts";
-import { follow } from "../../model/lookup.ts";
+import { follow, replacementFor } from "../../model/lookup.ts";
 import { didYouMean } from "../../model/suggest.ts";
-import type { Linked, Member, Script, TaskFile, Workspace } from "../../model/task_file.ts";
-import { workingPath } from "../../system/files.ts";
+import type { Linked, Member, TaskFile, Workspace } from "../../model/task_file.ts";
+import { isFolder, workingPath } from "../../system/files.ts";
 import { dirname, relative, resolve, slashed } from "../../system/path.ts";
 import type { Document } from "../document.ts";
 import { membersOf, valuesOf } from "../fields.ts";
@@ -39,6 +39,7 @@ export function openWorkspace(
     memberAt: (path) => byFolder.get(path),
     neededByRoot: () => graph.neededByRoot().map(memberFor),
     patchedByRoot: (manifest) => graph.patchedByRoot(manifest).map(memberFor),
+    lacksFolder: (path) => wouldMatch(globs, path) && !isFolder(resolve(folder, path)),
     listAgain: () => findMemberFolders(folder, globs, []).map(({ path }) => path),
   };
   root.rootFolder = folder;
@@ -88,6 +89,7 @@ export function openWorkspace(
         needsAreKnown(member, graph.manifestsOf(found)) && !graph.mayLackNeeds(found),
       spanOfNeed: (other) => graph.spanOfNeed(found, foundAt.get(other.folder)!),
       packageNames: () => packageNames(graph.manifestsOf(found)),
+      scriptsIn: (file) => member.lacks(file) ? undefined : graph.manifestsOf(found).get(file),
       dependencies: (file) => graph.manifestsOf(found).get(file)?.dependencies ?? [],
     };
     members.set(name, member);
@@ -121,6 +123,14 @@ function packageNames(manifests: Map<string, Manifest>): string[] {
   return [...new Set(names.flat())];
 }
 
+/** Whether a folder, by its path from the root, would be a member or lie in one. */
+function wouldMatch(globs: Scalar[], path: string): boolean {
+  const names = slashed(path).split("/").filter((it) => it !== "" && it !== ".");
+  const last = globs.map(({ text }) => parseGlob(text, text[0] !== "!"))
+    .filter((it) => typeof it !== "string").findLast((it) => covers(it, names));
+  return last?.exclude === false;
+}
+
 /** Whether one of a workspace's globs matches a folder, or a folder above it. */
 export function mayHold(globs: Scalar[], root: string, folder: string): boolean {
   const path = slashed(relative(root, folder)).split("/");
@@ -137,16 +147,15 @@ export function addToWorkspace(file: TaskFile, member: Member, diagnostics: Diag
   const { root, folder, shared } = member.workspace;
   file.member = member;
   if (!file.workspace) file.rootFolder = folder;
-  const fromRoot = (name: string): Script | undefined => root.scripts.get(`${member.name}:${name}`);
   for (const [name, { span }] of file.scripts) {
-    const exact = fromRoot(name);
+    const exact = replacementFor(member, name);
     if (!exact) continue;
     diagnostics.push(warning(`The root's "${exact.localName}" runs in place of this script`, span));
     file.scripts.set(name, exact);
   }
   for (const [localName, script] of shared) {
     if (file.aliases.has(localName)) continue;
-    const own = file.scripts.get(localName) ?? fromRoot(localName) ??
+    const own = file.scripts.get(localName) ?? replacementFor(member, localName) ??
       { ...script, name: file.prefix + localName, localName, file, sharedBy: root };
     file.scripts.set(localName, own);
     for (const { value } of script.aliases) {

@@ -1,4 +1,4 @@
-import { follow, memberOf, ownScript } from "../../model/lookup.ts";
+import { memberOf, scriptOfMember } from "../../model/lookup.ts";
 import { placeOf } from "../../model/position.ts";
 import type { Member, Script } from "../../model/task_file.ts";
 
@@ -27,7 +27,7 @@ function needsBetween(script: Script, dep: Script): [Member, Member][] {
 
   const reachedFrom = new Map(start.needs().map((it) => [it, start]));
   for (const member of reachedFrom.keys()) {
-    if (ownScript(follow(member), name)) continue;
+    if (scriptOfMember(member, name)) continue;
     for (const next of member.needs()) if (!reachedFrom.has(next)) reachedFrom.set(next, member);
   }
   const needs: [Member, Member][] = [];
@@ -43,6 +43,5 @@ function needsBetween(script: Script, dep: Script): [Member, Member][] {
 
 /** A combination of a matrix is a copy of the script that has the name. */
 function isNamed(script: Script, member: Member, name: string): boolean {
-  const { file } = member.open();
-  return file !== undefined && ownScript(file, name)?.span === script.span;
+  return scriptOfMember(member, name)?.span === script.span;
 }

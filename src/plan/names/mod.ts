@@ -72,14 +72,23 @@ export function targetNamed(name: string, use: NameUse): Script {
   return scripts.length === 1 ? scripts[0] : standIn(name, scripts, use.file);
 }
 
-/** Throws a UserError if a script that was typed by name is private, or is not for this system. */
-export function checkTyped(name: string, file: TaskFile, platform: Platform): void {
-  for (const part of exactly(name, { file }) ? [name] : name.split(",")) {
+/**
+ * Gives the scripts that were typed by their own names, and not as a pattern. Throws a UserError if
+ * one is private, or is not for this system.
+ */
+export function checkTyped(
+  name: string,
+  file: TaskFile,
+  platform: Platform,
+  allowPrivate = false,
+): Script[] {
+  return (exactly(name, { file }) ? [name] : name.split(",")).flatMap((part) => {
     const script = exactly(part, { file });
-    if (script?.private) throw isPrivate(part, script);
+    if (script?.private && !allowPrivate) throw isPrivate(part, script);
     const reason = script && ruledOut(script, platform);
     if (reason) throw userError(`"${part}" ${reason}`, script.span);
-  }
+    return script ?? [];
+  });
 }
 
 /** Why `platforms` keeps a script from running here, if it does. */

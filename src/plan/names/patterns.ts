@@ -1,4 +1,11 @@
-import { follow, linksOf, ownScript, rootOf, workspacesOf } from "../../model/lookup.ts";
+import {
+  follow,
+  isSameScript,
+  linksOf,
+  rootOf,
+  scriptOfMember,
+  workspacesOf,
+} from "../../model/lookup.ts";
 import type { Link, Member, Script, TaskFile, Workspace } from "../../model/task_file.ts";
 import { matchesWildcard } from "../../model/wildcard.ts";
 
@@ -32,7 +39,8 @@ export function matchScripts(file: TaskFile, pattern: string, holder?: Script): 
     visited[from].add(inner);
     for (const [name, script] of inner.scripts) {
       const whole = taken(parts, from, name) === parts.length - from;
-      if (whole && !script.private && !isSame(script, holder)) found.add(script);
+      if (!whole || script.private || isSameScript(script, holder)) continue;
+      if (!isForMissingMember(script)) found.add(script);
     }
     through(linksOf(inner), from);
     if (inner.workspace && /[/@]/.test(parts[from])) throughMembers(inner.workspace, from);
@@ -61,21 +69,23 @@ export function matchInPackage(file: TaskFile, pattern: string, holder?: Script)
     .flatMap((member) => matchScripts(follow(member), rest.join(":"), holder));
 }
 
-/** A combination of a matrix is a copy of the script that holds the pattern. */
-function isSame(script: Script, holder?: Script): boolean {
-  return script.span === holder?.span && script.file === holder.file;
+function isForMissingMember({ file, localName, dir }: Script): boolean {
+  if (!dir || !localName.includes(":") || dir.parts.some((it) => typeof it !== "string")) {
+    return false;
+  }
+  return file.workspace?.lacksFolder(dir.text) ?? false;
 }
 
 /** `^name`: that script in each member that one needs, or in those that a member without it needs. */
 export function upstreamScripts(start: Member, name: string): Script[] {
-  return upstreamMembers(start, name).flatMap((it) => ownScript(follow(it), name) ?? []);
+  return upstreamMembers(start, name).flatMap((it) => scriptOfMember(it, name) ?? []);
 }
 
 /** The members that `^name` looks at. */
 export function upstreamMembers(start: Member, name: string): Member[] {
   const members = new Set(start.needs());
   for (const member of members) {
-    if (ownScript(follow(member), name)) continue;
+    if (scriptOfMember(member, name)) continue;
     for (const next of member.needs()) members.add(next);
   }
   return [...members];

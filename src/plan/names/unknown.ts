@@ -2,6 +2,7 @@ import { type Diagnostic, error, narrow, type Span } from "../../model/diagnosti
 import { allScripts } from "../../model/lookup.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import type { TaskFile } from "../../model/task_file.ts";
+import { exclusionHint } from "../other_runners.ts";
 import { longNames } from "./long_names.ts";
 
 const known = new WeakMap<TaskFile, string[]>();
@@ -42,6 +43,7 @@ export function unknownScript(name: string, file: TaskFile, span?: Span): Diagno
 
 /** Explains a name that would mean a script if it were put a little differently. */
 function nearMiss(name: string, file: TaskFile): string | undefined {
+  if (/^!./.test(name)) return exclusionHint(name);
   if (file.workspace?.shared.has(name)) return "It is shared, but `workspace` matches no member.";
   if (file.scripts.has(`*:${name}`)) {
     return `To share "*:${name}", put workspace = ["packages/*"] at the top.`;

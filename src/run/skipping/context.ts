@@ -7,7 +7,6 @@ import type { Scanner } from "../../scan/mod.ts";
 import type { IndexFiles } from "../../state/indexes.ts";
 import type { RecordFile } from "../../state/record_file.ts";
 import type { Activity } from "../activity.ts";
-import type { Deps } from "../deps.ts";
 import type { Emit } from "../events.ts";
 import type { JobRun } from "../job_run.ts";
 import type { Snippets } from "../snippets.ts";
@@ -29,7 +28,6 @@ export interface SkipSettings {
 /** What skipping uses of the run around it. */
 export interface Context extends SkipSettings {
   activity: Activity;
-  deps: Deps;
   terminalLock: TerminalLock;
   snippets: Snippets;
   isStopped(): boolean;

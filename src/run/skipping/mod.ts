@@ -1,24 +1,21 @@
 // The life of a script that has `sources`. scan/ reads, decide/ decides, state/ and cache/ keep
 // results, and the files of this folder take those steps in the order of `bringUpToDate`.
 import { Cache } from "../../cache/mod.ts";
-import { digestOf, withSnippets } from "../../decide/fingerprint.ts";
 import type { AlwaysRuns } from "../../decide/reason.ts";
 import type { RecordHead } from "../../decide/record.ts";
-import { NO_FILES } from "../../decide/snapshot.ts";
 import { addNew } from "../../model/sets.ts";
 import type { Filled } from "../../plan/filled.ts";
-import { NO_VALUES, type Values } from "../../plan/values.ts";
-import { type FinishedDep, gatherInputs, standsForNothing } from "../../scan/inputs.ts";
-import { scanFiles } from "../../scan/job_files.ts";
+import type { Values } from "../../plan/values.ts";
+import { standsForNothing } from "../../scan/inputs.ts";
 import { Scanner } from "../../scan/mod.ts";
-import { hashSnippets } from "../../scan/settings.ts";
 import { IndexFiles } from "../../state/indexes.ts";
 import { RecordFile } from "../../state/record_file.ts";
-import { type DepRun, halted, type JobRun } from "../job_run.ts";
+import { halted, type JobRun } from "../job_run.ts";
 import { OK, type Outcome } from "../outcome.ts";
 import { passToCaller } from "./bindings.ts";
 import { check, skip } from "./check.ts";
 import { type Context, type SkippableRun, warn } from "./context.ts";
+import { digestOfInputs, FinishedDeps } from "./finished_deps.ts";
 import { takeLock } from "./lock.ts";
 import { OtherScripts } from "./other_scripts.ts";
 import { concludeRun, prepareRun } from "./rerun.ts";
@@ -64,14 +61,14 @@ export class Skipping {
   readonly #indexes = new IndexFiles();
   readonly #scanner: Scanner;
   readonly #others: OtherScripts;
-  /** The deps that have ended, for the fingerprints of their dependants. */
-  readonly #done = new Map<DepRun | undefined, FinishedDep>();
+  readonly #finished: FinishedDeps;
   readonly #warned = new Set<unknown>();
   #cache?: Cache;
 
   constructor(context: Context) {
     this.#context = context;
     this.#scanner = new Scanner(this.#indexes, () => context.activity.count);
+    this.#finished = new FinishedDeps(this.#scanner);
     this.#others = new OtherScripts(context.project);
   }
 
@@ -83,12 +80,14 @@ export class Skipping {
     }
     const it = await this.#skippable(run, own, folder);
     const isDep = run.dep && run.parent?.dep !== run.dep;
-    if (isDep) this.#done.set(run.dep, { job: run.job });
+    if (isDep) this.#finished.set(run.job, own, { job: run.job });
     try {
       const { outcome, record, alwaysRuns } = await bringUpToDate(it, work);
       passToCaller(it, record?.bound);
-      if (isDep && record) this.#done.set(run.dep, asFinishedDep(it, record));
-      if (isDep && standsForNothing(run.job, alwaysRuns)) this.#done.delete(run.dep);
+      if (isDep && record) this.#finished.set(run.job, own, asFinishedDep(it, record));
+      if (isDep && standsForNothing(run.job, alwaysRuns)) {
+        this.#finished.set(run.job, own, undefined);
+      }
       return outcome;
     } finally {
       it.file.lock.release();
@@ -98,9 +97,7 @@ export class Skipping {
   /** A hash of all that a service is made from, unless something of it cannot be known. */
   async fingerprintOf(run: JobRun, own: Values, folder: string): Promise<string | undefined> {
     const { inputs, resolve } = await this.#skippable(run, own, folder);
-    const scan = await scanFiles(inputs, await this.#scanner.settings(inputs));
-    if (scan.alwaysRuns) return undefined;
-    return digestOf(withSnippets(scan, await hashSnippets(inputs, resolve) ?? ""), NO_FILES);
+    return await digestOfInputs(inputs, this.#scanner, resolve);
   }
 
   /** Saves the indexes, and waits for the uploads. */
@@ -113,10 +110,7 @@ export class Skipping {
   async #skippable(run: JobRun, own: Values, folder: string): Promise<SkippableRun> {
     const context = this.#context;
     const resolve = (filled: Filled): Promise<Filled> => context.snippets.resolve(filled, run);
-    const inputs = await gatherInputs(run.job, own, folder, {
-      resolve,
-      finished: (call) => this.#done.get(context.deps.find(call.job!, call.own ?? NO_VALUES)),
-    });
+    const inputs = await this.#finished.inputsOf(run.job, own, folder, resolve);
     return {
       run,
       inputs,
