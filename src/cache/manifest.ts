@@ -1,4 +1,5 @@
 import { type Binding, BINDINGS } from "../decide/bindings.ts";
+import { isKeptOutput, type KeptOutput } from "../decide/kept_output.ts";
 import { EMPTY_FOLDER } from "../decide/ownership.ts";
 import type { Wanted } from "../decide/removal.ts";
 import { addNew } from "../model/sets.ts";
@@ -38,6 +39,8 @@ export interface Manifest {
   found: Item[];
   /** Set on an entry with no items. The results lie under keys that have the values of these too. */
   boundTo?: Binding[];
+  /** Only with `replay`. */
+  output?: KeptOutput;
 }
 
 /** An item as decide/ compares it with the outputs beneath a root. */
@@ -65,13 +68,14 @@ export function parseManifest(
   allowed: (path: string) => boolean,
 ): Manifest {
   const manifest: Manifest = JSON.parse(text);
-  const { format, items, milliseconds, found = [], boundTo } = manifest;
+  const { format, items, milliseconds, found = [], boundTo, output } = manifest;
   if (manifest.key !== key || format !== FORMAT) throw new BadEntry("belongs to another key");
   const areBindings = boundTo === undefined ||
     (Array.isArray(boundTo) && boundTo.length > 0 && boundTo.every((it) => BINDINGS.includes(it)));
   if (!areBindings || ![items, found].every((all) => Array.isArray(all) && all.every(isItem))) {
     throw new BadEntry("is damaged");
   }
+  if (output !== undefined && !isKeptOutput(output)) throw new BadEntry("is damaged");
   if (bytesOf(items) > MAX_UNPACKED_BYTES) {
     throw new BadEntry("unpacks to more than the limit of 10 GB");
   }
@@ -97,6 +101,7 @@ export function parseManifest(
     madeOnly: manifest.madeOnly === true,
     found,
     boundTo,
+    output,
     milliseconds: milliseconds > 0 && milliseconds < 2 ** 31 ? Number(milliseconds) : 0,
   };
 }

@@ -53,7 +53,7 @@ export const RUN_FLAGS: readonly RunFlag[] = [
     value: "[N]",
     help: "Run the script's commands at the same time",
   },
-  { name: "output", value: "MODE", help: `Show concurrent output as ${OUTPUT_MODES.join(", ")}` },
+  { name: "output", value: "MODE", help: `Show output as ${OUTPUT_MODES.join(", ")}` },
   { name: "trace", value: "FILE", help: "Write when each script ran, as Chrome trace JSON" },
   { name: "yes", short: "y", help: "Answer yes to every confirm" },
   { name: "no-events", short: "e", help: "Skip on_success, on_error and fallback" },

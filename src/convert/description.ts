@@ -40,6 +40,7 @@ export interface FileDescription {
   /** `[]` reads no env file. Without the key, xeq reads `.env`. */
   env_file?: string[];
   cache?: boolean;
+  replay?: boolean;
   sources?: string[];
   include?: Record<string, string>;
   vars?: Variables;
@@ -66,7 +67,7 @@ export type ReadyDescription = {
   timeout?: string;
 };
 
-/** A script. An empty table or list is left out, but for `sources`, `outputs` and `run_windows`. */
+/** A script. An empty table or list is left out, but for `sources`, `outputs`, `watch` and `run_windows`. */
 export interface ScriptDescription {
   /** Any name will do. The writer renames a script that clashes with a key, and adds an alias. */
   name: string;
@@ -103,6 +104,8 @@ export interface ScriptDescription {
   deps?: string[];
   sources?: string[];
   outputs?: string[];
+  watch?: string[];
+  pool?: string | { name: string; size: number };
   timeout?: string;
   retries?: number;
   package_script?: string;

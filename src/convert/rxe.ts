@@ -46,6 +46,7 @@ export function fromRxe(source: Source, path: string): Conversion {
     workspace: valuesOf(fields.workspace).map(({ text }) => text),
     needs: file.hasNeedsKey ? file.needs.map(({ value }) => value) : undefined,
     cache: file.cache,
+    replay: file.replay,
     sources: file.sources.length > 0 ? file.sources.map(textOf) : undefined,
     env: tableOf(file.env),
     include: Object.fromEntries(includes),
@@ -85,6 +86,7 @@ function scriptOf(script: Script, warnings: Diagnostic[]): ScriptDescription {
 }
 
 function actingKeysOf(script: Script): Partial<ScriptDescription> {
+  const { pool } = script;
   const commandText = (it: CommandTemplate): string => (it.named ? "xeq://" : "") + textOf(it);
   return {
     matrix: script.matrix &&
@@ -104,6 +106,8 @@ function actingKeysOf(script: Script): Partial<ScriptDescription> {
     deps: script.deps.map(textOf),
     sources: script.sources?.map(textOf),
     outputs: script.outputs?.map(textOf),
+    watch: script.watch?.map(textOf),
+    pool: pool && (pool.size > 1 ? { name: pool.name, size: pool.size } : pool.name),
     timeout: script.timeout?.written,
     retries: script.retries || undefined,
     package_script: script.packageScript && textOf(script.packageScript),

@@ -19,6 +19,7 @@ const SETTINGS = [
   "path",
   "env_file",
   "cache",
+  "replay",
   "sources",
 ] as const;
 
@@ -48,6 +49,8 @@ const SCRIPT_KEYS = [
   "deps",
   "sources",
   "outputs",
+  "watch",
+  "pool",
   "timeout",
   "retries",
   "package_script",
@@ -60,7 +63,7 @@ const SCRIPT_KEYS = [
 ] as const;
 
 /** Keys for which an empty list says something. */
-const KEPT_WHEN_EMPTY = ["needs", "env_file", "sources", "outputs", "run_windows"];
+const KEPT_WHEN_EMPTY = ["needs", "env_file", "sources", "outputs", "watch", "run_windows"];
 
 /** Keys whose `false` says no more than leaving them out. */
 const OFF_BY_DEFAULT = ["private", "interactive"];

@@ -1,5 +1,6 @@
 import type { Bound } from "./bindings.ts";
 import { digestOf, type Fingerprint, type Settings } from "./fingerprint.ts";
+import type { KeptOutput } from "./kept_output.ts";
 import type { RecordRefusal } from "./reason.ts";
 import type { Snapshot } from "./snapshot.ts";
 import type { Undeclared } from "./undeclared.ts";
@@ -45,6 +46,8 @@ export interface RecordHead extends Settings, Pick<Scan, "statCaches"> {
   readonly bound?: Bound;
   /** The last time that a run or a restore left fewer outputs than the one before. */
   readonly outputRemovedAt?: number;
+  /** Only with `replay`. */
+  readonly output?: KeptOutput;
 }
 
 /** Who owns each output (see ownership.ts). One that neither list names is made. */
@@ -104,7 +107,7 @@ export function refusalToRecord(run: Findings): RecordRefusal | undefined {
 /** The record that follows `last`. */
 export function nextRecord(
   scan: Scan,
-  rest: Owners & Traces & Pick<RunRecord, "failed" | "disturbed" | "bound">,
+  rest: Owners & Traces & Pick<RunRecord, "failed" | "disturbed" | "bound" | "output">,
   last: RunRecord | undefined,
   now: number,
 ): RunRecord {

@@ -123,6 +123,7 @@ function readDocument(root: Node, file: TaskFile, reading: Reading): Omit<Docume
   file.hasNeedsKey = fields.needs !== undefined;
   file.needs = valuesOf(fields.needs).map((it) => ({ value: it.text, span: it }));
   file.cache = isTrue(fields.cache);
+  file.replay = isTrue(fields.replay);
   file.sources = valuesOf(fields.sources).map((it) => readTemplate(it, reading));
 
   const shared = new Map<string, Script>();

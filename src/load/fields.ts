@@ -18,7 +18,7 @@ type Values = Scalar | (List & { items: Scalar[] });
 /** The node that each shape guarantees. */
 type NodeOf<S extends Shape> = S extends
   "values" | "variables" | "texts" | "arguments" | "scripts" | "matrix" ? Table
-  : S extends "ready" ? Table | Scalar
+  : S extends "ready" | "pool" ? Table | Scalar
   : S extends "strings" | "handler" | "options" | "choices" | "default" | "platforms" | "shell"
     ? Values
   : S extends "marker" ? Node
@@ -100,6 +100,8 @@ function invalidNodes(node: Node, shape: Shape, format: Format): Node[] {
       return unless(typed("boolean", /^(?:true|false)$/i));
     case "ready":
       return unless(node.kind === "table" || typed("boolean", /^(?:true|false)$/i));
+    case "pool":
+      return unless(node.kind === "table" || isString(node));
     case "matrix":
       return members((it) => it.kind === "array" && it.items.every(isValue));
     case "port":

@@ -1,6 +1,8 @@
 import { collecting, type Diagnostic, error, type Span, userError } from "../model/diagnostic.ts";
 import { findScript } from "../model/lookup.ts";
-import type { Link, Linked, Member, TaskFile, Workspace } from "../model/task_file.ts";
+import { placeOf } from "../model/position.ts";
+import { getOrMake } from "../model/sets.ts";
+import type { Link, Linked, Member, ScriptPool, TaskFile, Workspace } from "../model/task_file.ts";
 import { builtInVariables, readEnv } from "../system/environment.ts";
 import { realPath, stat, workingPath } from "../system/files.ts";
 import { dirname, resolve } from "../system/path.ts";
@@ -39,6 +41,7 @@ export class Loader {
   /** By the real paths of the file and its base folder, which are its identity. */
   readonly #files = new Map<string, LoadedFile>();
   readonly #workspaces: Workspace[] = [];
+  readonly #pools = new Map<string, ScriptPool>();
   #workspaceCode?: typeof Workspaces;
   #packageScripts?: PackageScriptFinder;
   #included = 0;
@@ -99,12 +102,20 @@ export class Loader {
     if (!document) return undefined;
     const { file, fields } = document;
     file.findPackageScript = (folder, name) => this.#packageScripts!.find(folder, name);
-    if (from) {
-      file.cache ??= from.file.cache;
-      file.rootFolder = from.file.rootFolder;
-    }
+    if (from) inherit(file, from.file);
+    this.#checkPools(document, diagnostics);
     this.#readEnv(file, fields.env_file && valuesOf(fields.env_file), diagnostics);
     return document;
+  }
+
+  /** A pool is one across all the files. */
+  #checkPools({ file, shared }: Document, diagnostics: Diagnostic[]): void {
+    for (const { pool } of [...file.scripts.values(), ...shared.values()]) {
+      const first = pool && getOrMake(this.#pools, pool.name, () => pool);
+      if (!first || first.size === pool.size) continue;
+      const message = `The pool "${pool.name}" has two sizes, ${first.size} and ${pool.size}`;
+      diagnostics.push(error(message, pool.span, `The first is at ${placeOf(first.span)}.`));
+    }
   }
 
   #readEnv(file: TaskFile, named: Scalar[] | undefined, diagnostics: Diagnostic[]): void {
@@ -232,8 +243,7 @@ export class Loader {
       const location = { path: `${base}/xeq.toml`, base };
       this.paths.add(location.path);
       loaded.file = { ...emptyFile(root.format, root.source, location, prefix), member };
-      loaded.file.cache = root.cache;
-      loaded.file.rootFolder = root.rootFolder;
+      inherit(loaded.file, root);
       this.#readEnv(loaded.file, undefined, found);
     }
     if (loaded.file) this.#workspaceCode!.addToWorkspace(loaded.file, member, found);
@@ -247,6 +257,12 @@ export class Loader {
       if (diagnostic.severity === "error") loaded.errors.push(diagnostic);
     }
   }
+}
+
+function inherit(file: TaskFile, from: TaskFile): void {
+  file.cache ??= from.cache;
+  file.replay ??= from.replay;
+  file.rootFolder = from.rootFolder;
 }
 
 function identityOf({ path, base }: Location): string {

@@ -24,6 +24,7 @@ export const SHAPES = {
   matrix: "a table of arrays of values",
   ready: "true or a table of checks",
   port: "a port's number",
+  pool: "a name, or a table of name and size",
 } as const;
 export type Shape = keyof typeof SHAPES;
 
@@ -61,6 +62,11 @@ export const FILE_KEYS = {
   needs: key("strings", '["core"]', "In a member's file, the members that it needs"),
   cache: key("boolean", "true", "Keep and restore the results of scripts that have sources"),
   sources: key("strings", '["$STAGE", "!:/infra"]', "Added to each script that has sources"),
+  replay: key(
+    "boolean",
+    "true",
+    "Keep what scripts print, and show it again when they are skipped",
+  ),
   cmd: key("scripts", "{}", "The commands", "rxe"),
 };
 
@@ -81,6 +87,7 @@ export const SCRIPT_KEYS = {
   deps: key("strings", '["lint", "gen mode=all"]', "Scripts to run first, each once"),
   sources: key("strings", '["src/**"]', "Skip the script while these files are unchanged"),
   outputs: key("strings", '["dist"]', "Files it makes; a change to them reruns it"),
+  watch: key("strings", '["src"]', "Replaces sources for --watch alone"),
   on_success: key("handler", '["echo done"]', "Commands, or a script's name, to run on success"),
   on_error: key("handler", '"notify"', "Commands, or a script's name, to run on failure"),
   fallback: key("string", '"rollback"', "A script to run on failure"),
@@ -102,6 +109,13 @@ export const SCRIPT_KEYS = {
   ),
   matrix: key("matrix", '{ os = ["a", "b"] }', "Run once for each combination of these values"),
   interactive: key("boolean", "true", "It gets the terminal, even beside other scripts"),
+  pool: key("pool", '"db"', "Scripts of one pool take turns"),
+};
+
+/** The keys of a `pool`. */
+export const POOL_KEYS = {
+  name: key("string", '"heavy"', "What the scripts of the pool have in common"),
+  size: key("count", "2", "How many of them may run at once; 1 by default"),
 };
 
 /** The keys of a service's `ready`. */

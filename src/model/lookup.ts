@@ -165,6 +165,11 @@ export function cacheOf({ cache, file }: Script): boolean | undefined {
   return cache ?? file.cache;
 }
 
+/** Whether what a script prints is kept. Logs hold secrets, so no caller passes this option on. */
+export function replays({ options, file, sources, ready, interactive }: Script): boolean {
+  return Boolean((options.has("replay") || file.replay) && sources && !ready && !interactive);
+}
+
 /** The script to run when none is named. A member that names none has the root's. */
 export function defaultOf(file: TaskFile): TaskFile["default"] {
   return file.default ?? file.member?.workspace.root.default;

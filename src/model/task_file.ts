@@ -26,6 +26,7 @@ export const OPTIONS = {
   raw_args: "Splice outside values as shell code",
   fail_fast: "Stop running commands when one fails",
   serial_deps: "Run the deps one after another, in order",
+  replay: "Keep what it prints, and show that again when it is skipped",
 } as const;
 export type Option = keyof typeof OPTIONS;
 
@@ -84,6 +85,13 @@ export interface Ready<T> {
   timeout: Duration;
 }
 
+/** The key `pool`. */
+export interface ScriptPool {
+  name: string;
+  size: number;
+  span: Span;
+}
+
 /** A script of xeq.toml or a command of rxe.yaml. */
 export interface Script extends ShellKeys {
   /** Its shortest name from the root file: `web:build` for `build` in the file included as `web`. */
@@ -115,6 +123,7 @@ export interface Script extends ShellKeys {
   confirm?: Template;
   sources?: Template[];
   outputs?: Template[];
+  watch?: Template[];
   /** Absent where the file decides. */
   cache?: boolean;
   ready?: Ready<Template>;
@@ -126,6 +135,7 @@ export interface Script extends ShellKeys {
   condition?: Template;
   requires: readonly Template[];
   interactive?: boolean;
+  pool?: ScriptPool;
   matrix?: ReadonlyMap<string, readonly string[]>;
   /** For one combination of a matrix, which the planner makes a script of its own: its values. */
   combination?: ReadonlyMap<string, string>;
@@ -162,6 +172,8 @@ export interface TaskFile extends ShellKeys {
   hasNeedsKey?: boolean;
   /** Its own `cache`, or the one that it inherits. */
   cache?: boolean;
+  /** Likewise its `replay`. */
+  replay?: boolean;
   /** Added to each of its scripts that has `sources`, and to those of its members. */
   sources: readonly Template[];
   default?: Located<string>;

@@ -37,11 +37,11 @@ export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]):
       fail(`"${name}" is parallel, so \`${shown}\` would move nothing`, step.span, hint);
     }
   }
-  for (const { text, span } of [...job.sources ?? [], ...job.outputs ?? []]) {
+  for (const { text, span } of [...job.sources ?? [], ...job.outputs ?? [], ...job.watch ?? []]) {
     const glob = isKnown(text) && parseGlob(textOf(text));
     if (typeof glob === "string") fail(`"${shownOf(text)}" is not a valid glob: ${glob}`, span);
   }
-  for (const key of ["sources", "outputs"] as const) {
+  for (const key of ["sources", "outputs", "watch"] as const) {
     for (const { text, span } of job[key] ?? []) {
       const problem = wordProblem(key, textOf(text));
       if (problem) fail(problem[0], span, problem[1]);
@@ -51,7 +51,7 @@ export function checkJob(job: Job, windows: boolean, diagnostics: Diagnostic[]):
 }
 
 function checkService(job: Job, fail: (...args: Parameters<typeof error>) => void): void {
-  const { name, interactive, packageScript } = job.script;
+  const { name, interactive, packageScript, pool } = job.script;
   const { span, port, http, log } = job.ready!;
   const server = job.steps.at(-1);
   if (!packageScript && (server?.kind !== "command" || server.cd === "lone")) {
@@ -60,6 +60,10 @@ function checkService(job: Job, fail: (...args: Parameters<typeof error>) => voi
   }
   if (job.parallel) {
     fail(`The service "${name}" cannot be parallel`, span, "Give each server a script of its own.");
+  }
+  if (pool) {
+    const hint = "It would hold its turn for as long as it runs. Give the pool to its dependants.";
+    fail(`The service "${name}" cannot have a pool`, pool.span, hint);
   }
   if (interactive) {
     fail(`The service "${name}" cannot be interactive`, span, "Remove one of the keys.");

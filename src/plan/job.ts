@@ -63,6 +63,7 @@ export interface Job {
   confirm?: Filled;
   sources?: Pattern[];
   outputs?: Pattern[];
+  watch?: Pattern[];
   /** The command of `if`. */
   condition?: Pattern;
   requires: Pattern[];

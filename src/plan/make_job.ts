@@ -125,6 +125,7 @@ export function makeJob(request: Request, context: Context, diagnostics: Diagnos
       ...fileWideSources(script).map((it) => ({ ...pattern(it), isInherited: true })),
       ...script.sources.map(pattern),
     ],
+    watch: script.watch?.map(pattern),
     deps: script.deps.map((template) => ({ ...step(template) as Call, dep: true })),
     missing: filler.missing,
     reads: filler.reads,

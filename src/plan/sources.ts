@@ -89,7 +89,7 @@ const NEAR_MISSES: [RegExp, string][] = [
 
 /** What is wrong with a pattern that is one of the words such as `:auto`, or nearly so, and the fix. */
 export function wordProblem(
-  key: "sources" | "outputs",
+  key: "sources" | "outputs" | "watch",
   text: string,
 ): [string, string] | undefined {
   const [, sign, word] = WORD.exec(text) ?? [];
@@ -97,9 +97,9 @@ export function wordProblem(
     return [`"${text}" cannot stand for outputs`, "List the folders that the script writes."];
   }
   if (sign && (word === AUTO || word === LOCK)) {
-    return [`"${word}" cannot be excluded`, "Leave it out of sources."];
+    return [`"${word}" cannot be excluded`, `Leave it out of ${key}.`];
   }
-  const [, lead, name] = !word && key === "sources" && /^(!?):(.*)/.exec(text) || [];
+  const [, lead, name] = !word && key !== "outputs" && /^(!?):(.*)/.exec(text) || [];
   const meant = name && NEAR_MISSES.find(([pattern]) => pattern.test(name))?.[1];
   if (meant) return [`"${text}" is not a source`, `Did you mean "${lead}${meant}"?`];
 }

@@ -1,4 +1,4 @@
-import { cacheOf } from "../model/lookup.ts";
+import { cacheOf, replays } from "../model/lookup.ts";
 import { addNew } from "../model/sets.ts";
 import type { Ready } from "../model/task_file.ts";
 import { shownOf } from "../plan/filled.ts";
@@ -49,7 +49,7 @@ export function printDryRun(root: Job, selection?: Selection): void {
 function headingOf(
   { script, dir, parallel, confirm, sources, condition, ready, requires, shell, shellFlags }: Job,
 ): string {
-  const { timeout, retries } = script;
+  const { timeout, retries, pool } = script;
   return [
     script.name,
     dir && `in ${shownOf(dir)}`,
@@ -61,6 +61,8 @@ function headingOf(
     ready
       ? `as a service, ${readyText(ready)}`
       : sources && `unless up to date${cacheOf(script) ? " or cached" : ""}`,
+    replays(script) && "with its output kept",
+    pool && `in the pool ${pool.name}${pool.size > 1 ? ` of ${pool.size}` : ""}`,
     script.interactive && "with the terminal",
     timeout && `within ${timeout.written}`,
     retries && `with ${retries + 1} tries each`,

@@ -4,6 +4,7 @@ import {
   type Key,
   keysFor,
   MATCH_KEYS,
+  POOL_KEYS,
   READY_KEYS,
   SCRIPT_KEYS,
 } from "../model/keys.ts";
@@ -47,6 +48,7 @@ export function renderFormat(paint: Palette): string {
     ["In an argument: args.name = { ... }", rows(ARGUMENT_KEYS)],
     ["In a variable that depends on a value: vars.name = { ... }", rows(MATCH_KEYS)],
     ["In a service: ready = { ... }", rows(READY_KEYS)],
+    ["In a pool: pool = { ... }", rows(POOL_KEYS)],
     ["Options", Object.entries(OPTIONS)],
     ["Special commands in run", COMMANDS],
     ["Names, in deps and on the command line", NAMES],

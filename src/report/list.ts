@@ -1,4 +1,4 @@
-import { authorOf, cacheOf, fileWideSources } from "../model/lookup.ts";
+import { authorOf, cacheOf, fileWideSources, replays } from "../model/lookup.ts";
 import type { Script } from "../model/task_file.ts";
 import type { Template } from "../model/template.ts";
 import { WINDOWS } from "../system/path.ts";
@@ -108,6 +108,8 @@ function renderScript({ name, script, isDefault, members }: Listed, paint: Palet
     ready && "service",
     script.interactive && "interactive",
     cacheOf(script) && sources && "cached",
+    replays(script) && "replayed",
+    script.pool && `pool ${script.pool.name}`,
     script.private && "private",
     script.platforms && `on ${script.platforms.join(", ")}`,
   ].filter(Boolean);
@@ -124,6 +126,7 @@ function renderScript({ name, script, isDefault, members }: Listed, paint: Palet
       if: condition && [condition],
       sources,
       outputs,
+      watch: script.watch,
       package_script: script.packageScript && [script.packageScript],
     })
       .filter(([, list]) => list?.length).map(([key, list]) => `${key}: ${texts(list).join(", ")}`),
@@ -160,6 +163,9 @@ export function listJson(rows: Listed[]): unknown[] {
     deps: texts(script.deps),
     sources: texts(allSourcesOf(script)),
     outputs: texts(script.outputs),
+    watch: script.watch ? texts(script.watch) : null,
+    replay: replays(script),
+    pool: script.pool ? { name: script.pool.name, size: script.pool.size } : null,
     finally: texts(script.finally),
     timeout: script.timeout?.written ?? null,
     retries: script.retries,

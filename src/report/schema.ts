@@ -4,6 +4,7 @@ import {
   type Key,
   keysFor,
   MATCH_KEYS,
+  POOL_KEYS,
   READY_KEYS,
   SCRIPT_KEYS,
   type Shape,
@@ -50,6 +51,7 @@ const BY_SHAPE: Record<Shape, Schema> = {
   platforms: { anyOf: [inAnyCase(PLATFORMS), { ...arrayOf(inAnyCase(PLATFORMS)), minItems: 1 }] },
   matrix: { ...tableOf({ ...arrayOf(VALUE), minItems: 1, uniqueItems: true }), minProperties: 1 },
   ready: { anyOf: [{ type: "boolean" }, { $ref: "#/definitions/ready" }] },
+  pool: { anyOf: [STRING, { $ref: "#/definitions/pool" }] },
   port: { anyOf: [{ type: "integer", minimum: 1, maximum: 65535 }, STRING] },
   options: arrayOf({ enum: [...Object.keys(OPTIONS), ...OPTION_ALIASES.keys()] }),
   duration: {
@@ -106,6 +108,10 @@ export function schemaOf(format: Format): Schema {
       },
       argument: object(ARGUMENT_KEYS),
       ready: object(READY_KEYS),
+      pool: {
+        ...object(POOL_KEYS, (it, name) => name === "size" ? { ...it, minimum: 1 } : it),
+        required: ["name"],
+      },
       match: { ...object(MATCH_KEYS), required: ["match", "cases"] },
     },
   };

@@ -1,8 +1,8 @@
 // What `--watch` says before its first run.
 import { type Diagnostic, warning } from "../model/diagnostic.ts";
 import { shownOf } from "../plan/filled.ts";
-import { type Job, reachable } from "../plan/job.ts";
-import { hasSources, sortSources } from "../plan/sources.ts";
+import { type Job, type Pattern, reachable } from "../plan/job.ts";
+import { sortSources } from "../plan/sources.ts";
 import { displayPath } from "../system/path.ts";
 import { counted } from "./text.ts";
 
@@ -13,7 +13,10 @@ export function watchingText(root: Job, taskFile: string): string {
   const file = displayPath(taskFile);
   // The members' copies of a shared script have the same globs.
   const groups = [
-    ...Map.groupBy([...reachable(root)].filter(hasSources), (it) => it.script.span).values(),
+    ...Map.groupBy(
+      [...reachable(root)].filter((it) => watchedBy(it)?.length),
+      (it) => it.script.span,
+    ).values(),
   ];
   if (groups.length === 0) return `Watching only ${file}`;
   const named = groups.slice(0, MAX_NAMED).map((jobs) => {
@@ -26,8 +29,12 @@ export function watchingText(root: Job, taskFile: string): string {
   return `Watching ${named.join(", ")} and ${file}`;
 }
 
-function sourcesText({ sources }: Job): string {
-  const { globs, auto, lock } = sortSources(sources!);
+function watchedBy({ watch, sources }: Job): Pattern[] | undefined {
+  return watch ?? sources;
+}
+
+function sourcesText(job: Job): string {
+  const { globs, auto, lock } = sortSources(watchedBy(job)!);
   const listed = globs.map(({ text }) => shownOf(text)).filter((it) => !/^[!$]/.test(it));
   return [
     ...auto ? ["the files that git does not ignore"] : [],
@@ -36,17 +43,21 @@ function sourcesText({ sources }: Job): string {
   ].join(", ") || "no file";
 }
 
-/** A warning for each target that has no `sources` of its own, so that an edit may rerun nothing. */
+/** A warning for each target that has no `sources` or `watch` of its own, so that an edit may rerun nothing. */
 export function unwatchedTargets(targets: readonly Job[]): Diagnostic[] {
-  const unwatched = targets.filter((job) => !hasSources(job) && !job.skipped);
+  const unwatched = targets.filter((job) => !watchedBy(job) && !job.skipped);
   return [...Map.groupBy(unwatched, ({ script }) => script.span).values()].map(
     ([job, ...others]) => {
       const { name, span } = job.script;
       const who = others.length > 0 ? `"${name}" and ${others.length} more have` : `"${name}" has`;
-      const watched = [...reachable(job)].some(hasSources)
+      const watched = [...reachable(job)].some((it) => watchedBy(it)?.length)
         ? "only those of the scripts that it runs are watched"
         : "only the task file is watched for it";
-      return warning(`${who} no sources, so ${watched}`, span, 'Add sources = [":auto"].');
+      return warning(
+        `${who} no sources, so ${watched}`,
+        span,
+        'Add sources = [":auto"], or watch = [":auto"] if it must never be skipped.',
+      );
     },
   );
 }

@@ -6,7 +6,7 @@ import { NO_VALUES, type Values } from "../plan/values.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import type { Deps } from "./deps.ts";
 import type { Failures } from "./failures.ts";
-import type { JobRun } from "./job_run.ts";
+import { type JobRun, lendingTurn } from "./job_run.ts";
 import { type LatePlanning, planLate } from "./late_calls.ts";
 import { cancelled, OK, type Outcome, passed, worse } from "./outcome.ts";
 import type { Pool } from "./pool.ts";
@@ -77,10 +77,17 @@ export class Callees {
       return cancelled(1);
     }
     const { job, own = NO_VALUES } = await this.#planned(call, parent);
-    const callee = { ...parent, job, parent, depth: parent.depth + 1, claim: undefined };
+    const callee = {
+      ...parent,
+      job,
+      parent,
+      depth: parent.depth + 1,
+      claim: undefined,
+      turn: undefined,
+    };
     const outcome = failures.stopOthers(
       parent,
-      await enter(callee, own, { job: parent.job, folder }),
+      await lendingTurn(parent, [job], () => enter(callee, own, { job: parent.job, folder })),
     );
     if (parent.claim) await terminalLock.wait(parent, () => parent.claim!.done(call));
     return outcome;
@@ -102,7 +109,12 @@ export class Callees {
       job,
       own,
       parent,
-      (dep) => pool.hold(() => enter({ ...parent, job, parent, dep, claim: undefined }, own)),
+      // A job that has deps only starts those for now, so it need not wait behind others.
+      (dep) =>
+        pool.hold(
+          () => enter({ ...parent, job, parent, dep, claim: undefined, onOutput: undefined }, own),
+          job.deps.length > 0 ? undefined : job,
+        ),
     );
     failures.stopOthers(parent, outcome);
     if (parent.claim) await parent.claim.done(call);

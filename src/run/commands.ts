@@ -14,7 +14,7 @@ import type { Audit } from "./audit/mod.ts";
 import type { Attempt, Emit, Result } from "./events.ts";
 import type { Failures } from "./failures.ts";
 import { halted, type JobRun } from "./job_run.ts";
-import { cancelled, failed, OK, type Outcome } from "./outcome.ts";
+import { cancelled, failed, OK, type Outcome, TIMED_OUT } from "./outcome.ts";
 import { type Exit, runLine, type ShellLine } from "./line/mod.ts";
 import type { Snippets } from "./snippets.ts";
 
@@ -33,6 +33,8 @@ export interface Cursor {
 export interface OutputSettings {
   /** Pass the output of commands that run at the same time to `emit`. */
   capture: boolean;
+  /** And that of a command which runs alone. */
+  captureAll?: boolean;
   /** Whether xeq's own two streams lead to one place. */
   oneStream(): boolean;
   /** Opens a terminal for each command, whose output then all goes to `emit`. */
@@ -83,13 +85,14 @@ export class Commands {
   async run(placed: PlacedCommand, run: JobRun, cursor: Cursor): Promise<Outcome> {
     const { job } = run;
     // All other output waits for an interactive script, so its parallel commands must write their own.
-    const shared = run.shared && !run.hasTerminal;
+    const shared = Boolean(run.shared || this.#context.captureAll) && !run.hasTerminal;
     const { command } = placed;
     const line = await this.#lineFor(command, run, cursor);
+    const kept = run.onOutput && !run.hasTerminal && !leavesJob(line.line);
     for (let number = 1;; number++) {
       const stopped = halted(run);
       if (stopped) return stopped;
-      const attempt: Attempt = { ...placed, job, number, shared };
+      const attempt: Attempt = { ...placed, job, number, shared, kept };
       const { status, folder, milliseconds } = await this.#attempt(attempt, line, run);
 
       const stop = stopOf(run);
@@ -100,7 +103,8 @@ export class Commands {
       else if (status === 0) result = "succeeded";
       else if (number <= job.script.retries && !stop) result = "retried";
       else if (job.options.has("continue_on_err") && !cdFailed) result = "tolerated";
-      this.#context.emit({ kind: "end", attempt, result, status, milliseconds });
+      const timedOut = stop?.status === TIMED_OUT;
+      this.#context.emit({ kind: "end", attempt, result, status, milliseconds, timedOut });
       if (stop?.ended) return await stop.ended.then(() => cancelled(stop.status));
       if (result === "retried") continue;
       if (moved) {
@@ -170,10 +174,14 @@ export class Commands {
     line: ShellLine,
     run: JobRun,
   ): Promise<Exit & { milliseconds: number }> {
-    const { emit, capture, supervisor, oneStream } = this.#context;
-    const captured = attempt.shared && capture;
-    const piped = captured && !leavesJob(line.line);
-    const sink: Sink = (stream, bytes) => emit({ kind: "output", attempt, stream, bytes });
+    const { emit, capture, supervisor, oneStream, terminalFor } = this.#context;
+    const { shared, kept } = attempt;
+    const piped = kept || (shared && capture && !leavesJob(line.line));
+    const hasInput = !(shared && run.shared && capture) && !(kept && terminalFor);
+    const sink: Sink = (stream, bytes) => {
+      if (kept) run.onOutput!(stream, bytes);
+      emit({ kind: "output", attempt, stream, bytes });
+    };
     emit({ kind: "start", attempt });
     const start = Date.now();
     let exit: Exit;
@@ -182,10 +190,10 @@ export class Commands {
       run.onCommand?.(started);
       const running = runLine({
         ...line,
-        stdin: captured ? "null" : "inherit",
+        stdin: hasInput ? "inherit" : "null",
         capture: piped ? { streams: BOTH, sink } : undefined,
-        oneStream: piped && oneStream(),
-        terminal: this.#terminal(attempt, sink),
+        oneStream: piped && !kept && oneStream(),
+        terminal: kept ? undefined : this.#terminal(attempt, sink),
       }, started);
       run.onCommand?.(started);
       exit = await running;

@@ -27,6 +27,8 @@ export interface Attempt {
   shared: boolean;
   /** It is the last command of a service, which runs until it is stopped. */
   server?: boolean;
+  /** What it prints is kept for `replay`, so it writes to pipes wherever it runs. */
+  kept?: boolean;
 }
 
 /** How an attempt ended. */
@@ -45,7 +47,14 @@ export type Decision =
 export type RunEvent =
   | { kind: "start"; attempt: Attempt }
   | { kind: "output"; attempt: Attempt; stream: Stream; bytes: Uint8Array }
-  | { kind: "end"; attempt: Attempt; result: Result; status: number; milliseconds: number }
+  | {
+    kind: "end";
+    attempt: Attempt;
+    result: Result;
+    status: number;
+    milliseconds: number;
+    timedOut?: boolean;
+  }
   /** A script that was not skipped begins its commands, and later finishes its `finally`. */
   | { kind: "begin"; job: Job }
   | { kind: "finish"; job: Job; passed: boolean; outcome?: Outcome }
@@ -53,6 +62,8 @@ export type RunEvent =
   | { kind: "fresh"; job: Job }
   /** `saved` is how long the script took when it ran. */
   | { kind: "restored"; job: Job; from: "local" | "server"; saved: number }
+  /** What a script printed when it ran. It comes just before `fresh` or `restored`. */
+  | { kind: "replayed"; job: Job; shared: boolean; pieces: [Stream, Uint8Array][] }
   /** `if` or `platforms` rules it out. */
   | { kind: "skipped"; job: Job; reason: string }
   | { kind: "service"; job: Job; state: ServiceState; milliseconds?: number }

@@ -1,6 +1,6 @@
 import { UserError } from "../model/diagnostic.ts";
 import { type Caller, missingFolder, startFolder } from "../plan/folder.ts";
-import type { Job } from "../plan/job.ts";
+import { type Job, reachable } from "../plan/job.ts";
 import { hasSources } from "../plan/sources.ts";
 import type { Values } from "../plan/values.ts";
 import { StopSwitch } from "../process/stop.ts";
@@ -13,13 +13,13 @@ import { Deps } from "./deps.ts";
 import type { RunEvent } from "./events.ts";
 import { Failures } from "./failures.ts";
 import { TerminalLock } from "./terminal_lock.ts";
-import { halted, type JobRun } from "./job_run.ts";
+import { halted, type JobRun, lendingTurn } from "./job_run.ts";
 import type { LatePlanning } from "./late_calls.ts";
 import { OK, type Outcome, passed, worse } from "./outcome.ts";
 import { Pool, processors } from "./pool.ts";
 import type { Services } from "./services/mod.ts";
 import type { Serving } from "./services/serving.ts";
-import type { Skipping, SkipSettings } from "./skipping/mod.ts";
+import type { InTurn, Skipping, SkipSettings } from "./skipping/mod.ts";
 import { Snippets } from "./snippets.ts";
 import { Steps } from "./steps.ts";
 
@@ -47,12 +47,13 @@ export class Executor {
   readonly #root: JobRun;
   readonly #values: Values;
   #skipping?: Promise<Skipping>;
+  #inTurn?: Promise<InTurn>;
   #serving?: Serving;
   #loadingServing?: Promise<void>;
 
   /** `values` are those that were typed for the root. */
   constructor(root: Job, values: Values, settings: Settings, supervisor: Supervisor) {
-    const { jobs, keepGoing, capture, oneStream, audit } = settings;
+    const { jobs, keepGoing, capture, captureAll, oneStream, audit } = settings;
     const emit = (event: RunEvent): void => {
       this.#activity.note(event);
       settings.emit(event);
@@ -66,6 +67,7 @@ export class Executor {
       failures,
       emit,
       capture,
+      captureAll,
       oneStream,
       audit,
       terminalFor: settings.terminalFor,
@@ -106,6 +108,11 @@ export class Executor {
   async execute(): Promise<number> {
     const supervisor = this.#supervisor;
     const run = this.#root;
+    const jobs = reachable(run.job);
+    if (this.#pool.limit > 1 && jobs.size > this.#pool.limit + 1) {
+      const { ranksAmong } = await import("./ranks.ts");
+      this.#pool.rankOf = await ranksAmong(jobs, this.#settings.project);
+    }
     let outcome = OK;
     try {
       outcome = await this.#pool.hold(() => this.#enter(run, this.#values));
@@ -134,9 +141,9 @@ export class Executor {
       if (notRun) return passed(notRun) ? notRun : await this.#steps.finish(run, folder, notRun);
       const work = (outer: JobRun): Promise<Outcome> =>
         this.#commands.audited(outer, own, folder, (it) => this.#work(it, folder, before));
-      return await (hasSources(job)
-        ? (await this.#loadSkipping()).unlessDone(run, own, folder, work)
-        : work(run));
+      const inTurn = job.script.pool && await this.#loadTurns();
+      if (!hasSources(job)) return await (inTurn?.(run, work) ?? work(run));
+      return await (await this.#loadSkipping()).unlessDone(run, own, folder, work, inTurn);
     });
     return worse(before, after);
   }
@@ -148,7 +155,9 @@ export class Executor {
     const serving = job.steps.length > 0 || job.onSuccess.length + job.finally.length > 0
       ? this.#serving
       : undefined;
-    const up = serving && job.services.size > 0 ? await serving.start(outer) : OK;
+    const up = serving && job.services.size > 0
+      ? await lendingTurn(outer, [...job.services.values()], () => serving.start(outer))
+      : OK;
     const all = async (run: JobRun): Promise<Outcome> => {
       if (job.steps.length > 0) emit({ kind: "begin", job });
       const main = (it: JobRun): Promise<Outcome> => this.#steps.main(it, folder);
@@ -218,6 +227,13 @@ export class Executor {
     const folder = startFolder(job, dir, caller);
     if (!dir || isFolder(folder)) return folder;
     if (passed(deps)) throw new UserError([missingFolder(job, dir, caller)]);
+  }
+
+  #loadTurns(): Promise<InTurn> {
+    return this.#inTurn ??= import("./turns.ts").then(({ Turns }) => {
+      const turns = new Turns(this.#terminalLock, this.#settings.emit);
+      return turns.inTurn.bind(turns);
+    });
   }
 
   #loadSkipping(): Promise<Skipping> {

@@ -1,6 +1,7 @@
 import type { GitBinding } from "../decide/bindings.ts";
 import type { Call, Job } from "../plan/job.ts";
 import type { Started } from "../process/end_trees.ts";
+import type { Sink } from "../process/pipes.ts";
 import { stopOf, type Stops } from "../process/stop.ts";
 import { cancelled, type Outcome } from "./outcome.ts";
 
@@ -20,10 +21,25 @@ export interface JobRun extends Stops {
   /** It is a lone dep beneath such a script, and takes the terminal for itself. */
   wantsTerminal?: boolean;
   claim?: Claim;
+  /** Set while it has its turn in its pool. */
+  turn?: Turn;
   /** Set while a script with `:auto`, or one that it calls, runs its commands. */
   gitTrace?: GitTrace;
+  /** Set while what it prints is kept for `replay`. */
+  onOutput?: Sink;
   /** Is told of each command of it, once before that starts and again with its process id. */
   onCommand?(command: Started): void;
+}
+
+/** A job's place in its pool. */
+export interface Turn {
+  /** Lets some jobs, and all that they reach, have it while `wait` lasts. */
+  lend<T>(jobs: Job[], wait: () => Promise<T>): Promise<T>;
+}
+
+/** Waits for some jobs, which may need the turn that a run has. */
+export function lendingTurn<T>({ turn }: JobRun, jobs: Job[], wait: () => Promise<T>): Promise<T> {
+  return turn ? turn.lend(jobs, wait) : wait();
 }
 
 /** How xeq learns what a script asks git. */

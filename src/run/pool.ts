@@ -1,12 +1,24 @@
+import type { Job } from "../plan/job.ts";
+
+interface Waiter {
+  rank: number;
+  wake(): void;
+}
+
 /**
  * Bounds how much runs at once. A script holds a slot from its first command to its last, and gives
  * it back while it only waits, so that one slot is enough for any graph.
  */
 export class Pool {
   readonly limit: number;
+  /** Of those that wait for a slot, a job with a higher rank goes first, and all without one before it. */
+  rankOf?: (job: Job) => number | undefined;
   #free: number;
   readonly #waiting: (() => void)[] = [];
   #next = 0;
+  /** The next to go is the last. */
+  readonly #ranked: Waiter[] = [];
+  #isDue = false;
 
   constructor(limit: number) {
     this.limit = limit;
@@ -14,8 +26,8 @@ export class Pool {
   }
 
   /** Runs `action` in a slot. */
-  async hold<T>(action: () => Promise<T>): Promise<T> {
-    await this.#take();
+  async hold<T>(action: () => Promise<T>, job?: Job): Promise<T> {
+    await this.#take(job);
     try {
       return await action();
     } finally {
@@ -24,23 +36,42 @@ export class Pool {
   }
 
   /** Lends the caller's slot to others while `wait` lasts. */
-  async lend<T>(wait: () => Promise<T>): Promise<T> {
+  async lend<T>(wait: () => Promise<T>, job?: Job): Promise<T> {
     this.#give();
     try {
       return await wait();
     } finally {
-      await this.#take();
+      await this.#take(job);
     }
   }
 
-  #take(): Promise<void> | undefined {
+  #take(job: Job | undefined): Promise<void> | undefined {
+    const rank = job && this.rankOf?.(job);
+    if (rank !== undefined) return new Promise((wake) => this.#enqueue({ rank, wake }));
     if (this.#free === 0) return new Promise((resolve) => this.#waiting.push(resolve));
     this.#free--;
   }
 
   #give(): void {
-    if (this.#next < this.#waiting.length) this.#waiting[this.#next++]();
-    else this.#free++;
+    if (this.#next < this.#waiting.length) return this.#waiting[this.#next++]();
+    this.#free++;
+    this.#dealSoon();
+  }
+
+  #enqueue(waiter: Waiter): void {
+    const at = this.#ranked.findIndex(({ rank }) => rank >= waiter.rank);
+    this.#ranked.splice(at < 0 ? this.#ranked.length : at, 0, waiter);
+    this.#dealSoon();
+  }
+
+  /** The job that frees a slot also frees its dependants, which ask for one a few promises later. */
+  #dealSoon(): void {
+    if (this.#isDue || this.#free === 0 || this.#ranked.length === 0) return;
+    this.#isDue = true;
+    setImmediate(() => {
+      this.#isDue = false;
+      for (; this.#free > 0 && this.#ranked.length > 0; this.#free--) this.#ranked.pop()!.wake();
+    });
   }
 }
 

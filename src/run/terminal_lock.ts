@@ -26,9 +26,10 @@ export class TerminalLock {
   }
 
   /** Gives up the job's slot and terminal while `wait` lasts, since what it waits for may need them. */
-  wait<T>({ hasTerminal }: JobRun, wait: () => Promise<T>): Promise<T> {
+  wait<T>({ hasTerminal, job }: JobRun, wait: () => Promise<T>): Promise<T> {
     return this.#pool.lend(
       hasTerminal ? () => this.#while(false, () => this.#lock.lend(wait)) : wait,
+      job,
     );
   }
 

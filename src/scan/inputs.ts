@@ -1,5 +1,5 @@
 // Gathers all that decides a job's result. Skipping, the cache, --watch and --audit start from here.
-import { cacheOf, settingsOf } from "../model/lookup.ts";
+import { cacheOf, replays, settingsOf } from "../model/lookup.ts";
 import { type Filled, isKnown, type Piece, shownOf, textOf } from "../plan/filled.ts";
 import { startFolder } from "../plan/folder.ts";
 import { type Call, type Job, type Pattern, significantValues, type Step } from "../plan/job.ts";
@@ -76,6 +76,8 @@ export type ResolveSnippets = (filled: Filled) => Promise<Filled>;
 /** What only the run knows. */
 export interface RunFacts {
   resolve: ResolveSnippets;
+  /** A script's `watch` takes the place of its sources. */
+  watching?: boolean;
   /**
    * A finished dep, whose digest stands for all beneath it. Any other dep is followed. Without this
    * function, the outputs of deps count as outputs, not as sources.
@@ -169,6 +171,8 @@ function addSettings(inputs: Draft, { job, own, folder, role }: Visit): void {
   ]);
   add("env", [[...job.env].map(([name, value]) => [name, text(value)]), outerEnv(inputs, job)]);
   add("shell", job.shellFlags ? [job.shell, ...job.shellFlags] : job.shell);
+  // So no result without its output is taken for one with it, nor the other way round.
+  if (role === "job" && replays(job.script)) add("commands", "replay");
   if (job.lacksDeps) inputs.alwaysRuns = { kind: "deps-left-out" };
   if (role === "callee" && cacheOf(job.script) === false) inputs.uncached = true;
 }
@@ -179,14 +183,21 @@ async function addFiles(inputs: Draft, visit: Visit, facts: RunFacts): Promise<v
   if (visit.afterCd && (job.sources || job.outputs)) {
     inputs.alwaysRuns = { kind: "call-after-cd", script: script.name };
   }
-  const sources = job.sources && sortSources(await resolved(job.sources, facts));
+  const watch = facts.watching ? job.watch : undefined;
+  const patterns = watch ?? job.sources;
+  const sources = patterns && sortSources(await resolved(patterns, facts));
   // The `dir` is a part of a name only if it leads away from the base folder.
   const withDir = (set: FileSet): FileSet =>
     job.dir && set.folder !== inputs.base ? { ...set, dir: job.dir } : set;
   const outputs = job.outputs
     ? [withDir(fileSet(script, folder, await resolved(job.outputs, facts)))]
     : [];
-  if (sources) inputs.sources.push(...sourceSets(script, folder, sources).map(withDir));
+  if (sources) {
+    const sets = watch
+      ? [fileSet(script, folder, sources.globs)]
+      : sourceSets(script, folder, sources);
+    inputs.sources.push(...sets.map(withDir));
+  }
   if (role === "dep" && facts.finished) inputs.sources.push(...outputs);
   else inputs.outputs.push(...outputs);
   if (!sources) return;

@@ -1,6 +1,7 @@
 // The text of a record, as docs/architecture.md describes it. Some stored names differ from those
 // in the code, because records of every earlier release must still be read.
 import type { Inferred } from "../decide/fingerprint.ts";
+import { isKeptOutput } from "../decide/kept_output.ts";
 import type { RecordHead, RunRecord, StatCache } from "../decide/record.ts";
 import type { Snapshot } from "../decide/snapshot.ts";
 import type { Undeclared } from "../decide/undeclared.ts";
@@ -17,6 +18,7 @@ interface StoredHead {
   fingerprint?: string;
   bound?: RecordHead["bound"];
   outputRemovedAt?: number;
+  output?: RecordHead["output"];
   inferred?: [kind: Inferred["kind"], name: string, hash: string][];
 }
 
@@ -31,6 +33,7 @@ export function recordText(record: RunRecord, base: string): string {
     fingerprint: record.digest,
     bound: record.bound,
     outputRemovedAt: record.outputRemovedAt,
+    output: record.output,
     inferred: record.inferred?.map(({ kind, name, hash }) => [kind, name, hash]),
   };
   const rest = {
@@ -119,12 +122,13 @@ export function parseForgotten(text: string, base: string, folder: string): RunR
 }
 
 function headOf(stored: StoredHead): RecordHead | undefined {
-  const { version, parts, statCaches, fingerprint, bound, outputRemovedAt } = stored;
+  const { version, parts, statCaches, fingerprint, bound, outputRemovedAt, output } = stored;
   if (version !== VERSION || !parts || !Object.values(statCaches ?? {}).every(isStatCache)) {
     return undefined;
   }
+  if (output !== undefined && !isKeptOutput(output)) return undefined;
   const inferred = stored.inferred?.map(([kind, name, hash]) => ({ kind, name, hash }));
-  return { parts, statCaches, digest: fingerprint, bound, inferred, outputRemovedAt };
+  return { parts, statCaches, digest: fingerprint, bound, inferred, outputRemovedAt, output };
 }
 
 function isStatCache({ key, folders, paths, skipped }: StatCache): boolean {

@@ -31,6 +31,7 @@ export async function setsOf(
   const folder = startFolder(job, job.dir && await snippets.resolve(job.dir, stops));
   const { sources, outputs, auto, locks } = await gatherInputs(job, own, folder, {
     resolve: (filled) => snippets.resolve(filled, stops),
+    watching: true,
   });
   const envSets = auto.length > 0 ? (await import("./env_sets.ts")).envFileSets(auto) : [];
   return { sources: [...sources, ...envSets], outputs, auto, locks };

@@ -57,3 +57,32 @@ test("watch ends the old tree, and waits for it, before it starts a server again
     "TERM\nINT\n",
   ]);
 }, { programs: ["python3"] });
+
+test("a service with watch restarts for those files alone, whatever its deps do", {
+  "xeq.toml": `
+    lib = { watch = ["lib"], sources = ["other"], run = "echo built $(cat lib)" }
+    gen = { watch = ["lib"], run = "echo made $(cat lib)" }
+    api = { deps = ["gen"], ready.log = "api", run = "echo api $(cat lib); exec sleep 60" }
+    [web]
+    deps = ["lib", "api"]
+    watch = ["config"]
+    ready.log = "web"
+    run = "echo web $(cat config); exec sleep 60"`,
+  lib: "1",
+  config: "1",
+  other: "1",
+}, async (p) => {
+  const running = p.start("xeq web --watch");
+  await running.until("Waiting for changes");
+  p.write({ lib: "2" });
+  await running.until("Waiting for changes", 2);
+  p.write({ config: "2" });
+  await running.until("Waiting for changes", 3);
+  running.signal("SIGTERM");
+  const { out, err } = await running.result();
+  assertEquals(
+    out.trim().split("\n").sort(),
+    ["api 1", "api 2", "built 1", "made 1", "made 2", "made 2", "web 1", "web 2"],
+  );
+  assertEquals(/warning/.test(err), false, err);
+});

@@ -99,7 +99,7 @@ export class Session {
     this.#reporter.begin(job);
     const panes = this.#panes;
     panes?.begin(job);
-    if (this.#services) await (await this.#services).begin(job);
+    if (this.#services) await (await this.#services).begin(job, own);
     const status = await new Executor(job, own, {
       planner,
       project,
@@ -109,6 +109,7 @@ export class Session {
       cache: !flags.has("no-cache") && !audit,
       audit,
       capture: output !== "raw",
+      captureAll: output === "errors",
       oneStream: () => folds || streamsMeet(),
       terminalFor: panes && ((attempt) => panes.terminalFor(attempt)),
       checkLateJob: (late) => checkLateJob(late, flags.has("yes")),

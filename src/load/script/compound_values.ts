@@ -1,6 +1,6 @@
 // Readers for the keys of a script that need more than a check of their shape.
 import { error } from "../../model/diagnostic.ts";
-import { READY_KEYS } from "../../model/keys.ts";
+import { POOL_KEYS, READY_KEYS } from "../../model/keys.ts";
 import { MAX_COMBINATIONS } from "../../model/limits.ts";
 import { type Duration, type Platform, PLATFORMS, type Script } from "../../model/task_file.ts";
 import { isVariableName, type Template } from "../../model/template.ts";
@@ -100,6 +100,23 @@ export function readReady(
   }
   const given = fields.timeout && readDuration(fields.timeout, reading);
   return { span: node, port, http, log, run, timeout: given ?? timeout };
+}
+
+/** Reads `pool`. */
+export function readPool(node: Scalar | Table, reading: Reading): Script["pool"] {
+  const { name, size } = node.kind === "table"
+    ? readFields(node, POOL_KEYS, 'in "pool"', reading)
+    : { name: node, size: undefined };
+  if (size && Number(size.text) < 1) {
+    reading.diagnostics.push(error("A pool's size must be 1 or more", size));
+  } else if (name?.text.includes("{{")) {
+    reading.diagnostics.push(error("A pool's name cannot hold a placeholder", name));
+  } else if (name?.text.trim()) {
+    return { name: name.text, size: Number(size?.text ?? 1), span: node };
+  } else if (name || (node.kind === "table" && !node.members.has("name"))) {
+    const hint = 'For example: pool = { name = "heavy", size = 2 }';
+    reading.diagnostics.push(error("The pool has no name", node, hint));
+  }
 }
 
 /** Reads a boolean key, which is absent if the file does not have it. */

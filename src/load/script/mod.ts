@@ -13,7 +13,14 @@ import { readArguments } from "./arguments.ts";
 import { type Fields, membersOf, oneOf, readFields, type Reading, valuesOf } from "../fields.ts";
 import type { Scalar, Table } from "../node.ts";
 import { type Fillable, parseRxeParts, parseXeqParts } from "./placeholders.ts";
-import { isTrue, readDuration, readMatrix, readPlatforms, readReady } from "./compound_values.ts";
+import {
+  isTrue,
+  readDuration,
+  readMatrix,
+  readPlatforms,
+  readPool,
+  readReady,
+} from "./compound_values.ts";
 import { readShellKeys } from "./shell.ts";
 import { holdsScriptsElsewhere } from "../spellings.ts";
 
@@ -149,6 +156,11 @@ export function readScript(
     const message = `"${name}" has no sources, so the cache cannot keep it`;
     reading.diagnostics.push(warning(message, fields.cache, "List the files that it reads."));
   }
+  const replay = valuesOf(fields.options).find(({ text }) => text === "replay");
+  if (replay && !table.members.has("sources")) {
+    const message = `"${name}" has no sources, so it is never skipped and nothing is replayed`;
+    reading.diagnostics.push(warning(message, replay, "List the files that it reads."));
+  }
   if (fields.package_script && (fields.run || fields.run_windows)) {
     const message = `"${name}" has both package_script and ${fields.run ? "run" : "run_windows"}`;
     const hint = "Keep one. For more commands, give them a script of their own and use deps.";
@@ -182,6 +194,7 @@ export function readScript(
     confirm: fields.confirm && template(fields.confirm),
     sources: fields.sources && templates(fields.sources),
     outputs: fields.outputs && templates(fields.outputs),
+    watch: fields.watch && templates(fields.watch),
     cache: isTrue(fields.cache),
     ready: fields.ready && readReady(fields.ready, template, reading),
     private: isTrue(fields.private),
@@ -191,6 +204,7 @@ export function readScript(
     condition: fields.if && template(fields.if),
     requires: templates(fields.requires),
     interactive: isTrue(fields.interactive),
+    pool: fields.pool && readPool(fields.pool, reading),
     matrix,
   };
 }

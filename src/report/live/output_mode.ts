@@ -1,8 +1,8 @@
 import { stat } from "../../system/files.ts";
 import { WINDOWS } from "../../system/path.ts";
 
-/** How the output of commands that run at the same time is shown. */
-export const OUTPUT_MODES = ["prefix", "group", "lines", "raw"] as const;
+/** How the output of commands that run at the same time is shown. `errors` holds for all commands. */
+export const OUTPUT_MODES = ["prefix", "group", "lines", "raw", "errors"] as const;
 export type OutputMode = typeof OUTPUT_MODES[number];
 
 let same: boolean | undefined;

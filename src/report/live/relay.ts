@@ -26,6 +26,7 @@ export class Relay {
   readonly #label?: (stream: Stream) => Uint8Array;
   readonly #needsNoLabel?: LineTest;
   #block?: Spool;
+  #isDiscarded = false;
   /** The start of a line whose end has not come yet. */
   readonly #partial: Partial<Record<Stream, Spool>> = {};
   /** The first bytes of each of those, where the label depends on them. */
@@ -48,10 +49,11 @@ export class Relay {
     this.#write = (stream, bytes) =>
       this.#block ? this.#block.add(stream, bytes) : screen.write(stream, bytes);
     if (mode === "prefix") this.#label = label;
-    if (mode === "group") this.#block = new Spool();
+    if (mode === "group" || mode === "errors") this.#block = new Spool();
   }
 
   add(stream: Stream, bytes: Uint8Array): void {
+    if (this.#isDiscarded) return;
     if (this.#shown?.stream === stream) bytes = this.#goOn(bytes);
     const end = bytes.lastIndexOf(NEWLINE) + 1;
     let start = 0;
@@ -132,6 +134,12 @@ export class Relay {
         this.add(stream, LINE_END);
       }
     }
+  }
+
+  /** Forgets all that is held, and all that comes later. */
+  discard(): void {
+    for (const spool of [this.#block, ...Object.values(this.#partial)]) spool?.drain(() => {});
+    this.#isDiscarded = true;
   }
 
   /** Gathers labelled lines into large writes. Plain loops beat `set` for pieces this short. */

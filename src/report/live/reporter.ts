@@ -1,6 +1,6 @@
 import type { Diagnostic, Span } from "../../model/diagnostic.ts";
 import { placeOf } from "../../model/position.ts";
-import { type Job, reachable } from "../../plan/job.ts";
+import type { Command, Job } from "../../plan/job.ts";
 import type { Attempt, RunEvent } from "../../run/events.ts";
 import { TIMED_OUT } from "../../run/outcome.ts";
 import { getEnv } from "../../system/environment.ts";
@@ -16,8 +16,8 @@ import { inert, Masks } from "./github.ts";
 import type { OutputMode } from "./output_mode.ts";
 import { Screen } from "./screen.ts";
 import { SharedOutput } from "./shared_output.ts";
-import { MANY_SCRIPTS, type Reused, reusedLines } from "./reused.ts";
 import { isRow, jobOf, renderSummary, type Row } from "./summary.ts";
+import { reusedLine, Tally } from "./tally.ts";
 
 type End = RunEvent & { kind: "end" };
 
@@ -42,8 +42,7 @@ export class Reporter {
   #startedAt = 0;
   #rows: Row[] = [];
   #failures: End[] = [];
-  #reused: Reused[] = [];
-  #compact?: boolean;
+  #tally?: Tally;
   #warnings = new Map<Span, number>();
   #shared?: SharedOutput;
   /** A failure is the last thing in the log, so it need not be named again. */
@@ -57,11 +56,10 @@ export class Reporter {
   begin(root: Job): void {
     this.#root = root;
     this.#startedAt = Date.now();
-    this.#compact = undefined;
+    this.#tally = Tally.for(root);
     this.#warnings = new Map();
     this.#rows = [];
     this.#failures = [];
-    this.#reused = [];
     // A service may have failed between two runs of a watch.
     this.#failedOutput?.take();
   }
@@ -69,6 +67,7 @@ export class Reporter {
   handle(event: RunEvent): void {
     const paint = paletteFor("stderr");
     if (isRow(event) && jobOf(event).options.has("summary")) this.#rows.push(event);
+    this.#tally?.handle(event);
     switch (event.kind) {
       case "start":
         return this.#start(event.attempt);
@@ -83,7 +82,10 @@ export class Reporter {
         return;
       case "fresh":
       case "restored":
-        return this.#noteReused(event);
+        if (!this.#tally) this.#note(event.job, () => reusedLine(event, paint));
+        return;
+      case "replayed":
+        return this.#replay(event);
       case "skipped":
         return this.#note(
           event.job,
@@ -110,7 +112,6 @@ export class Reporter {
   /** Writes the summary, and names the failures that later output may have buried. */
   finish(timeline?: Timeline): void {
     const paint = paletteFor("stderr");
-    for (const line of reusedLines(this.#reused, paint)) this.#log(line);
     for (const [span, count] of this.#warnings) {
       const more = count - WARNINGS_PER_PLACE;
       if (more > 0) {
@@ -125,6 +126,8 @@ export class Reporter {
     }
     this.#listFailures();
     this.#repeatFailedOutput();
+    const tally = this.#tally;
+    if (tally) this.#note(this.#root, () => tally.line(Date.now() - this.#startedAt, paint));
   }
 
   #listFailures(): void {
@@ -154,15 +157,26 @@ export class Reporter {
 
   #output({ attempt, stream, bytes }: RunEvent & { kind: "output" }): void {
     this.#masks?.read(attempt, stream, bytes);
-    this.#failedOutput?.add(attempt, stream, bytes, !this.#isGrouped(attempt));
+    if (!attempt.shared) return this.logOnly ? undefined : this.#screen.write(stream, bytes, true);
+    const isShown = !this.#isGrouped(attempt) && this.#mode !== "errors";
+    this.#failedOutput?.add(attempt, stream, bytes, isShown);
     this.#shared?.add(attempt, stream, bytes);
   }
 
-  #noteReused(event: Reused): void {
-    this.#compact ??=
-      [...reachable(this.#root)].filter(({ sources }) => sources).length > MANY_SCRIPTS;
-    if (!this.#compact) this.#note(event.job, () => reusedLines([event], paletteFor("stderr"))[0]);
-    else if (!event.job.options.has("quiet")) this.#reused.push(event);
+  #replay({ job, shared, pieces }: RunEvent & { kind: "replayed" }): void {
+    if (this.#mode === "errors" || this.logOnly) return;
+    const command: Command = { kind: "command", line: [], span: job.script.span };
+    const attempt: Attempt = { job, command, phase: "run", index: 1, count: 1, number: 1, shared };
+    const { dim } = paletteFor("stderr");
+    this.#note(job, () => dim(`• ${visible(job.script.name)} printed this when it ran`));
+    this.#failedOutput?.somethingElseShown();
+    for (const [stream, bytes] of pieces) {
+      this.#masks?.read(attempt, stream, bytes);
+      if (shared) this.#sharedOutput().add(attempt, stream, bytes);
+      else this.#screen.write(stream, bytes, true);
+    }
+    this.#masks?.end(attempt);
+    if (shared) this.#sharedOutput().end(attempt);
   }
 
   #service({ job, state, milliseconds = 0 }: RunEvent & { kind: "service" }): void {
@@ -199,7 +213,8 @@ export class Reporter {
 
   /** Whether a command's output, and so its heading, waits for its end. */
   #isGrouped({ shared, server }: Attempt): boolean {
-    return shared && !server && this.#mode === "group" && !this.logOnly;
+    const holdsOutput = this.#mode === "group" || this.#mode === "errors";
+    return shared && !server && holdsOutput && !this.logOnly;
   }
 
   #start(attempt: Attempt): void {
@@ -236,7 +251,10 @@ export class Reporter {
   #reportEnd(event: End): void {
     const { attempt, result } = event;
     const { job, shared, server } = attempt;
-    if (this.#isGrouped(attempt)) this.#block(event);
+    const isHidden = this.#mode === "errors" && !event.timedOut &&
+      (result === "succeeded" || result === "stopped");
+    if (shared && isHidden) this.#shared?.end(attempt, false);
+    else if (this.#isGrouped(attempt)) this.#block(event);
     else if (shared) this.#shared?.end(attempt);
     else this.#screen.foreground(-1);
     // The service has said what went wrong, in its own words.

@@ -65,10 +65,13 @@ export class SharedOutput {
     relay.add(folded ? "stdout" : stream, bytes);
   }
 
-  end(attempt: Attempt): void {
+  /** What has been held back is written, if it is to be `shown`. */
+  end(attempt: Attempt, shown = true): void {
     this.#running.delete(attempt);
     this.#status?.running.delete(attempt);
-    this.#relays.get(attempt)?.flush();
+    const relay = this.#relays.get(attempt);
+    if (shown) relay?.flush();
+    else relay?.discard();
     if (this.#running.size > 0) return;
     clearInterval(this.#timer);
     this.#timer = undefined;

@@ -1,7 +1,7 @@
 import type { Job } from "../../plan/job.ts";
 import type { RunEvent } from "../../run/events.ts";
 import { commandOf } from "./describe.ts";
-import { restoredText } from "./reused.ts";
+import { restoredText } from "./tally.ts";
 import type { Palette } from "../terminal.ts";
 import { duration, oneLine, pad, truncate, widest } from "../text.ts";
 

@@ -79,7 +79,9 @@ export class PaneList {
       case "start":
         return this.#start(event.attempt);
       case "output":
-        return this.of(event.attempt).write(event.bytes);
+        return this.of(event.attempt).write(event.bytes, event.attempt.kept);
+      case "replayed":
+        return this.#replay(event);
       case "end":
         return this.#end(event);
       case "begin":
@@ -120,6 +122,13 @@ export class PaneList {
       pane.log(line);
       this.rest(pane);
     }
+  }
+
+  #replay({ job, pieces }: RunEvent & { kind: "replayed" }): void {
+    const [pane] = this.#panesOf(job);
+    pane?.clear();
+    for (const [, bytes] of pieces) pane?.write(bytes, true);
+    if (pane) this.rest(pane);
   }
 
   #start(attempt: Attempt): void {

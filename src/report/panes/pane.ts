@@ -74,15 +74,19 @@ export class Pane {
     return terminal;
   }
 
-  /** Shows what a command has printed. */
-  write(bytes: Uint8Array): void {
+  /** Shows what a command has printed. `fromPipe`, no terminal has put a return before each line end. */
+  write(bytes: Uint8Array, fromPipe = false): void {
     this.#writes++;
-    this.#shown.write(bytes.slice());
+    this.#shown.write(
+      fromPipe
+        ? Uint8Array.from([...bytes].flatMap((it) => it === 10 ? [13, 10] : it))
+        : bytes.slice(),
+    );
   }
 
   /** Shows text whose lines end as they do in a file. */
   writeLines(text: string): void {
-    this.write(encoder.encode(text.replaceAll("\n", "\r\n")));
+    this.write(encoder.encode(text), true);
   }
 
   /** Shows a line of xeq's own between two commands, on a row of its own. */

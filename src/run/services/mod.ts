@@ -1,5 +1,6 @@
 import { error } from "../../model/diagnostic.ts";
-import type { Job } from "../../plan/job.ts";
+import { type Job, runKey } from "../../plan/job.ts";
+import type { Values } from "../../plan/values.ts";
 import { type Stops, StopSwitch, unlessStopped } from "../../process/stop.ts";
 import type { Supervisor } from "../../process/supervisor.ts";
 import { halted, type JobRun } from "../job_run.ts";
@@ -51,13 +52,15 @@ export class Services {
   }
 
   /** Begins a run, and stops the services that an earlier one left and this one has no use for. */
-  async begin(root: Job): Promise<void> {
-    this.#planned = root.reachableServices;
+  async begin(root: Job, own: Values): Promise<void> {
+    const planned = new Map(root.reachableServices);
+    if (root.ready) planned.set(runKey(root, own), root);
+    this.#planned = planned;
     this.#prepared = new Map();
     this.#started = new Map();
     this.#failed = Promise.withResolvers();
     this.failure = OK;
-    const unused = [...this.#running.keys()].filter((key) => !root.reachableServices.has(key));
+    const unused = [...this.#running.keys()].filter((key) => !planned.has(key));
     await Promise.all(unused.map((key) => this.#stop(key)));
   }
 
@@ -213,7 +216,7 @@ export class Services {
     const running = this.#running.get(key);
     if (!running) return;
     const { service, over } = running;
-    await this.#end(key);
+    await this.#end(key, restarting);
     await over;
     if (this.#running.get(key) === running) {
       this.#running.delete(key);
@@ -226,9 +229,12 @@ export class Services {
     await Promise.all(unclaimed.map((it) => this.#running.get(it)?.over));
   }
 
-  async #end(key: string): Promise<void> {
+  /** A service that has `watch` stays up while one that it needs is `restarting`. */
+  async #end(key: string, restarting: boolean): Promise<void> {
     const running = this.#running.get(key);
-    await Promise.all(this.#needing(key).map((other) => this.#end(other)));
+    const others = this.#needing(key)
+      .filter((it) => !restarting || !this.#running.get(it)!.service.job.watch);
+    await Promise.all(others.map((other) => this.#end(other, restarting)));
     running?.service.end();
     await running?.over;
   }

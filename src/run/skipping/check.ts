@@ -11,6 +11,7 @@ import { hashSnippets } from "../../scan/settings.ts";
 import type { SavedRecord } from "../../state/record_file.ts";
 import { valuesNow } from "./bindings.ts";
 import type { SkippableRun } from "./context.ts";
+import { replay } from "./replay.ts";
 
 /** The script must be restored or run. */
 export interface Stale {
@@ -57,10 +58,8 @@ export async function check(it: SkippableRun): Promise<Fresh | Stale> {
 }
 
 /** Logs a skip. New stamps and stat caches go into the record, so that the next check is quicker. */
-export function skip(
-  { run: { job }, file, context, warnOnce }: SkippableRun,
-  fresh: Fresh,
-): RecordHead {
+export function skip(it: SkippableRun, fresh: Fresh): RecordHead {
+  const { run: { job }, file, context, warnOnce } = it;
   let record = fresh.last;
   if (fresh.scan) {
     // Most members lack one of a shared script's sources, and need not say so at every run.
@@ -75,6 +74,7 @@ export function skip(
       // The record that is there still holds.
     }
   }
+  replay(it, record.output);
   context.emit({ kind: "fresh", job });
   return record;
 }

@@ -6,6 +6,7 @@ import type { Inputs, ResolveSnippets } from "../../scan/inputs.ts";
 import type { Scanner } from "../../scan/mod.ts";
 import type { IndexFiles } from "../../state/indexes.ts";
 import type { RecordFile } from "../../state/record_file.ts";
+import type { Times } from "../../state/times.ts";
 import type { Activity } from "../activity.ts";
 import type { Emit } from "../events.ts";
 import type { JobRun } from "../job_run.ts";
@@ -44,6 +45,7 @@ export interface SkippableRun {
   scanner: Scanner;
   indexes: IndexFiles;
   others: OtherScripts;
+  times: Times;
   openCache(): Cache;
   /** Gives those of some warnings whose place, or with no place whose text, has had none yet. */
   warnOnce(...diagnostics: Diagnostic[]): void;

@@ -29,10 +29,16 @@ export class FinishedDeps {
   }
 
   /** The inputs of a job whose deps have all ended. */
-  inputsOf(job: Job, own: Values, folder: string, resolve: ResolveSnippets): Promise<Inputs> {
+  inputsOf(
+    job: Job,
+    own: Values,
+    folder: string,
+    resolve: ResolveSnippets,
+    watching = false,
+  ): Promise<Inputs> {
     const finished = ({ job, own = NO_VALUES }: Call): ReturnType<typeof this.find> =>
       this.find(job!, own, resolve);
-    return gatherInputs(job, own, folder, { resolve, finished });
+    return gatherInputs(job, own, folder, { resolve, finished, watching });
   }
 
   find(
@@ -50,7 +56,7 @@ export class FinishedDeps {
     const folder = startFolder(job, job.dir);
     const inputs = await this.inputsOf(job, own, folder, resolve);
     const { deps } = inputs;
-    const digest = await digestOfInputs(inputs, this.#scanner, resolve);
+    const digest = await digestOfInputs(inputs, this.#scanner, resolve, true);
     const outputRemovedAt = deps.reduce((last, it) => Math.max(last, it.outputRemovedAt ?? 0), 0);
     return { job, digest, deps, outputRemovedAt };
   }
@@ -61,11 +67,11 @@ export async function digestOfInputs(
   inputs: Inputs,
   scanner: Scanner,
   resolve: ResolveSnippets,
+  mayMatchNothing: boolean,
 ): Promise<string | undefined> {
   const settings = await scanner.settings(inputs);
   const scan = await scanFiles(inputs, settings);
-  // Where no run is to be skipped, globs that match nothing are no reason for doubt.
-  const doubt = scan.alwaysRuns?.kind === "no-sources" ? settings.alwaysRuns : scan.alwaysRuns;
-  if (doubt) return undefined;
+  const isExcused = mayMatchNothing && scan.alwaysRuns?.kind === "no-sources";
+  if (isExcused ? settings.alwaysRuns : scan.alwaysRuns) return undefined;
   return digestOf(withSnippets(scan, await hashSnippets(inputs, resolve) ?? ""), NO_FILES);
 }

@@ -1,11 +1,13 @@
 // What comes before and after the commands of a script that must run. Its lock must be held.
 import type { Bound } from "../../decide/bindings.ts";
 import { withSnippets } from "../../decide/fingerprint.ts";
+import { OutputKeeper } from "../../decide/kept_output.ts";
 import { ownersAfterRun } from "../../decide/ownership.ts";
 import type { RecordRefusal, RemovalReason, RestoreRefusal } from "../../decide/reason.ts";
 import { nextRecord, refusalToRecord, type RunRecord } from "../../decide/record.ts";
 import { leftoversOf, reasonToClean, stuckNotesAmong } from "../../decide/removal.ts";
 import { warning } from "../../model/diagnostic.ts";
+import { replays } from "../../model/lookup.ts";
 import { hasOwnAuto } from "../../scan/inputs.ts";
 import { type ListedOutputs, scanFiles, scanOutputs } from "../../scan/job_files.ts";
 import { olderThanRun, type OnDisk, onDisk } from "../../scan/outputs.ts";
@@ -50,6 +52,8 @@ export interface Start {
   sourceRemoved: boolean;
   cleaned: Cleaned;
   time: number;
+  /** Set with `replay`. */
+  keeper?: OutputKeeper;
   findWrite(outputs: ListedOutputs): Promise<RecordRefusal | undefined>;
   findTraces(): Promise<FoundTraces>;
   checkoutChanged(bound: Bound): boolean;
@@ -113,8 +117,14 @@ export async function prepareRun(
     run.onCommand?.(command);
     file.lock.noteCommand(command);
   };
+  const keeper = replays(run.job.script) ? new OutputKeeper() : undefined;
+  const onOutput: JobRun["onOutput"] = !keeper ? run.onOutput : (stream, bytes) => {
+    run.onOutput?.(stream, bytes);
+    keeper.add(stream, bytes);
+  };
   return {
-    run: { ...run, onCommand, gitTrace: startGitTrace(it) },
+    run: { ...run, onCommand, onOutput, gitTrace: startGitTrace(it) },
+    keeper,
     baseline,
     sourceRemoved: sourceRemoved !== undefined,
     cleaned,
@@ -193,6 +203,7 @@ export async function concludeRun(
     found: [...owners.found, ...disk.indirect],
     ...traces,
     failed,
+    output: failed ? undefined : start.keeper?.kept(),
     disturbed: written || stuckNotes ? true : undefined,
   };
   const record = nextRecord(scan, rest, baseline.last, preciseTime());

@@ -8,6 +8,7 @@ import type { RestoreRefusal } from "../../decide/reason.ts";
 import type { RunRecord } from "../../decide/record.ts";
 import { planRestore } from "../../decide/removal.ts";
 import { UserError, warning } from "../../model/diagnostic.ts";
+import { replays } from "../../model/lookup.ts";
 import { partsOf } from "../../scan/glob_matcher.ts";
 import { type JobScan, outputWrittenSince } from "../../scan/job_files.ts";
 import { hashSnippets } from "../../scan/settings.ts";
@@ -21,6 +22,7 @@ import { boundNow } from "./bindings.ts";
 import { type SkippableRun, usesCache, warn } from "./context.ts";
 import { nameFrom, type Notes, notesOf } from "./notes.ts";
 import { saveRecord, updatingRecord } from "./recording.ts";
+import { replay } from "./replay.ts";
 import { recordAfterRestore } from "./restore_record.ts";
 
 /** A miss has a `refusal` if a cache entry is there and cannot be restored. */
@@ -110,14 +112,17 @@ async function useEntry(
   updatingRecord(it, () => it.file.begin(history));
   applyRestore(it, baseline.matcher, hit, plan, root);
 
+  const output = replays(job.script) ? hit.manifest.output : undefined;
   const record = await recordAfterRestore(
     it,
     baseline,
-    { items, madeOnly: hit.manifest.madeOnly!, bound },
+    { items, madeOnly: hit.manifest.madeOnly!, bound, output },
     startedAt,
   );
   if (!job.script.sharedBy) it.warnOnce(...scan.unmatched);
   const isSaved = saveRecord(it, record) && !record.failed;
+  it.times.note(job.script.name, hit.manifest.milliseconds);
+  replay(it, output);
   context.emit({ kind: "restored", job, from: hit.from, saved: hit.manifest.milliseconds });
   return { kind: "done", record: isSaved ? record : undefined };
 }

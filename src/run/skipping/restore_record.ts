@@ -1,5 +1,4 @@
 // The record of a script whose outputs have just been restored.
-import type { Bound } from "../../decide/bindings.ts";
 import { ownersAfterRestore } from "../../decide/ownership.ts";
 import { nextRecord, type OutputScan, type Owners, type RunRecord } from "../../decide/record.ts";
 import { isNotes, type Wanted } from "../../decide/removal.ts";
@@ -27,7 +26,7 @@ interface Entry {
 export async function recordAfterRestore(
   it: SkippableRun,
   baseline: Baseline,
-  { items, madeOnly, bound }: Entry & { bound: Bound },
+  { items, madeOnly, bound, output }: Entry & Pick<RunRecord, "bound" | "output">,
   startedAt: number,
 ): Promise<RunRecord> {
   const { scan, last } = baseline;
@@ -42,6 +41,7 @@ export async function recordAfterRestore(
     {
       ...owners,
       bound,
+      output,
       undeclared: last?.undeclared,
       notes: notes.length > 0 ? notes : undefined,
       failed,

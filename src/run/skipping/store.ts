@@ -42,7 +42,11 @@ export async function store(
   const lines = keyLinesFor(inputs, record, baseline.reworked);
   const entry = { format: FORMAT, milliseconds, items, madeOnly: true, found };
   const cache = it.openCache();
-  await cache.store(name, { ...entry, key: keyOf(boundLines(lines, record.bound!)) }, root);
+  await cache.store(name, {
+    ...entry,
+    key: keyOf(boundLines(lines, record.bound!)),
+    output: record.output,
+  }, root);
   const boundTo = sharedBindingsOf(record.bound);
   if (boundTo.length > 0) {
     await cache.store(name, { ...entry, key: keyOf(lines), items: [], found: [], boundTo }, root);
