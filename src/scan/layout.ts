@@ -72,7 +72,8 @@ export class Layout {
   }
 }
 
-function includedPaths(start: TaskFile): string[] {
+/** The real paths of a task file and of all that it includes. */
+export function includedPaths(start: TaskFile): string[] {
   const files = new Set([start]);
   for (const file of files) {
     for (const link of file.includes.values()) {

@@ -21,6 +21,8 @@ import { hashSettings } from "./settings.ts";
 export interface ScannedSettings extends Settings {
   /** By their absolute paths. */
   readonly envFiles: Snapshot[];
+  /** The variables that each `:auto` has found. */
+  readonly found: Set<string>[];
 }
 
 /** The scans that all the jobs of one invocation share. */
@@ -69,6 +71,7 @@ export class Scanner {
       ),
       needsInstall: [...observed.values()].find((it) => it.needsInstall)?.needsInstall,
       envFiles: [...observed.values()].map((it) => it.envFiles),
+      found: [...observed.values()].map((it) => it.variables),
       uninstalled: [...observed.values()].flatMap((it) => it.uninstalled),
     };
   }

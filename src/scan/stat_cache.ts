@@ -94,9 +94,9 @@ export class Reader {
   }
 
   /** As {@link follow}, but a path that cannot be seen counts as absent. */
-  tryToFollow(path: string): Stat | undefined {
+  tryToFollow(path: string, hops?: Hop[]): Stat | undefined {
     try {
-      return this.follow(path);
+      return this.follow(path, hops);
     } catch {
       return undefined;
     }

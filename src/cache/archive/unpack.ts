@@ -22,7 +22,8 @@ const OVERHEAD = 32_768;
 export interface Unpacking {
   key: string;
   allowed(path: string): boolean;
-  stagingDir: string;
+  /** Without one, the entry is only checked. */
+  stagingDir?: string;
   /** Called again and again. It may throw to give up. */
   tick(): Promise<void>;
 }
@@ -64,7 +65,7 @@ export async function unpack(from: Deno.FsFile, unpacking: Unpacking): Promise<U
     return collecting(size, (bytes) => {
       const manifest = parseManifest(new TextDecoder().decode(bytes), key, allowed);
       room += bytesOf(manifest.items) + manifest.items.length * OVERHEAD;
-      unpacked = { manifest, staging: new Staging(stagingDir, manifest.items) };
+      unpacked = { manifest, staging: new Staging(stagingDir ?? "", manifest.items) };
     });
   };
   const tar = new TarReader((header) => {
@@ -76,11 +77,11 @@ export async function unpack(from: Deno.FsFile, unpacking: Unpacking): Promise<U
     }
     if (item.kind !== "file") return NO_CONTENT;
     const options = { write: true, createNew: true, mode: header.mode & 0o777 | 0o400 };
-    file = locally(() => Deno.openSync(staging.placeFor(item.path), options));
+    if (stagingDir) file = locally(() => Deno.openSync(staging.placeFor(item.path), options));
     return fileSink(item, header.mode, file);
   });
 
-  clearStaging(stagingDir);
+  if (stagingDir) clearStaging(stagingDir);
   try {
     await gunzip((into) => locally(() => from.readSync(into)) ?? 0, async (piece) => {
       await tick().catch(asLocalError);
@@ -106,15 +107,15 @@ function isListed({ name, kind, size, target }: Header, item: Item): boolean {
 }
 
 /** Writes one file, and checks it against its hash on the way. */
-function fileSink(item: Item & { kind: "file" }, mode: number, file: Deno.FsFile): Sink {
+function fileSink(item: Item & { kind: "file" }, mode: number, file?: Deno.FsFile): Sink {
   const hasher = new ContentHasher(item.size);
   return {
     write(part): void {
-      locally(() => writeAll(file, part));
+      if (file) locally(() => writeAll(file, part));
       hasher.add(part);
     },
     end(): void {
-      file.close();
+      file?.close();
       const executable = !WINDOWS && (mode & 0o100) !== 0;
       if (withMode(hasher.finish(), executable) !== item.hash) {
         throw new BadEntry(`has a damaged ${item.path}`);

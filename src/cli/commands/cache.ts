@@ -65,6 +65,8 @@ export function cache(flags: Flags, action?: string): number {
   return 0;
 }
 
+const MENTIONS = { commands: "is mentioned in its commands", tool: "is read by one of its tools" };
+
 /** `xeq cache key NAME`. Its words are those of a run. */
 export async function cacheKey(words: string[]): Promise<number> {
   const invocation = await openRequest(readRequest("xeq", ["run", ...words]));
@@ -78,7 +80,9 @@ export async function cacheKey(words: string[]): Promise<number> {
       "List the files that it reads.",
     );
   }
-  for (const { job: { script }, keyLines, alwaysRuns, autoFiles } of previews) {
+  for (
+    const { job: { script }, keyLines, alwaysRuns, autoFiles, deps = [], mentions } of previews
+  ) {
     if (!keyLines) {
       throw userError(`"${script.name}" has no key, because one of its snippets fails`);
     }
@@ -87,12 +91,19 @@ export async function cacheKey(words: string[]): Promise<number> {
       logDiagnostics([warning(message)]);
     }
     print(visible([`key ${keyOf(keyLines)}`, ...keyLines].join("\n")));
-    // The key has only their digests, which would not tell two machines which file differs.
+    // The key has only their digests, which would not tell two machines which dep or file differs.
     const root = cacheRootOf(script.file);
-    const files = [...await autoFiles()].map(([path, hash]) =>
-      `  file ${JSON.stringify(slashed(relative(root, path)))} ${hash}`
-    );
-    if (files.length > 0) print(visible(files.sort().join("\n")));
+    const nameOf = (path: string): string => JSON.stringify(slashed(relative(root, path)));
+    const details = [
+      ...deps.map(({ job, digest = "none" }) => `dep ${JSON.stringify(job.script.name)} ${digest}`),
+      ...[...await mentions()].map(([name, by]) =>
+        `variable ${name} ${
+          typeof by === "string" ? MENTIONS[by] : `is mentioned in ${nameOf(by.path)}`
+        }`
+      ),
+      ...[...await autoFiles()].map(([path, hash]) => `file ${nameOf(path)} ${hash}`).sort(),
+    ];
+    if (details.length > 0) print(visible(details.map((it) => `  ${it}`).join("\n")));
   }
   return 0;
 }

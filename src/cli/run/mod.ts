@@ -71,6 +71,10 @@ export async function run(request: Request): Promise<number> {
     (await import("../../report/dry_run.ts")).printDryRun(whole, selection);
     return 0;
   }
+  if (flags.has("status") || flags.has("list-sources")) {
+    const { printSources, printStatus } = await import("./inspect.ts");
+    return await (flags.has("status") ? printStatus : printSources)(prepared);
+  }
   if (prepared.trace !== undefined) (await import("./trace_file.ts")).checkWritable(prepared.trace);
   const auditing = flags.has("audit") ? await import("./audit.ts") : undefined;
   const strace = await auditing?.findStrace();

@@ -1,5 +1,5 @@
 import { preflight } from "../../check/preflight.ts";
-import { type Diagnostic, hasErrors, UserError, userError } from "../../model/diagnostic.ts";
+import { type Diagnostic, error, hasErrors, UserError, userError } from "../../model/diagnostic.ts";
 import { isSameScript } from "../../model/lookup.ts";
 import { didYouMean } from "../../model/suggest.ts";
 import type { Script, TaskFile } from "../../model/task_file.ts";
@@ -72,6 +72,8 @@ export async function prepare(
     throw userError("--audit reports on one run, so it cannot be used with --watch");
   }
 
+  const inspects = checkInspection(flags);
+
   const events = !flags.has("no-events");
   const planner = new Planner({ windows: WINDOWS, platform: PLATFORM, readEnv, events });
   const whole = planner.plan(rootFor(script, flags), own, togglesOf(flags), parallel);
@@ -89,12 +91,25 @@ export async function prepare(
   const toRun = selection ? chosen : [...planner.jobs];
   diagnostics.push(
     ...selection?.warnings ?? [],
-    ...await missingRequirements(toRun, flags.has("dry-run")),
+    ...await missingRequirements(toRun, flags.has("dry-run") || inspects),
   );
   if (planned) diagnostics.push(...preflight(toRun, WINDOWS));
   if (hasErrors(diagnostics)) throw new UserError(diagnostics);
   logDiagnostics(diagnostics);
   return { whole, job, selection, own, planner, project, flags, jobs, output, trace };
+}
+
+/** Says whether `--status` or `--list-sources` was given. Throws a UserError for a flag that clashes. */
+function checkInspection(flags: Flags): boolean {
+  if (flags.has("json") && !flags.has("status")) {
+    const hint = "To pass it as a value, put it after --.";
+    throw new UserError([error("In a run, --json goes only with --status", undefined, hint)], 2);
+  }
+  const [first, second] = ["status", "list-sources", "dry-run", "watch", "audit", "trace"]
+    .filter((it) => flags.has(it));
+  const inspects = first === "status" || first === "list-sources";
+  if (inspects && second) throw userError(`--${first} cannot be used with --${second}`);
+  return inspects;
 }
 
 /** The error for a member's script that was typed by name, and that its package lacks. */

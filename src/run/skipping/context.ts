@@ -30,7 +30,7 @@ export interface SkipSettings {
 export interface Context extends SkipSettings {
   activity: Activity;
   terminalLock: TerminalLock;
-  snippets: Snippets;
+  snippets: Pick<Snippets, "resolve" | "resolveEarly">;
   isStopped(): boolean;
 }
 

@@ -8,10 +8,11 @@ import { StopSwitch } from "../../process/stop.ts";
 import { Supervisor } from "../../process/supervisor.ts";
 import {
   type FinishedDep,
-  gatherInputs,
-  type RunFacts,
+  type Inputs,
+  type ResolveSnippets,
   standsForNothing,
 } from "../../scan/inputs.ts";
+import { type Mention, mentionsOf } from "../../scan/mentioned_by.ts";
 import { scanFiles } from "../../scan/job_files.ts";
 import { Scanner } from "../../scan/mod.ts";
 import { hashSnippets } from "../../scan/settings.ts";
@@ -19,6 +20,7 @@ import { IndexFiles } from "../../state/indexes.ts";
 import { RecordFile } from "../../state/record_file.ts";
 import { Snippets } from "../snippets.ts";
 import { keyLinesFor, takeBaseline } from "./baseline.ts";
+import { FinishedDeps } from "./finished_deps.ts";
 import { leftNoOutputs } from "./traces.ts";
 
 /** How a job would stand when its turn came. */
@@ -28,6 +30,8 @@ export interface Preview extends FinishedDep {
   alwaysRuns?: AlwaysRuns;
   /** The files that its `:auto` stands for, by their absolute paths, with their hashes. */
   autoFiles(): Promise<Map<string, string>>;
+  /** For each variable in its key that `:auto` found, one thing that mentions it. */
+  mentions(): Promise<Map<string, Mention>>;
 }
 
 /**
@@ -39,14 +43,9 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
   const stops = { onSignal: supervisor.root, onFailure: new StopSwitch() };
   const snippets = new Snippets(supervisor);
   const previews = new Map<string, Preview | undefined>();
-  const facts: RunFacts = {
-    resolve: (filled) => snippets.resolve(filled, stops),
-    finished: ({ job, own = NO_VALUES }) => {
-      const preview = previews.get(runKey(job!, own));
-      return standsForNothing(job!, preview?.alwaysRuns) ? undefined : preview;
-    },
-  };
+  const resolve: ResolveSnippets = (filled) => snippets.resolve(filled, stops);
   const scanner = new Scanner(new IndexFiles());
+  const finished = new FinishedDeps(scanner);
   const wanted: Preview[] = [];
   const visit = async (job: Job, own: Values, asked: boolean): Promise<void> => {
     const key = runKey(job, own);
@@ -59,8 +58,12 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
           await visit(call.job, call.own ?? NO_VALUES, asked && Boolean(job.script.standsFor));
         }
       }
-      if (hasSources(job) && !job.ready) {
-        previews.set(key, await previewOf(job, own, facts, scanner));
+      if (hasSources(job) && !job.ready && !job.absent) {
+        const folder = startFolder(job, job.dir && await resolve(job.dir));
+        const inputs = await finished.inputsOf(job, own, folder, resolve);
+        const preview = await previewOf(inputs, resolve, scanner);
+        previews.set(key, preview);
+        if (!standsForNothing(job, preview.alwaysRuns)) finished.set(job, own, preview);
       }
     }
     const preview = previews.get(key);
@@ -71,26 +74,26 @@ export async function lookAhead(root: Job, values: Values): Promise<Preview[]> {
 }
 
 async function previewOf(
-  job: Job,
-  own: Values,
-  facts: RunFacts,
+  inputs: Inputs,
+  resolve: ResolveSnippets,
   scanner: Scanner,
 ): Promise<Preview> {
-  const folder = startFolder(job, job.dir && await facts.resolve(job.dir));
-  const inputs = await gatherInputs(job, own, folder, facts);
   const file = new RecordFile(inputs);
   const last = file.read().whole();
-  const scan = await scanFiles(inputs, await scanner.settings(inputs), last);
+  const settings = await scanner.settings(inputs);
+  const scan = await scanFiles(inputs, settings, last);
   const { reworked, alwaysRuns } = takeBaseline({ inputs, scanner }, scan, file.history(last));
-  const snippets = await hashSnippets(inputs, facts.resolve);
+  const snippets = await hashSnippets(inputs, resolve);
   const fingerprint = snippets ? withSnippets(scan, snippets) : undefined;
   const isKnown = fingerprint && !alwaysRuns && !scan.unreadableOutput &&
     !leftNoOutputs(inputs, scan);
   return {
-    job,
+    job: inputs.job,
+    deps: inputs.deps,
     digest: isKnown ? digestOf(fingerprint, scan.outputs) : undefined,
     keyLines: fingerprint && keyLinesFor(inputs, fingerprint, reworked),
     alwaysRuns,
     autoFiles: () => scanner.hashesRead(inputs),
+    mentions: () => mentionsOf(inputs, settings, scanner),
   };
 }

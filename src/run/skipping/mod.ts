@@ -82,7 +82,7 @@ export class Skipping {
   readonly #indexes = new IndexFiles();
   readonly #scanner: Scanner;
   readonly #others: OtherScripts;
-  readonly #finished: FinishedDeps;
+  readonly finished: FinishedDeps;
   readonly #times: Times;
   readonly #warned = new Set<unknown>();
   #cache?: Cache;
@@ -90,7 +90,7 @@ export class Skipping {
   constructor(context: Context) {
     this.#context = context;
     this.#scanner = new Scanner(this.#indexes, () => context.activity.count);
-    this.#finished = new FinishedDeps(this.#scanner);
+    this.finished = new FinishedDeps(this.#scanner);
     this.#times = new Times(context.project.base, this.#indexes);
     this.#others = new OtherScripts(context.project);
   }
@@ -107,15 +107,15 @@ export class Skipping {
     for (let caller = run.parent; caller; caller = caller.parent) {
       if (caller.job.script === run.job.script) return await (inTurn?.(run, work) ?? work(run));
     }
-    const it = await this.#skippable(run, own, folder);
+    const it = await this.skippable(run, own, folder);
     const isDep = run.dep && run.parent?.dep !== run.dep;
-    if (isDep) this.#finished.set(run.job, own, { job: run.job });
+    if (isDep) this.finished.set(run.job, own, { job: run.job });
     try {
       const { outcome, record, alwaysRuns } = await bringUpToDate(it, work, inTurn);
       passToCaller(it, record?.bound);
-      if (isDep && record) this.#finished.set(run.job, own, asFinishedDep(it, record));
+      if (isDep && record) this.finished.set(run.job, own, asFinishedDep(it, record));
       if (isDep && standsForNothing(run.job, alwaysRuns)) {
-        this.#finished.set(run.job, own, undefined);
+        this.finished.set(run.job, own, undefined);
       }
       return outcome;
     } finally {
@@ -129,15 +129,15 @@ export class Skipping {
     const resolve = this.#resolverFor(run);
     // With `watch`, its deps do not count. Nor do those that `--no-deps` has left out.
     const watched = { ...job, deps: job.watch ? [] : job.deps, lacksDeps: false };
-    const inputs = await this.#finished.inputsOf(watched, own, folder, resolve, true);
+    const inputs = await this.finished.inputsOf(watched, own, folder, resolve, true);
     return await digestOfInputs(inputs, this.#scanner, resolve, job.watch !== undefined);
   }
 
   /** Saves the indexes, and waits for the uploads. */
-  async close(): Promise<void> {
+  async close({ saveIndexes = true } = {}): Promise<void> {
     this.#scanner.close();
     this.#times.flush();
-    this.#indexes.save();
+    if (saveIndexes) this.#indexes.save();
     await this.#cache?.close();
   }
 
@@ -145,10 +145,10 @@ export class Skipping {
     return (filled) => this.#context.snippets.resolve(filled, run);
   }
 
-  async #skippable(run: JobRun, own: Values, folder: string): Promise<SkippableRun> {
+  async skippable(run: JobRun, own: Values, folder: string): Promise<SkippableRun> {
     const context = this.#context;
     const resolve = this.#resolverFor(run);
-    const inputs = await this.#finished.inputsOf(run.job, own, folder, resolve);
+    const inputs = await this.finished.inputsOf(run.job, own, folder, resolve);
     return {
       run,
       inputs,

@@ -6,7 +6,7 @@ import { withSnippets } from "../../decide/fingerprint.ts";
 import { boundLines, keyOf } from "../../decide/key.ts";
 import type { RestoreRefusal } from "../../decide/reason.ts";
 import type { RunRecord } from "../../decide/record.ts";
-import { planRestore } from "../../decide/removal.ts";
+import { planRestore, type RestorePlan, type Wanted } from "../../decide/removal.ts";
 import { UserError, warning } from "../../model/diagnostic.ts";
 import { replays } from "../../model/lookup.ts";
 import { partsOf } from "../../scan/glob_matcher.ts";
@@ -25,18 +25,64 @@ import { saveRecord, updatingRecord } from "./recording.ts";
 import { replay } from "./replay.ts";
 import { recordAfterRestore } from "./restore_record.ts";
 
-/** A miss has a `refusal` if a cache entry is there and cannot be restored. */
-type Restored = { kind: "done"; record?: RunRecord } | { kind: "miss"; refusal?: RestoreRefusal };
+/** It has a `refusal` if a cache entry is there and cannot be restored. */
+type Miss = { kind: "miss"; refusal?: RestoreRefusal };
 
-const MISS: Restored = { kind: "miss" };
+/** A cache entry that may be restored, and how. */
+export interface Entry {
+  kind: "found";
+  hit: Hit;
+  /** Its scan has the hash of the snippets. */
+  baseline: Baseline;
+  bound: Bound;
+  items: Wanted[];
+  plan: RestorePlan;
+}
+
+const MISS: Miss = { kind: "miss" };
 
 /** Restores a job if the cache has an entry for it. Its lock must be held. */
 export async function restore(
   it: SkippableRun,
   scan: JobScan,
   history: History,
-): Promise<Restored> {
-  const { run, inputs, context, file: { stagingDir } } = it;
+): Promise<{ kind: "done"; record?: RunRecord } | Miss> {
+  const { run: { job }, context, file: { stagingDir } } = it;
+  if (!usesCache(it)) return MISS;
+  try {
+    return await withEntry(
+      it,
+      scan,
+      history,
+      stagingDir,
+      (entry) => putInPlace(it, entry, history),
+    );
+  } catch (thrown) {
+    if (thrown instanceof UserError) throw thrown;
+    warn(context, warning(`Cannot restore "${job.script.name}": ${reasonOf(thrown)}`));
+    return MISS;
+  } finally {
+    clearStaging(stagingDir);
+  }
+}
+
+/** Looks for an entry and checks it, but unpacks nothing. */
+export function findEntry(
+  it: SkippableRun,
+  scan: JobScan,
+  history: History,
+): Promise<Entry | Miss> {
+  return withEntry(it, scan, history, undefined, (entry) => entry);
+}
+
+async function withEntry<T>(
+  it: SkippableRun,
+  scan: JobScan,
+  history: History,
+  stagingDir: string | undefined,
+  use: (entry: Entry) => T | Promise<T>,
+): Promise<T | Miss> {
+  const { run, inputs, context } = it;
   if (!usesCache(it) || context.force || scan.needsInstall) return MISS;
   const baseline = takeBaseline(it, scan, history);
   const { script } = run.job;
@@ -55,39 +101,16 @@ export async function restore(
   const top = partsOf(root);
   const allowed = (path: string): boolean =>
     baseline.matcher.includes([...top, ...path.split("/")]);
-  try {
-    const fetch = (lines: string[]): Promise<Hit | undefined> =>
-      it.openCache().fetch(script.name, { key: keyOf(lines), stagingDir, allowed });
-    let hit = await fetch(lines);
-    const bindings = hit?.manifest.boundTo;
-    const bound = boundNow(it, scan, bindings ?? []);
-    if (bindings) {
-      clearStaging(stagingDir);
-      hit = await fetch(boundLines(lines, bound));
-      if (!hit) return { kind: "miss", refusal: { kind: "entry-bound", bindings } };
-    }
-    return hit && !halted(run)
-      ? await useEntry(it, { ...baseline, scan: inputScan }, history, hit, bound)
-      : MISS;
-  } catch (thrown) {
-    if (thrown instanceof UserError) throw thrown;
-    warn(context, warning(`Cannot restore "${script.name}": ${reasonOf(thrown)}`));
-    return MISS;
-  } finally {
-    clearStaging(stagingDir);
+  const fetch = (lines: string[]): Promise<Hit | undefined> =>
+    it.openCache().fetch(script.name, { key: keyOf(lines), stagingDir, allowed });
+  let hit = await fetch(lines);
+  const bindings = hit?.manifest.boundTo;
+  const bound = boundNow(it, scan, bindings ?? []);
+  if (bindings) {
+    hit = await fetch(boundLines(lines, bound));
+    if (!hit) return { kind: "miss", refusal: { kind: "entry-bound", bindings } };
   }
-}
-
-async function useEntry(
-  it: SkippableRun,
-  baseline: Baseline,
-  history: History,
-  hit: Hit,
-  bound: Bound,
-): Promise<Restored> {
-  const { run: { job }, inputs, context } = it;
-  const { scan } = baseline;
-  const root = cacheRootOf(job.script.file);
+  if (!hit || halted(run)) return MISS;
   const items = hit.manifest.items.map((item) => asWanted(item, root));
   const notes: Notes = items.length > 0
     ? await notesOf(it, baseline, it.scanner.notesNear(inputs))
@@ -108,9 +131,25 @@ async function useEntry(
   if (plan.kind !== "restore") return { kind: "miss", refusal: plan };
   if (notes.stuck) return { kind: "miss", refusal: { kind: "would-remove", ...notes.stuck } };
   plan.remove.push(...notes.removable);
+  return await use({
+    kind: "found",
+    hit,
+    baseline: { ...baseline, scan: inputScan },
+    bound,
+    items,
+    plan,
+  });
+}
+
+async function putInPlace(
+  it: SkippableRun,
+  { hit, baseline, bound, items, plan }: Entry,
+  history: History,
+): Promise<{ kind: "done"; record?: RunRecord }> {
+  const { run: { job }, context } = it;
   const startedAt = Date.now();
   updatingRecord(it, () => it.file.begin(history));
-  applyRestore(it, baseline.matcher, hit, plan, root);
+  applyRestore(it, baseline.matcher, hit, plan, cacheRootOf(job.script.file));
 
   const output = replays(job.script) ? hit.manifest.output : undefined;
   const record = await recordAfterRestore(
@@ -119,7 +158,7 @@ async function useEntry(
     { items, madeOnly: hit.manifest.madeOnly!, bound, output },
     startedAt,
   );
-  if (!job.script.sharedBy) it.warnOnce(...scan.unmatched);
+  if (!job.script.sharedBy) it.warnOnce(...baseline.scan.unmatched);
   const isSaved = saveRecord(it, record) && !record.failed;
   it.times.note(job.script.name, hit.manifest.milliseconds);
   replay(it, output);
