@@ -9,8 +9,7 @@ import { fromTurbo } from "./turbo/mod.ts";
 import { callsTurbo } from "./turbo/shell_line.ts";
 import { describeWorkspace, workspaceHere } from "./workspace/mod.ts";
 import { apartFromShared } from "./workspace/names.ts";
-import type { Place } from "./workspace/packages.ts";
-import { isScriptRunner } from "./workspace/run_script.ts";
+import { isPackageManager, type Place } from "./workspace/packages.ts";
 
 /** The scripts of the workspace around a package.json. */
 interface PackageContext {
@@ -58,7 +57,10 @@ export function fromPackageJson(source: Source, path: string): Conversion {
     ...around?.description,
     comment: `The scripts of ${source.name}${around?.members.length ? " and its workspace" : ""}.`,
     path: binFolders(dirname(path)).map(fromHere),
-    comments: { env_file: "npm reads no env file. Remove this line to have .env read." },
+    comments: {
+      ...around?.description.comments,
+      env_file: "npm reads no env file. Remove this line to have .env read.",
+    },
     env_file: [],
     scripts: [...own, ...others.filter(({ name }) => !own.some((it) => it.name === name))],
   };
@@ -82,7 +84,7 @@ function contextOf(
   }
   const workspace = workspaceHere(warnings);
   // The members of Cargo, uv and Go have nothing to do with these scripts.
-  if (!workspace || !(isScriptRunner(workspace.tool) || workspace.tool === "deno")) {
+  if (!workspace || !(isPackageManager(workspace.tool) || workspace.tool === "deno")) {
     return undefined;
   }
   const { description } = describeWorkspace(workspace, false);

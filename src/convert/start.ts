@@ -2,10 +2,12 @@
 import { TEMPLATES } from "../../templates/mod.ts";
 import { type Diagnostic, userError } from "../model/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
-import { counted } from "../report/text.ts";
+import { counted, someOf } from "../report/text.ts";
+import { workingPath } from "../system/files.ts";
 import { type Converted, written } from "./converted.ts";
 import { suggestTemplate } from "./template.ts";
 import { pairs } from "./toml_text.ts";
+import { describeMixed } from "./workspace/mixed.ts";
 import { describeWorkspace, type Workspace, workspaceHere } from "./workspace/mod.ts";
 import { readPackage } from "./workspace/packages.ts";
 
@@ -25,6 +27,12 @@ export function startHere(entries: string[]): Start {
     return { ...written({ description, warnings }), origin: `for ${nameOf(workspace)}`, notes };
   }
   const suggested = suggestTemplate(Deno.cwd(), entries);
+  const mixed = suggested?.isProject ? undefined : describeMixed(workingPath(Deno.cwd()));
+  if (mixed) {
+    const { description, notes } = mixed;
+    const origin = `for the projects in ${someOf(description.workspace!, 5)}`;
+    return { ...written({ description, warnings }), origin, notes };
+  }
   if (!suggested) {
     const start = fromTemplate("starter", warnings);
     return { ...start, notes: ["`xeq init --list` shows the other templates."] };

@@ -51,17 +51,20 @@ const SIGNS: Sign[] = [
   { template: "docker", file: /^(?:Dockerfile|(?:docker-)?compose\.ya?ml)$/ },
 ];
 
+/** These say how something is run, and its manifests may lie in subfolders. */
+const DEPLOYMENTS = ["ansible", "kubernetes", "docker"];
+
 /** The template for a folder with entries of these names, and the one that shows it. */
 export function suggestTemplate(
   folder: string,
   names: string[],
-): { template: string; file: string } | undefined {
+): { template: string; file: string; isProject: boolean } | undefined {
   const { dependencies } = readPackage({ name: "", path: "", folder }, []);
   const textOf = (name: string): string =>
     collecting([], () => readSource(resolve(folder, name)).text) ?? "";
   for (const { template, file: pattern, holding, dependency } of SIGNS) {
     if (dependency && !dependencies.has(dependency)) continue;
     const file = names.find((it) => pattern.test(it) && (!holding || holding.test(textOf(it))));
-    if (file) return { template, file };
+    if (file) return { template, file, isProject: !DEPLOYMENTS.includes(template) };
   }
 }

@@ -205,6 +205,7 @@ function unknownFlagHint(
     return `<${name}> is given by position, so leave out ${written}.`;
   }
   const known = [...args.filter((it) => !it.positional), ...flags].map((it) => `--${it.name}`);
+  if (name === "list") return "`xeq list` shows the scripts.";
   const guess = foreignFlagHint(written, value, scriptName) ??
     (written.startsWith("--") && didYouMean(written, known));
   return [guess, advice].filter(Boolean).join(" ") ||

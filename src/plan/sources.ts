@@ -70,12 +70,18 @@ export function addsNoFile({ text }: Pattern): boolean {
   return /^:(?:git|lock)$/.test(textOf(text)) || VARIABLE.exec(textOf(text))?.[1] === "";
 }
 
-/** The patterns that should match a file. Beside `:auto`, a wildcard or an env file may match none. */
+/** Whether a glob is a wildcard or an env file, which beside `:auto` may match nothing. */
+export function mayBeEmptyBesideAuto(glob: string): boolean {
+  return /\*|(?:^|\/)\.env[^/]*$/.test(glob);
+}
+
+/** The patterns that should match a file. */
 export function expectedToMatch(patterns: readonly Pattern[]): Pattern[] {
-  const optional = hasAuto(patterns) ? /\*|(?:^|\/)\.env[^/]*$/ : undefined;
+  const auto = hasAuto(patterns);
   return patterns.filter((pattern) => {
     const text = textOf(pattern.text);
-    return text[0] !== "!" && !WORD.test(text) && !VARIABLE.test(text) && !optional?.test(text);
+    return text[0] !== "!" && !WORD.test(text) && !VARIABLE.test(text) &&
+      !(auto && mayBeEmptyBesideAuto(text));
   });
 }
 

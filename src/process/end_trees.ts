@@ -46,15 +46,17 @@ export async function endTrees(commands: Started[], signal: Deno.Signal): Promis
 
 /**
  * Does for Ctrl-C what a terminal in raw mode does not: sends INT to xeq, and to what it has started
- * in its own group. The program that started xeq is left running, since it would take the terminal back.
+ * in its own group. The program that started xeq is left running, since it would take the terminal
+ * back. But an xeq above it waits, and would otherwise take the stop for a failure.
  */
 export function interruptOwnGroup(): void {
   const all = listProcesses(MARK);
   const self = all.find(({ pid }) => pid === Deno.pid);
+  const above = self?.mark?.split(",").map(ownerOf) ?? [];
   Deno.kill(Deno.pid, "SIGINT");
   for (const { pid, group, mark } of all) {
     const ours = mark?.split(",").some((it) => ownerOf(it) === Deno.pid);
-    if (ours && group === self?.group) signalProcess(pid, "SIGINT");
+    if ((ours || above.includes(pid)) && group === self?.group) signalProcess(pid, "SIGINT");
   }
 }
 

@@ -103,7 +103,13 @@ test("xeq toml shows every key, in a form that loads", {}, async (p) => {
   );
   assertHas(out, ...file, ...script, ...argument);
   p.write({
-    "xeq.toml": lines(...file, "[build]", ...script),
+    "xeq.toml": lines(
+      ...file,
+      "[build]",
+      ...script.filter((it) => !it.startsWith("package_script")),
+      "[other]",
+      ...script.filter((it) => !it.startsWith("run")),
+    ).replace(/(\[other\][^]*)aliases.*/, "$1"),
     "apps/web/xeq.toml": "",
     "packages/core/go.mod": "",
   });

@@ -29,7 +29,7 @@ const CASES = {
   "xeq dep": "xeq deploy",
   "xeq run db:r": "xeq run db:reset",
   "xeq r deploy --dry": "xeq r deploy --dry-run",
-  "xeq deploy --sta": "xeq deploy --stage",
+  "xeq deploy --stag": "xeq deploy --stage",
   "xeq deploy -s p": "xeq deploy -s production",
   "xeq deploy --stage=t": "xeq deploy --stage=test",
   "xeq deploy --output gr": "xeq deploy --output group",

@@ -7,7 +7,9 @@ import { assertHas, assertLacks, lines } from "../support/text.ts";
 const json = JSON.stringify;
 
 function packages(...folders: string[]): Files {
-  return Object.fromEntries(folders.map((it) => [`${it}/package.json`, json({ name: it })]));
+  return Object.fromEntries(
+    folders.map((it) => [`${it}/package.json`, json({ name: it, scripts: { build: "x" } })]),
+  );
 }
 
 function crate(name: string, rest = ""): string {
@@ -33,7 +35,10 @@ function fake(p: Project, name: string): void {
 
 test("an npm workspace builds in order at once", {
   "package.json": json({ workspaces: ["./apps/*/", "libs/@(ui|api)", "."] }),
-  "apps/a-site/package.json": json({ dependencies: { "libs/ui": "*" } }),
+  "apps/a-site/package.json": json({
+    dependencies: { "libs/ui": "*" },
+    scripts: { build: "x", test: "x" },
+  }),
   ...packages("libs/ui", "libs/other"),
 }, async (p) => {
   fake(p, "npm");
@@ -42,9 +47,9 @@ test("an npm workspace builds in order at once", {
   assertEquals(
     await p.out("xeq test -- --bail", { cwd: "apps/a-site" }),
     lines(
-      "ui: npm run build --if-present",
-      "a-site: npm run build --if-present",
-      "a-site: npm run test --if-present -- --bail",
+      "ui: npm run build",
+      "a-site: npm run build",
+      "a-site: npm run test -- --bail",
     ),
   );
   assertHas((await p.run("xeq validate")).err, "is valid: 9 scripts\n");
@@ -61,7 +66,7 @@ test("the members are those of pnpm, where xeq would read its globs otherwise", 
   assertEquals(globs(p), ["p/**", "!p/old", "!**/test/**", "!p/[[]py]", "p/old/kept"]);
   assertEquals(
     await p.out("xeq build -j 1 --output group"),
-    lines("a: pnpm run --if-present build", "kept: pnpm run --if-present build"),
+    lines("a: pnpm run build", "kept: pnpm run build"),
   );
 });
 
@@ -81,7 +86,7 @@ test("packageManager counts for more than a lock file", {
   ...packages("p/a"),
 }, async (p) => {
   await init(p);
-  assertHas(p.read("xeq.toml"), "bun run build");
+  assertEquals(await p.out("xeq build -d"), "bun run build\n");
 });
 
 test("deno.jsonc may have comments and last commas", {
@@ -176,7 +181,7 @@ test("--from package.json keeps the root's scripts beside the shared ones", SCRI
   fake(p, "npm");
   await init(p, "--from package.json");
   assertEquals(await p.out("xeq build"), "root\n");
-  assertEquals(await p.out("xeq build", { cwd: "p/a" }), "a: npm run build --if-present\n");
+  assertEquals(await p.out("xeq build", { cwd: "p/a" }), "a: npm run build\n");
 });
 
 test("--from package.json keeps a script that is called workspace", {
@@ -193,7 +198,7 @@ test("--from package.json writes no build that calls turbo", {
 }, async (p) => {
   fake(p, "npm");
   assertHas(await init(p, "--from package.json"), '"build" is left out');
-  assertEquals(await p.out("xeq build"), "a: npm run build --if-present\n");
+  assertEquals(await p.out("xeq build"), "a: npm run build\n");
   Deno.removeSync(p.path("xeq.toml"));
   p.write({ "turbo.json": json({ tasks: { build: { env: ["SITE"] } } }) });
   await init(p, "--from package.json");
@@ -207,18 +212,21 @@ test("the root package runs beside the members, and before those that need it", 
     workspaces: ["examples/*"],
     scripts: { build: "tsc", test: "vitest", lint: "npm run lint -ws", release: "np" },
   }),
-  "examples/demo/package.json": json({ dependencies: { lib: "*" } }),
+  "examples/demo/package.json": json({
+    dependencies: { lib: "*" },
+    scripts: { build: "x", test: "x" },
+  }),
 }, async (p) => {
   fake(p, "npm");
   assertHas(await init(p), `The root's "lint" is not covered`, "stay in package.json: release.");
   assertEquals(
     await p.out("xeq build"),
-    lines("project: npm run build", "demo: npm run build --if-present"),
+    lines("project: npm run build", "demo: npm run build"),
   );
   assertHas(
     await p.out("xeq test -- -k slow"),
     "project: npm run test -- -k slow",
-    "demo: npm run test --if-present -- -k slow",
+    "demo: npm run test -- -k slow",
   );
 });
 
@@ -251,4 +259,35 @@ test("a bare init converts one runner's file, and names the others", {
   assertHas(said, "from turbo.json", "Taskfile.yml is left out", "not converted: pick: ");
   assertEquals(said.endsWith("Converted 1 of 2 scripts.\n"), true, said);
   assertHas((await p.run("xeq pick")).err, "pick is not converted");
+});
+
+test("projects in subfolders each build, test and lint in their own language", {
+  "compose.yaml": "",
+  ".gitignore": "tmp",
+  "services/api/go.mod": "module example.com/api",
+  "services/api/tools/go.mod": "module example.com/tools",
+  "ml/pyproject.toml": '[project]\nname = "ml"\ndependencies = ["pytest"]',
+  "core/Cargo.toml": "[workspace]",
+  "web/package.json": json({ scripts: { build: "vite build", test: "vitest", dev: "vite" } }),
+  "web/pnpm-lock.yaml": "",
+  "tmp/package.json": "{}",
+  "vendor/x/go.mod": "module x",
+  "other/.git/HEAD": "",
+  "other/package.json": "{}",
+}, async (p) => {
+  assertHas(await init(p), "for the projects in core, ml, services/api");
+  assertEquals(globs(p), ["core", "ml", "services/api", "web"]);
+  assertLacks((await p.run("xeq validate")).err, "warning", "error");
+  const commands = async (name: string, cwd?: string) =>
+    (await p.out(`xeq ${name} -d`, { cwd })).trim().split("\n").map((it) => it.split(" || ")[0]);
+  assertEquals(await commands("test"), [
+    "cargo test --workspace",
+    "uv run pytest ",
+    "go test ./...",
+    "pnpm run build",
+    "pnpm run test",
+  ]);
+  assertEquals(await commands("lint", "ml"), ["uv run --with ruff ruff check"]);
+  assertEquals(await commands("build", "services/api"), ["go build ./..."]);
+  assertEquals(await commands("dev"), ["pnpm run dev"]);
 });

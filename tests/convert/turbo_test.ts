@@ -32,30 +32,98 @@ function convert(p: Project, config: object, rootScripts: Record<string, string>
   const { description, warnings } = fromTurbo(p.path("turbo.json"), p.dir);
   return {
     scripts: Object.fromEntries(description.scripts.map((it) => [it.name, it])),
+    sources: description.sources,
     warnings: warnings.map(({ message }) => message),
   };
 }
 
-test("inputs and env become sources", { ...MEMBERS, "yarn.lock": "" }, (p) => {
-  const always = [":/package.json", ":/yarn.lock"];
-  const cases: [task: object, global: object, sources: string[] | undefined][] = [
+test("inputs and env become sources", {
+  ...MEMBERS,
+  "apps/api/src/a.ts": "",
+  "apps/web/src/a.ts": "",
+  "apps/web/e2e/a.ts": "",
+  "a.js": "",
+}, (p) => {
+  const cases: [task: object, global: object, own: string[] | undefined, top?: string[]][] = [
     [{}, {}, [":auto"]],
     [{ cache: false }, {}, undefined],
     [{ inputs: ["!README.md", "$TURBO_DEFAULT$", ".env*"] }, {}, [":auto", "!README.md"]],
-    [{ inputs: ["src/**", "$TURBO_ROOT$/a.js"] }, {}, ["src", ":/a.js", ...always]],
-    [{ inputs: ["**/*.ts"] }, {}, ["**/*.ts", ...always, "!**/node_modules"]],
+    [{ inputs: ["src/**", "$TURBO_ROOT$/a.js"] }, {}, ["src", ":/a.js", ":lock"]],
+    [{ inputs: ["e2e/**", "src/**", "none"] }, {}, ["{src,e2e,none}", ":lock"]],
+    [{ inputs: ["**/*.ts"] }, {}, ["**/*.ts", "!**/node_modules", ":lock"]],
     [{ inputs: ["src/**"], dependsOn: ["generate"] }, {}, [":auto", "src"]],
-    [{ inputs: ["$TURBO_DEFAULT$", { mode: "jit", globs: ["gen/**"] }] }, {}, [":auto", "gen"]],
-    [{}, { globalDependencies: ["**/.env.*local", "tsconfig.json"] }, [":auto", ":/.env.*local"]],
+    [{ inputs: ["$TURBO_DEFAULT$", { mode: "jit", globs: ["gen/*"] }] }, {}, [":auto", "gen/*"]],
+    [{}, { globalDependencies: ["**/.env.*local", "tsconfig.json"] }, [":auto"], [":/.env.*local"]],
+    [
+      { inputs: ["src"] },
+      { globalDependencies: [".env", "a.js", "package.json"] },
+      ["src", ":/package.json", ":lock"],
+      [":/{a.js,.env}"],
+    ],
     [{ env: ["!A_B", "A_*", "C_*_URL"] }, {}, [":auto", "$A_*", "$C_*", "!$A_B"]],
-    [{ env: ["!A_*"], passThroughEnv: ["T"] }, { globalEnv: ["A_B"] }, [":auto", "$A_B"]],
-    [{ dependsOn: ["$OLD"] }, { globalDependencies: ["$OLDER"] }, [":auto", "$OLDER", "$OLD"]],
-    [{}, { global: { inputs: ["x.js"], env: ["X"] } }, [":auto", ":/x.js", "$X"]],
+    [{ env: ["!A_*"], passThroughEnv: ["T"] }, { globalEnv: ["A_B"] }, [":auto", "!$T"], ["$A_B"]],
+    [{ passThroughEnv: ["A_*"] }, { globalEnv: ["A_B"] }, [":auto", "!$A_*", "$A_B"], ["$A_B"]],
+    [{ env: ["A_C"] }, { globalPassThroughEnv: ["A_*", "!A_B"] }, [":auto", "$A_B", "$A_C"], [
+      "!$A_*",
+    ]],
+    [{}, { globalEnv: ["A_*", "!A_B"] }, [":auto", "!$A_B"], ["$A_*"]],
+    [{ dependsOn: ["$OLD"] }, { globalDependencies: ["$OLDER"] }, [":auto", "$OLD"], ["$OLDER"]],
+    [{}, { global: { inputs: ["a.js"], env: ["X"] } }, [":auto"], [":/a.js", "$X"]],
   ];
-  for (const [test, global, sources] of cases) {
-    const { scripts } = convert(p, { ...global, pipeline: { test, generate: { cache: false } } });
-    assertEquals(scripts["*:test"].sources, sources, json([test, global]));
+  for (const [test, global, own, top] of cases) {
+    const it = convert(p, { ...global, pipeline: { test, generate: { cache: false } } });
+    assertEquals([it.scripts["*:test"].sources, it.sources], [own, top], json([test, global]));
   }
+});
+
+test("inputs that match nothing become :auto, in the packages where that is so", {
+  ...MEMBERS,
+  "apps/web/src/a.ts": "",
+}, (p) => {
+  const { scripts, warnings } = convert(p, {
+    tasks: { test: { inputs: ["src/**"] }, build: { inputs: ["apps/**", "!*.md"] } },
+  });
+  assertEquals(
+    ["*:test", "api:test", "*:build", "api:build"].map((name) => scripts[name]?.sources),
+    [["src", ":lock"], [":auto"], [":auto", "!*.md"], undefined],
+  );
+  assertHas(
+    warnings.join(),
+    '"test" match no source file in api,',
+    '"build" match no source file,',
+  );
+});
+
+test("a task with inputs waits for no member that pnpm takes from the registry", {
+  ...MEMBERS,
+  "pnpm-lock.yaml": `importers:
+  apps/web:
+    dependencies:
+      '@s/ui': { specifier: '*', version: 1.0.0 }
+  libs/ui:
+    dependencies:
+      '@s/db': { specifier: '*', version: 'link:../db' }
+`,
+}, (p) => {
+  const lint = { dependsOn: ["^lint"], inputs: ["package.json"] };
+  const { scripts } = convert(p, { tasks: { lint, build: { dependsOn: ["^build"] } } });
+  assertEquals(Object.keys(scripts), ["*:lint", "web:lint", "*:build"]);
+  assertEquals(scripts["web:lint"].deps, []);
+});
+
+test("under a watch, servers stay up and what they wait for runs again", MEMBERS, (p) => {
+  const { scripts } = convert(p, {
+    tasks: {
+      "dev": { persistent: true, cache: false, dependsOn: ["^generate"] },
+      "@s/api#dev": { persistent: true, interruptible: true },
+      "generate": { cache: false },
+      "push": { cache: false },
+    },
+  });
+  assertEquals(
+    ["*:dev", "api:dev", "*:generate", "*:push"].map((name) => scripts[name].watch),
+    [[], [":auto"], [":auto"], undefined],
+  );
 });
 
 test("a package's entry replaces the task, and its own file adds to it", {
@@ -81,7 +149,10 @@ test("a package's entry replaces the task, and its own file adds to it", {
   };
   assertEquals(about("api:build"), ["apps/api", [], [":auto"], ["bin"]]);
   assertEquals(about("web:build"), ["apps/web", ["^build"], [":auto", "$URL"], ["dist", "css"]]);
-  assertEquals([scripts["ui:lint"].run, scripts["web:lint"].run], [undefined, undefined]);
+  assertEquals([scripts["ui:lint"].package_script, scripts["web:lint"].package_script], [
+    undefined,
+    undefined,
+  ]);
   assertEquals(scripts["db:build"], undefined);
   assertEquals(warnings, ['"gone#build" is left out: no package has that name']);
 });
@@ -128,24 +199,40 @@ test("the root's scripts run the same tasks without turbo", MEMBERS, (p) => {
     ["npx turbo -F @s/web build", ["web:build"]],
     ["turbo @s/ui#lint", ["ui:lint"]],
     ["turbo build --filter='./apps/*'", ["apps/*:build"]],
-    ["turbo build --filter={apps/*} --filter=!@s/api", ["web:build"]],
+    [
+      "turbo build --filter={apps/*} --filter=!@s/api",
+      undefined,
+      'xeq --except api:build "apps/*:build" {{@flags}}',
+    ],
+    [
+      "turbo build -F !./libs/* -F !gone",
+      undefined,
+      'xeq --except "libs/*:build" "*:build" {{@flags}}',
+    ],
+    ["turbo build --filter=@s/web...", ["web:build"]],
+    ["turbo lint --filter=...@s/db", undefined, "xeq --dependents db:lint {{@flags}}"],
+    ["turbo test --only", undefined, 'xeq --no-deps "*:test" {{@flags}}'],
     ["turbo lint --filter=@s/web...", ["web:lint", "ui:lint"]],
     ["turbo lint --filter=@s/web^...", ["ui:lint"]],
-    ["turbo lint --filter=...^@s/ui", ["web:lint"]],
+    [
+      "turbo lint --filter=...^@s/ui",
+      undefined,
+      "xeq --dependents --except ui:lint ui:lint {{@flags}}",
+    ],
     ["turbo lint --scope=ui --no-deps", ["ui:lint"]],
     ["turbo lint --continue -- --fix 'a b'", ["*:lint -- --fix 'a b'"]],
     ["turbo lint && publish && turbo test", ["*:lint"], "publish", "xeq://*:test"],
     ["pnpm run all && echo turbo", undefined, "xeq://all", "echo turbo"],
     ["yarn all --filter @s/ui", ["ui:build"]],
-    ["npm run all -- --force", undefined, 'xeq --force "*:build"'],
-    ["pnpm all -- --fast", ["*:build build_args=--fast"]],
+    ["npm run all -- --force", undefined, 'xeq --force "*:build" {{@flags}}'],
+    ["pnpm all -- --fast", ["*:build -- --fast"]],
     ["turbo lint && npm run all -w ui", ["*:lint"], "npm run all -w ui"],
     ["turbo lint && cd a && pnpm all", undefined, 'xeq "*:lint" && cd a && pnpm all'],
     ["pnpm serve", undefined, "xeq run serve"],
-    ["turbo test --force --concurrency 1", undefined, 'xeq --force --jobs 1 "*:test"'],
-    ["turbo test --filter=...[main]", undefined, 'xeq --affected=main "*:test"'],
-    ["turbo watch dev -F @s/api", undefined, "xeq --watch api:dev"],
-    ["dotenv -e .env -- pnpm turbo dev", undefined, 'dotenv -e .env -- xeq "*:dev"'],
+    ["turbo test --force --concurrency 1", undefined, 'xeq --force --jobs 1 "*:test" {{@flags}}'],
+    ["turbo test --filter=...[main]", undefined, 'xeq --affected=main "*:test" {{@flags}}'],
+    ["turbo watch dev -F @s/api", undefined, "xeq --watch api:dev {{@flags}}"],
+    ["dotenv -e .env -- pnpm turbo dev", undefined, 'dotenv -e .env -- xeq "*:dev" {{@flags}}'],
     ["A=1 turbo lint >log || exit 0", undefined, 'A=1 xeq "*:lint" >log || exit 0'],
     ["export A=1 && turbo lint", undefined, 'export A=1 && xeq "*:lint"'],
   ];
@@ -161,7 +248,7 @@ test("a script of the root that cannot be said exactly is marked", MEMBERS, (p) 
     ["turbo build --filter=$APP", "depends on --filter=$APP"],
     ["turbo build --filter=nobody", "no package matches nobody"],
     ["turbo build --filter=[a...b]", "nothing like the filter"],
-    ["turbo test --only", "nothing like turbo's --only"],
+    ["turbo test --anon-profile", "nothing like turbo's --anon-profile"],
     ["cd apps/web && turbo build", "from another folder"],
     ['concurrently "turbo dev" db', "it has concurrently call turbo"],
     ["run-p all", "it has run-p call turbo"],
@@ -211,6 +298,7 @@ test("the converted file runs the tasks in turbo's order, with values for the na
       "stamp": "date",
       "test": "vitest",
       "quick": "turbo build -F @s/api -- --fast 'a b'",
+      "absent": "turbo test -F @s/ui",
     },
   }),
   "turbo.json": json({
@@ -232,16 +320,17 @@ test("the converted file runs the tasks in turbo's order, with values for the na
     lines(
       "project: run stamp",
       "db: run generate",
-      "ui: run build --if-present --",
-      "web: run build --if-present --",
-      "web: run test --if-present -- -u",
+      "ui: run build",
+      "web: run build",
+      "web: run test -- -u",
     ),
   );
   assertHas(await p.out("xeq test"), "project: run test", "api: run test");
-  assertHas(await p.out("xeq quick"), "api: run build --if-present -- --fast a b\n");
+  assertHas(await p.out("xeq absent --force"), "ui: run build");
+  assertHas(await p.out("xeq quick"), "api: run build -- --fast a b\n");
 });
 
-test("a long globalEnv is written once, and still makes every task run again", {
+test("globalEnv is written once, and makes every task run again", {
   ...MEMBERS,
   "turbo.json": json({ globalEnv: ["A", "B", "C", "D", "E", "SITE_*"], tasks: { lint: {} } }),
 }, async (p) => {

@@ -87,7 +87,7 @@ test("the root builds between the members that it needs and those that need it",
     scripts: { build: "tsup" },
     dependencies: { base: "*" },
   }),
-  "p/base/package.json": json({ name: "base" }),
+  "p/base/package.json": json({ name: "base", scripts: { build: "x" } }),
   "p/root/package.json": json({ name: "demo", dependencies: { lib: "*" } }),
 }, (p) => {
   const scripts = scriptsOf(p);

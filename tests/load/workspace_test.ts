@@ -1,4 +1,4 @@
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { type Project, test } from "../support/project.ts";
 import { assertHas, assertLacks, lines, sorted } from "../support/text.ts";
 import { packages } from "../support/workspace.ts";
@@ -144,7 +144,10 @@ test("a large workspace takes a few lines to list, complete and skip", {
   ...packages(...Array.from({ length: 42 }, (_, at) => at ? `m${at}:m0` : "m0")),
 }, async (p) => {
   await p.out("xeq build");
-  assertEquals((await p.run("xeq build")).err, "✓ 42 scripts are up to date\n");
+  assertMatch(
+    (await p.run("xeq build")).err,
+    /^✓ 0 ran, 0 restored, 42 up to date, 0 failed .*\n$/,
+  );
   assertHas(await p.out("xeq graph build"), "m0:build\nm1:build → m0:build\n");
   const list = await p.out("xeq list");
   assertHas(list, "build (in 42 members)", "gen");

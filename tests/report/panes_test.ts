@@ -166,6 +166,28 @@ late = { confirm = "Go on?", run = "echo last | tr l L; cat go" }`,
   TERMINAL,
 );
 
+test("q is no failure to an xeq that has started the one with the panes", {
+  "xeq.toml": `outer = { run = ["xeq --panes server", "echo after"] }
+    server = { ready = true, run = "echo up; exec sleep 100" }`,
+}, async (p) => {
+  const window = new Window(p, "xeq outer");
+  await window.shows(/server +ready/);
+  await window.type("q");
+  assertLacks(await assertEnds(window, 130), "failed", "\nafter");
+}, TERMINAL);
+
+test("a pane shows what a script with replay prints, and shows that again", {
+  "xeq.toml": `t = { options = ["replay"], sources = ["xeq.toml"], run = "seq -f 'line %g' 2" }
+    server = { ready = true, deps = ["t"], run = "exec sleep 100" }`,
+}, async (p) => {
+  for (const state of ["passed", "up to date"]) {
+    const window = new Window(p, "xeq server --panes");
+    await window.shows(state, /server +ready/, "│ line 1", "│ line 2");
+    await window.type("q");
+    await assertEnds(window, 130);
+  }
+}, TERMINAL);
+
 test("panes follow a watch from run to run", {
   "xeq.toml": `
 all.deps = ["db", "check", "other"]

@@ -306,15 +306,16 @@ test(
   "the monorepo template builds in order, and serves only the members that have a server",
   {
     "pnpm-workspace.yaml": "packages: [site, libs/*]",
-    "site/package.json": '{ "scripts": { "dev": "vite" }, "dependencies": { "ui": "*" } }',
-    "libs/ui/package.json": '{ "name": "ui" }',
+    "site/package.json":
+      '{ "scripts": { "dev": "vite", "test": "vitest" }, "dependencies": { "ui": "*" } }',
+    "libs/ui/package.json": '{ "name": "ui", "scripts": { "build": "tsc" } }',
   },
   async (p) => {
     p.program("pnpm", 'echo "${PWD##*/}: $*"; if [ "$2" = dev ]; then exec sleep 60; fi');
     await p.out("xeq init monorepo");
     assertEquals(
       await p.out("xeq site:test"),
-      "ui: run --if-present build\nsite: run --if-present build\nsite: run --if-present test\n",
+      "ui: run build\nsite: run test\n",
     );
     const dev = p.start("xeq dev");
     await dev.until("site: run dev");

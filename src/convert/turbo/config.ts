@@ -13,6 +13,7 @@ export interface Task {
   inputs?: string[];
   outputs?: string[];
   env?: string[];
+  passThroughEnv?: string[];
   /** The env files that Turborepo 1 hashes. */
   dotEnv?: string[];
   cache?: boolean;
@@ -22,7 +23,15 @@ export interface Task {
   extends?: boolean;
 }
 
-export const LIST_KEYS = ["dependsOn", "with", "inputs", "outputs", "env", "dotEnv"] as const;
+export const LIST_KEYS = [
+  "dependsOn",
+  "with",
+  "inputs",
+  "outputs",
+  "env",
+  "passThroughEnv",
+  "dotEnv",
+] as const;
 const BOOLEAN_KEYS = ["cache", "persistent", "interactive", "interruptible", "extends"] as const;
 
 /** A turbo.json, the root's or a package's. */
@@ -33,6 +42,7 @@ export interface Config {
   extends: string[];
   globalInputs: string[];
   globalEnv: string[];
+  globalPassThroughEnv: string[];
   /** It asks for the full-screen interface. */
   tui: boolean;
   concurrency?: string;
@@ -58,6 +68,7 @@ export function readConfig(path: string): Config {
     extends: list("extends"),
     globalInputs: dependencies.filter((it) => !isOldVariable(it)),
     globalEnv: [...list("globalEnv"), ...list("env"), ...oldVariables(dependencies)],
+    globalPassThroughEnv: [...list("globalPassThroughEnv"), ...list("passThroughEnv")],
     tui: global.ui === "tui" || global.experimentalUI === true,
     concurrency: global.concurrency === undefined ? undefined : String(global.concurrency),
   };

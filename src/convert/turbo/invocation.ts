@@ -125,6 +125,9 @@ function applyFlag(
       filters.push(dependents + value + (given.has("--include-dependencies") ? "..." : ""));
       break;
     }
+    case "--only":
+      flags.push("--no-deps");
+      break;
     case "--no-deps":
     case "--include-dependencies":
       break;

@@ -10,13 +10,13 @@ import { basename, dirname, displayPath, resolve } from "../../system/path.ts";
 import type { Conversion, ScriptDescription } from "../description.ts";
 import { firstWorkspace, workspacesIn } from "../workspace/find.ts";
 import { unordered, workspaceSettings } from "../workspace/mod.ts";
-import { type Place, readPackage } from "../workspace/packages.ts";
-import { isScriptRunner } from "../workspace/run_script.ts";
+import { isPackageManager, type Place, readPackage } from "../workspace/packages.ts";
 import { placeIn, readConfig, TURBO_FILES } from "./config.ts";
 import { Graph } from "./graph.ts";
 import { isLowLimit } from "./invocation.ts";
 import { Repository } from "./repository.ts";
 import { RootScripts } from "./root_scripts.ts";
+import { Sources } from "./sources.ts";
 import { TaskScripts } from "./task_scripts.ts";
 
 /** A conversion, with what is needed to add the other scripts of package.json to it. */
@@ -25,6 +25,11 @@ export interface TurboConversion extends Conversion {
   /** The scripts of the root's package.json that it takes the place of. */
   replacedScripts: string[];
 }
+
+const UNASKED = [
+  "Turborepo does two things unasked. To show a skipped script's output again, add replay = true.",
+  'To share results between Linux, macOS and Windows, add "!:system" to sources at the top.',
+].join("\n");
 
 export function isTurboFile(name: string): boolean {
   return TURBO_FILES.includes(name);
@@ -47,7 +52,7 @@ export function fromTurbo(path: string, here: string = Deno.cwd()): TurboConvers
     );
   }
   const warnings: Diagnostic[] = [];
-  const declared = workspacesIn(root, warnings).filter(({ tool }) => isScriptRunner(tool));
+  const declared = workspacesIn(root, warnings).filter(({ tool }) => isPackageManager(tool));
   const workspace = firstWorkspace(declared, root, warnings);
   const top = readPackage(
     { name: "", path: "", folder: root },
@@ -59,9 +64,7 @@ export function fromTurbo(path: string, here: string = Deno.cwd()): TurboConvers
     throw userError("This is a package's own file", placeIn(config, "extends"), hint);
   }
   const members = workspace?.members.map((it) => readPackage(it, [])) ?? [];
-  const tool = workspace?.tool ?? String(top.manifest.packageManager).split("@")[0];
   const repository = new Repository(
-    isScriptRunner(tool) ? tool : "npm",
     config,
     top,
     members,
@@ -74,10 +77,12 @@ export function fromTurbo(path: string, here: string = Deno.cwd()): TurboConvers
     warnings.push(warning("xeq.toml cannot limit the jobs", placeIn(config, "concurrency"), hint));
   }
 
+  const sources = new Sources(repository);
+  for (const name of repository.taskNames) sources.replaceEmptyInputs(name, warnings);
   const graph = new Graph(repository, warnings);
-  const rootScripts = new RootScripts(repository, graph, warnings);
-  const tasks = new TaskScripts(repository, graph, rootScripts, warnings).all();
+  const rootScripts = new RootScripts(repository, warnings);
   const entryPoints = rootScripts.all();
+  const tasks = new TaskScripts(repository, graph, rootScripts, sources, warnings).all();
   const scripts = [...tasks, ...entryPoints, ...withPanes(repository, tasks, entryPoints)];
   const usesPrograms = scripts.some(({ run, dir, name }) =>
     !dir && !name.startsWith("*:") && run?.some((it) => !/^(?:xeq|npm|pnpm|yarn|bun)\b/.test(it))
@@ -86,9 +91,13 @@ export function fromTurbo(path: string, here: string = Deno.cwd()): TurboConvers
     `The tasks of ${config.source.name}.`,
     ...workspace ? ['Every member has the "*:" scripts, and `xeq build` runs "*:build".'] : [],
   ].join(" ");
+  const settings = workspaceSettings(workspace);
+  const ofFile = sources.ofFile();
   const description = {
     comment,
-    ...workspaceSettings(workspace),
+    ...settings,
+    comments: { ...settings.comments, cache: UNASKED },
+    sources: ofFile.length > 0 ? ofFile : undefined,
     path: usesPrograms ? ["node_modules/.bin"] : undefined,
     scripts,
   };

@@ -3,7 +3,6 @@ import { stat } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
 import { rootScriptName } from "../workspace/names.ts";
 import { commandsReached, type Package } from "../workspace/packages.ts";
-import type { ScriptRunner } from "../workspace/run_script.ts";
 import { type Config, LIST_KEYS, placeIn, readConfig, type Task, TURBO_FILES } from "./config.ts";
 import { callsTurbo } from "./shell_line.ts";
 
@@ -18,7 +17,6 @@ export function splitTaskId(id: string): { owner?: string; task: string } {
 
 /** A repository's packages, and the tasks that its turbo.json files give each of them. */
 export class Repository {
-  readonly tool: ScriptRunner;
   readonly config: Config;
   readonly top: Package;
   readonly members: Package[];
@@ -28,20 +26,20 @@ export class Repository {
   readonly taskNames: string[];
   /** The tasks of a member that nothing makes an exception of. */
   readonly sharedTasks = new Map<string, Task>();
+  /** The tasks that {@link nameFromOutside} was asked for, in members that lack their scripts. */
+  readonly namedButAbsent = new Map<string, [owner: Package, task: string]>();
   readonly #configs = new Map<Package, Config>();
   readonly #tasks = new Map<Package, Map<string, Task>>();
   readonly #byName: Map<string | undefined, Package>;
 
   /** Throws a UserError if a package's own file cannot be read. */
   constructor(
-    tool: ScriptRunner,
     config: Config,
     top: Package,
     members: Package[],
     rootIsPackage: boolean,
   ) {
     this.rootIsPackage = rootIsPackage;
-    this.tool = tool;
     this.config = config;
     this.top = top;
     this.members = members;
@@ -86,6 +84,15 @@ export class Repository {
       this.membersWith(task).length > 0 ||
       this.membersWith(task.slice(task.indexOf(":") + 1)).length > 0;
     return isTaken ? rootScriptName(task, this.members) : task;
+  }
+
+  /** The same, for a script of another package to depend on. xeq refuses that if the script is absent. */
+  nameFromOutside(owner: Package, task: string): string {
+    const name = this.scriptName(owner, task);
+    if (owner !== this.top && !owner.scripts.has(task)) {
+      this.namedButAbsent.set(name, [owner, task]);
+    }
+    return name;
   }
 
   /** Warnings for the tasks of packages that are not there, which Turborepo never runs either. */

@@ -4,7 +4,6 @@ import type { ScriptDescription } from "../description.ts";
 import { apartFromShared } from "../workspace/names.ts";
 import { commandsReached } from "../workspace/packages.ts";
 import type { Task } from "./config.ts";
-import type { Graph } from "./graph.ts";
 import {
   attempt,
   type Invocation,
@@ -29,9 +28,9 @@ export class RootScripts {
   readonly names: string[];
   readonly #invocations: Invocation[];
 
-  constructor(repository: Repository, graph: Graph, warnings: Diagnostic[]) {
+  constructor(repository: Repository, warnings: Diagnostic[]) {
     this.#repository = repository;
-    this.#steps = new Steps(repository, graph, this);
+    this.#steps = new Steps(repository, this);
     this.#warnings = warnings;
     const { top } = repository;
     const isHook = (name: string): boolean =>
@@ -48,8 +47,8 @@ export class RootScripts {
       this.#invocationsOf(name).some(({ parallel }) => parallel);
   }
 
-  passesValuesTo(task: string): boolean {
-    return this.#invocationsOf(task).some(({ passedOn }) => passedOn.length > 0);
+  isWatched(task: string): boolean {
+    return this.#invocationsOf(task).some(({ flags }) => flags.includes("--watch"));
   }
 
   #invocationsOf(name: string): Invocation[] {
@@ -59,7 +58,9 @@ export class RootScripts {
   }
 
   /** The commands of a task of the root whose script calls Turborepo. Nothing for any other. */
-  asTask(name: string): Pick<ScriptDescription, "run" | "notConverted"> | undefined {
+  asTask(
+    name: string,
+  ): Pick<ScriptDescription, "run" | "package_script" | "notConverted"> | undefined {
     if (!this.names.includes(name)) return undefined;
     const steps = attempt(() => this.#steps.of(name));
     if (typeof steps === "string") return { notConverted: steps };
@@ -68,7 +69,7 @@ export class RootScripts {
       targets?.tasks.some((it) => it.owner === top && it.name === name)
     );
     if (callsItself) return { notConverted: "its script has turbo run this very task" };
-    return { run: entriesOf(steps) };
+    return { run: entriesOf(steps), package_script: undefined };
   }
 
   /** A script for each one that is not a task itself, unless `xeq NAME` does the same without it. */
@@ -99,6 +100,11 @@ export class RootScripts {
     if (isImplied && (!panes || deps[0] === name)) return undefined;
     const notes = [naming.comment, ...steps.flatMap((it) => this.#notesOn(it, name))];
     const comment = [...new Set(notes)].filter(Boolean).join("\n");
+    // As `npm run` would, it hands its words on. So `xeq build --force` reaches the run inside.
+    if (steps.length === 1 && first.takesFlags && !deps) {
+      const args = { flags: { positional: true, multi: true } };
+      return { ...naming, comment, args, run: [`${run[0]} {{@flags}}`] };
+    }
     return { ...naming, comment, options: panes ? ["panes"] : undefined, deps, run };
   }
 
@@ -128,25 +134,14 @@ export class RootScripts {
 
   #notesOn({ invocation, targets, deps }: Step, name: string): string[] {
     if (!invocation || !targets) return [];
-    const tasks = targets.tasks.map((it) => ({
-      name: it.name,
-      task: this.#repository.tasksOf(it.owner).get(it.name)!,
-    }));
+    const tasks = targets.tasks.map((it) => this.#repository.tasksOf(it.owner).get(it.name)!);
     const notes: string[] = [];
     if (invocation.keepGoing && deps) notes.push(`To go on after a failure: xeq -k ${name}`);
-    if (invocation.parallel && tasks.some(({ task }) => task.dependsOn?.length)) {
+    if (invocation.parallel && tasks.some((task) => task.dependsOn?.length)) {
       notes.push("Each script still waits for its deps, which turbo's --parallel skipped.");
     }
-    const unwatched = invocation.flags.includes("--watch") &&
-      tasks.find(({ name, task }) => task.cache === false && !this.isService(name, task));
-    if (unwatched) {
-      const message = `--watch does not run "${unwatched.name}" again until that has sources`;
-      notes.push(`${message}.`);
-      const hint =
-        'It has cache: false. With sources = [":auto"] it is watched, and may be skipped.';
-      if (!this.#warnings.some((it) => it.message === message)) {
-        this.#warnings.push(warning(message, undefined, hint));
-      }
+    if (targets.isFrozen) {
+      notes.push(`These are the packages that ${invocation.filters.join(" ")} picks today.`);
     }
     return notes;
   }

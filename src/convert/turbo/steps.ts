@@ -1,15 +1,12 @@
 // The commands of a script of the root, with xeq in the place of Turborepo.
 import { escapeBraces } from "../toml_text.ts";
-import { depEntry } from "../workspace/names.ts";
+import { depEntry, shellWord } from "../workspace/names.ts";
 import { commandsReached } from "../workspace/packages.ts";
-import { shellWord } from "../workspace/run_script.ts";
 import type { Task } from "./config.ts";
-import type { Graph } from "./graph.ts";
 import { type Invocation, invocationsIn, NotConvertible, readInvocation } from "./invocation.ts";
 import { type Repository, splitTaskId } from "./repository.ts";
 import { callsTurbo, type Command, quotesTurbo, splitCommands, turboCallIn } from "./shell_line.ts";
 import { type Targets, targetsOf } from "./targets.ts";
-import { valuesGiven } from "./values.ts";
 
 /** A command of a script, in the forms that it can take in the new file. */
 export interface Step {
@@ -21,6 +18,8 @@ export interface Step {
   call?: string;
   /** The operators between it and the next. */
   after: string;
+  /** Its line is one call of xeq, after which more flags may stand. */
+  takesFlags?: boolean;
   invocation?: Invocation;
   targets?: Targets;
 }
@@ -40,12 +39,10 @@ interface OtherScripts {
 
 export class Steps {
   readonly #repository: Repository;
-  readonly #graph: Graph;
   readonly #scripts: OtherScripts;
 
-  constructor(repository: Repository, graph: Graph, scripts: OtherScripts) {
+  constructor(repository: Repository, scripts: OtherScripts) {
     this.#repository = repository;
-    this.#graph = graph;
     this.#scripts = scripts;
   }
 
@@ -96,28 +93,25 @@ export class Steps {
       throw new NotConvertible("no package that it picks has the task");
     }
     const { passedOn, graph, keepGoing } = invocation;
-    const flags = targets.since
-      ? [...invocation.flags, `--affected=${targets.since}`]
-      : invocation.flags;
+    const flags = [...invocation.flags, ...targets.flags];
     const passed = passedOn.map(({ start, end }) => line.slice(start, end));
-    const tasks = invocation.tasks.map((id) => splitTaskId(id).task);
-    const values = valuesGiven(tasks, passed, this.#graph);
+    const values = passed.length > 0 ? ` -- ${passed.join(" ")}` : "";
     const hasServices = this.hasServices(targets);
     const own = [...flags, ...keepGoing ? ["-k"] : []];
     if (hasServices && this.#repository.config.tui) own.push("--panes");
     const list = targets.names.join(",");
-    const xeq = ["xeq", ...graph ? ["graph"] : own, list].map(shellWord).join(" ");
+    const xeq = ["xeq", ...graph ? ["graph", ...targets.flags] : own, list].map(shellWord).join(
+      " ",
+    );
     const step = {
       line: line.slice(words[0].start, words[call.from].start) + xeq + values,
+      takesFlags: !graph && !/[<>]/.test(values),
       invocation,
       targets,
     };
     // Only a shell can set variables first, or expand the values.
     if (call.from > 0 || flags.length > 0 || graph || /[$`\\*?~]/.test(values)) return step;
-    const deps = targets.names.map((name) => {
-      const own = tasks.filter((task) => name === task || name.endsWith(`:${task}`));
-      return depEntry(name) + escapeBraces(valuesGiven(own, passed, this.#graph));
-    });
+    const deps = targets.names.map((name) => depEntry(name) + escapeBraces(values));
     return { ...step, deps, call: hasServices ? undefined : depEntry(list) + escapeBraces(values) };
   }
 

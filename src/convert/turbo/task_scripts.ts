@@ -3,44 +3,40 @@
 import { type Diagnostic, warning } from "../../model/diagnostic.ts";
 import { parseGlob } from "../../model/glob.ts";
 import type { ScriptDescription } from "../description.ts";
+import { escapeBraces } from "../toml_text.ts";
 import { depEntry, inMember } from "../workspace/names.ts";
 import { buildOutputs, byProducts, holdsSources, mergeGlobs } from "../workspace/outputs.ts";
-import { commandsReached, dependsOn, type Package } from "../workspace/packages.ts";
-import { runScript } from "../workspace/run_script.ts";
-import { AUTO } from "../workspace/scripts.ts";
+import { commandsReached, dependsOn, type Package, reachable } from "../workspace/packages.ts";
 import type { Dependency, Graph } from "./graph.ts";
 import { overlap, type OwningTask, withOwnOutputs } from "./outputs.ts";
+import { registryCopies } from "./registry_copies.ts";
 import type { Repository } from "./repository.ts";
 import { looksEndless, type RootScripts } from "./root_scripts.ts";
 import { callsTurbo } from "./shell_line.ts";
-import { hasDefaultInputs, longGlobalEnv, sourcesOf, withoutPackages } from "./sources.ts";
-import { valuesTaken } from "./values.ts";
-
-/** A shared script with no commands, by which a script can depend on another package's files. */
-const FILES = "package-files";
-
-/** A script with no commands, whose sources are a long `globalEnv`. */
-const GLOBAL_ENV = "global-env";
+import { hasDefaultInputs, type Sources, withoutPackages } from "./sources.ts";
 
 export class TaskScripts {
   readonly #repository: Repository;
   readonly #rootScripts: RootScripts;
   readonly #warnings: Diagnostic[];
   readonly #graph: Graph;
+  readonly #sources: Sources;
+  #copies?: Map<Package, Package[]>;
   /** The tasks of each package. Those of `undefined` are the shared ones. */
   readonly #tasks = new Map<Package | undefined, Map<string, OwningTask>>();
-  #needsFiles = false;
 
   constructor(
     repository: Repository,
     graph: Graph,
     rootScripts: RootScripts,
+    sources: Sources,
     warnings: Diagnostic[],
   ) {
     this.#repository = repository;
     this.#rootScripts = rootScripts;
     this.#warnings = warnings;
     this.#graph = graph;
+    this.#sources = sources;
     const { top, members, sharedTasks } = repository;
     const isUsed = (name: string): boolean => members.some((it) => it.scripts.has(name));
     this.#tasks.set(undefined, withOwnOutputs(sharedTasks, isUsed));
@@ -51,20 +47,11 @@ export class TaskScripts {
   all(): ScriptDescription[] {
     const scripts = this.#repository.taskNames
       .flatMap((name) => [...this.#ofMembers(name), ...this.#ofRoot(name)]);
-    if (this.#needsFiles) {
-      const comment = "With this as a dep, a script runs again when that package's files change.";
-      scripts.push({ name: `*:${FILES}`, comment, private: true, sources: [AUTO] });
-    }
-    const variables = longGlobalEnv(this.#repository.config);
-    if (variables) {
-      const comment =
-        "With this as a dep, a script runs again when one of these variables changes.";
-      scripts.push({
-        name: GLOBAL_ENV,
-        comment,
-        private: true,
-        sources: ["package.json", ...variables],
-      });
+    for (const [member, name] of this.#repository.namedButAbsent.values()) {
+      const task = this.#tasks.get(member)!.get(name);
+      const isShared = scripts.some((it) => it.name === `*:${name}` && it.package_script);
+      if (!task || !isShared || this.#differs(member, name)) continue;
+      scripts.push(inMember(member, this.#describe(name, task, member, [member])));
     }
     return scripts;
   }
@@ -77,9 +64,6 @@ export class TaskScripts {
     if (shared) {
       const users = repository.members.filter((it) => !exceptions.includes(it));
       scripts.push({ ...this.#describe(name, shared, undefined, users), name: `*:${name}` });
-    } else if (this.#graph.isUpstream(name) && exceptions.length > 0) {
-      const comment = "Only the packages below have this task. The others pass it on.";
-      scripts.push({ name: `*:${name}`, comment, deps: [depEntry(`^${name}`)] });
     }
     for (const member of exceptions) {
       const task = this.#tasks.get(member)!.get(name);
@@ -111,14 +95,26 @@ export class TaskScripts {
     const waitsFor = (owner?: Package): string =>
       graph.dependenciesOf(owner, name).map(({ written }) => written).sort().join();
     if (waitsFor(member) !== waitsFor(undefined) || this.#runsTurbo(member, name)) return true;
+    if (this.#copiesFor(member, name).length > 0) return true;
     const settings = (task: OwningTask): string =>
       JSON.stringify([
-        [task.inputs, task.outputs, task.env, task.dotEnv].map((it) => it?.toSorted() ?? []),
+        [task.inputs, task.outputs, task.env, task.passThroughEnv, task.dotEnv].map((it) =>
+          it?.toSorted() ?? []
+        ),
         [task.persistent, task.interruptible, task.cache === false].map(Boolean),
         !task.persistent && Boolean(task.interactive),
       ]);
     const matters = member.scripts.has(name) || !hasDefaultInputs(shared) || !hasDefaultInputs(own);
     return matters && settings(own) !== settings(shared);
+  }
+
+  /** The members for whose changes `^` would run a task needlessly. `:auto` counts their files anyway. */
+  #copiesFor(owner: Package | undefined, name: string): Package[] {
+    const { top, members } = this.#repository;
+    const task = this.#tasks.get(owner)!.get(name)!;
+    const matters = owner?.scripts.has(name) && task.cache !== false && !hasDefaultInputs(task) &&
+      this.#graph.dependenciesOf(owner, name).some(({ kind }) => kind === "upstream");
+    return matters && (this.#copies ??= registryCopies(top, members)).get(owner!) || [];
   }
 
   #runsTurbo(member: Package, name: string): boolean {
@@ -132,41 +128,34 @@ export class TaskScripts {
     owner: Package | undefined,
     packages: Package[],
   ): ScriptDescription {
-    const repository = this.#repository;
     const dependencies = this.#graph.dependenciesOf(owner, name);
     const having = packages.filter(({ scripts }) => scripts.has(name));
     const isService = this.#rootScripts.isService(name, task);
     const isCached = task.cache !== false && !isService;
-    // A task that only groups or orders others has no script anywhere.
-    const runs = having.length > 0 || (!owner && dependencies.length === 0);
+    // A task that no package has stands for its deps, unless it only passes changes on, as `topo` does.
+    const runs = having.length > 0 ||
+      (!owner && dependencies.every(({ written }) => written === `^${name}`));
     const auto = hasDefaultInputs(task) || dependencies.some((it) => this.#isUncached(it, owner));
-    const isInteractive = runs && !isService && task.interactive;
-    const { placeholder, args } = valuesTaken(
-      name,
-      this.#graph,
-      this.#rootScripts.passesValuesTo(name),
-    );
-    const deps = dependencies.flatMap((it) => this.#entriesFor(it, owner, isCached));
-    if (isCached && longGlobalEnv(repository.config)) {
-      deps.push(owner ? GLOBAL_ENV : `:${GLOBAL_ENV}`);
-    }
+    const sources = (): string[] =>
+      this.#sources.of(task, having, auto, this.#generators(dependencies, owner, having));
+    const isWatched = this.#graph.isAwaited(name) || this.#graph.isUpstream(name) ||
+      this.#rootScripts.isWatched(name);
+    let watch: string[] | undefined;
+    if (runs && isService) watch = task.interruptible ? sources() : [];
+    else if (runs && !isCached && isWatched) watch = sources();
+    const copies = this.#copiesFor(owner, name);
     const script: ScriptDescription = {
       name,
-      args: runs ? args : undefined,
       description: task.description,
       comment: commentOn(task, runs),
-      deps,
+      comments: { deps: commentOnCopies(copies) },
+      deps: dependencies.flatMap((it) => this.#namesFor(it, owner, copies)).map(depEntry),
       ready: runs && isService || undefined,
-      interactive: isInteractive,
-      sources: isCached || (runs && task.interruptible)
-        ? sourcesOf(task, packages, repository, auto)
-        : undefined,
+      interactive: runs && !isService && task.interactive,
+      sources: isCached ? sources() : undefined,
       outputs: runs && !isService ? this.#outputsOf(name, task, packages, isCached) : undefined,
-      ...runs && runScript(repository.tool, name, {
-        optional: !owner,
-        checkFirst: isService || isInteractive,
-        values: placeholder,
-      }),
+      watch,
+      package_script: runs ? escapeBraces(name) : undefined,
     };
     if (!isCached && !isService && !owner) this.#warnOfWatchers(name, having);
     return { ...script, notConverted: this.#obstacleTo(script, dependencies, owner) };
@@ -222,37 +211,41 @@ export class TaskScripts {
     return this.#tasks.get(holder)!.get(dependency.task)?.cache === false;
   }
 
-  #entriesFor(
-    dependency: Dependency,
-    owner: Package | undefined,
-    isCached: boolean,
-  ): string[] {
+  /**
+   * The files of the packages whose uncached tasks a task waits for, and which its own do not need.
+   * What those tasks generate may be ignored by git.
+   */
+  #generators(dependencies: Dependency[], owner: Package | undefined, having: Package[]): string[] {
+    const { top, members } = this.#repository;
+    return dependencies.flatMap((it) => {
+      if (it.kind !== "named" || it.owner === top || !this.#isUncached(it, owner)) return [];
+      const counts = (user: Package): boolean =>
+        [top, it.owner].includes(user) || reachable([top, user], members, dependsOn).has(it.owner);
+      return having.every(counts) ? [] : this.#sources.ofPackage(it.owner);
+    });
+  }
+
+  #namesFor(dependency: Dependency, owner: Package | undefined, copies: Package[]): string[] {
     const repository = this.#repository;
     const { top, members } = repository;
     const { task } = dependency;
-    // A member sees a script in the root's file only if that takes the place of a shared one.
-    const nameIn = (other: Package, name = task): string => {
-      const isRootsOwn = other === top || (name === task && !repository.sharedTasks.has(task));
-      return (!owner && isRootsOwn ? ":" : "") + repository.scriptName(other, name);
+    const nameIn = (other: Package): string => {
+      // A member sees a script in the root's file only if that takes the place of a shared one.
+      const isRootsOwn = other === top || !repository.sharedTasks.has(task);
+      return (!owner && isRootsOwn ? ":" : "") +
+        (other === owner
+          ? repository.scriptName(other, task)
+          : repository.nameFromOutside(other, task));
     };
-    let names: string[] = [];
-    if (dependency.kind === "own") names = [owner ? nameIn(owner) : task];
-    if (dependency.kind === "named") names = [nameIn(dependency.owner)];
-    if (dependency.kind === "upstream" && owner !== top) names = [`^${task}`];
-    if (dependency.kind === "upstream" && owner === top) {
-      names = members.filter((it) => dependsOn(top, it) && repository.tasksOf(it).has(task)).map((
-        it,
-      ) => nameIn(it));
-    }
-
-    const entries = names.map(depEntry);
-    // What it generates may be ignored by git, and come from a package that this one does not need.
-    const isForeign = dependency.kind === "named" && ![top, owner].includes(dependency.owner);
-    if (isCached && isForeign && this.#isUncached(dependency, owner)) {
-      this.#needsFiles = true;
-      entries.push(depEntry(nameIn(dependency.owner, FILES)));
-    }
-    return entries;
+    if (dependency.kind === "named") return [nameIn(dependency.owner)];
+    if (dependency.kind === "own") return [owner ? nameIn(owner) : task];
+    if (dependency.kind === "missing") return [];
+    if (owner !== top && copies.length === 0) return [`^${task}`];
+    return members.filter((it) =>
+      dependsOn(owner!, it) && !copies.includes(it) && repository.tasksOf(it).has(task)
+    ).map(
+      nameIn,
+    );
   }
 
   /** Turborepo runs ten tasks at once and xeq as few as four, which matters if they never end. */
@@ -270,4 +263,10 @@ function commentOn({ yieldsTo }: OwningTask, runs: boolean): string | undefined 
   if (!runs) return "There is no such script in package.json, so this only stands for its deps.";
   return yieldsTo &&
     `This writes where ${yieldsTo} does. Only one can be cached, so this always runs.`;
+}
+
+function commentOnCopies(copies: Package[]): string | undefined {
+  if (copies.length === 0) return undefined;
+  const names = copies.map(({ packageName }) => packageName).join(" and ");
+  return `It gets ${names} from the registry, so this has no ^. List each member that it comes to need.`;
 }

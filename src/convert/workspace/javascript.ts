@@ -3,9 +3,15 @@ import type { ScriptDescription } from "../description.ts";
 import type { Workspace } from "./find.ts";
 import { depEntry, inMember, rootScriptName } from "./names.ts";
 import { buildOutputs, byProducts, generatedTypes, holdsSources, mergeGlobs } from "./outputs.ts";
-import { commandsReached, dependsOn, type Package, reachable, readPackage } from "./packages.ts";
-import { runScript, type ScriptRunner } from "./run_script.ts";
-import { AUTO, type WorkspaceScripts } from "./scripts.ts";
+import {
+  commandsReached,
+  dependsOn,
+  type Package,
+  type Place,
+  reachable,
+  readPackage,
+} from "./packages.ts";
+import { AUTO, DEV, type WorkspaceScripts } from "./scripts.ts";
 
 const TYPE_CHECKS = ["typecheck", "type-check", "check-types", "check:types"];
 
@@ -20,7 +26,6 @@ const RUNS_MEMBERS = new RegExp(
 );
 
 interface Context {
-  tool: ScriptRunner;
   top: Package;
   members: Package[];
 }
@@ -28,16 +33,14 @@ interface Context {
 /** The scripts for an npm, pnpm, Yarn or Bun workspace. */
 export function javaScriptScripts(
   workspace: Workspace,
-  tool: ScriptRunner,
   coverRoot: boolean,
 ): WorkspaceScripts {
   // The members' graph has reported a broken manifest already.
   const reported: Diagnostic[] = [];
   const top = readPackage({ name: "", path: "", folder: workspace.root }, reported);
   const members = workspace.members.map((it) => readPackage(it, reported));
-  const context = { tool, top, members };
-  const inUse = (name: string): boolean => members.some((it) => it.scripts.has(name));
-  const names = ["build", "test", "lint", ...TYPE_CHECKS.filter(inUse), "dev"];
+  const context = { top, members };
+  const names = namesFor(members);
   const covered = names.filter((name) =>
     coverRoot && top.scripts.has(name) && !runsMembers(top, name)
   );
@@ -49,7 +52,7 @@ export function javaScriptScripts(
     if (!covered.includes(name)) continue;
     const built = covered.includes("build") && name !== "build";
     scripts.push({
-      ...scriptFor(name, [top], context, false),
+      ...scriptFor(name, [top], top.folder, false),
       name: rootName(name),
       description: `Run the root package's ${name} script`,
       deps: [
@@ -58,13 +61,21 @@ export function javaScriptScripts(
       ],
     });
   }
-  scripts.push({
-    name: "dev",
-    description: "Start every development server",
-    options: ["panes"],
-    deps: ["*:dev"],
+  return { scripts: [...scripts, DEV], notes: coverRoot ? notesOnRoot(top, names, covered) : [] };
+}
+
+/** The scripts for one package that is in no workspace of its package manager. */
+export function packageScripts(place: Place, root: string): ScriptDescription[] {
+  const it = readPackage(place, []);
+  return namesFor([it]).filter((name) => it.scripts.has(name)).map((name) => {
+    const script = scriptFor(name, [it], root, false);
+    return { ...script, deps: script.deps!.filter((dep) => dep[0] === "^" || it.scripts.has(dep)) };
   });
-  return { scripts, notes: coverRoot ? notesOnRoot(top, names, covered) : [] };
+}
+
+function namesFor(packages: Package[]): string[] {
+  const inUse = (name: string): boolean => packages.some((it) => it.scripts.has(name));
+  return ["build", "test", "lint", ...TYPE_CHECKS.filter(inUse), "dev"];
 }
 
 /** Whether a script of the root runs scripts of the members. */
@@ -80,7 +91,7 @@ function memberScripts(
 ): ScriptDescription[] {
   const { top, members } = context;
   const having = members.filter((it) => it.scripts.has(name));
-  const shared = scriptFor(name, having, context, true);
+  const shared = scriptFor(name, having, top.folder, true);
   // An examples folder uses the library at the root, which is no member that `^build` could reach.
   const usedByRoot = reachable([top], members, dependsOn);
   const waitsForRoot = (it: Package): boolean =>
@@ -97,11 +108,12 @@ function memberScripts(
       glob !== "dist" && holdsSources(member, glob, top.folder)
     );
     if (!waits && !clash) return [];
-    const own = scriptFor(name, [member], context, !member.scripts.has(name));
+    const own = scriptFor(name, [member], top.folder, false);
     const deps = throughOwnBuild ? [depEntry(`${member.name}:build`)] : own.deps!;
     if (rootBuild && !throughOwnBuild && waitsForRoot(member)) deps.push(rootBuild);
     const comment = clash ? `Here, ${clash} is no output.` : "It needs the root package.";
-    return inMember(member, { ...own, comment, comments: undefined, description: undefined, deps });
+    const acting = member.scripts.has(name) ? own : { name, sources: own.sources };
+    return inMember(member, { ...acting, comment, description: undefined, deps });
   });
   return [{ ...shared, name: `*:${name}` }, ...exceptions];
 }
@@ -111,43 +123,40 @@ function buildsBeforeRoot(name: string, { top, members }: Context): string[] {
   const users = reachable([top], members, (from, to) => dependsOn(to, from));
   const needsBuilds = name === "build" || name === "test";
   if (needsBuilds && users.size === 0 && members.length > 0) return ["*:build"];
-  return members.filter((it) => dependsOn(top, it)).map((it) => depEntry(`${it.name}:build`));
+  // A member that has no build stands for those of the members that it needs.
+  const needs = (from: Package, to: Package): boolean =>
+    (from === top || !from.scripts.has("build")) && dependsOn(from, to);
+  return [...reachable([top], members, needs)].filter((it) => it.scripts.has("build"))
+    .map((it) => depEntry(`${it.name}:build`));
 }
 
 /** A script that fits some packages. */
 function scriptFor(
   name: string,
   packages: Package[],
-  { tool, top }: Context,
-  optional: boolean,
+  root: string,
+  isShared: boolean,
 ): ScriptDescription {
-  const about = { name, description: `Run the package's ${name} script, if it has one` };
-  if (name === "dev") {
-    const run = runScript(tool, name, { optional, checkFirst: true, values: "{{*}}" });
-    return { ...about, ...run, deps: ["^build"], ready: true };
-  }
+  const description = `Run the package's ${name} script${isShared ? ", if it has one" : ""}`;
+  const about = { name, description, package_script: name };
+  if (name === "dev") return { ...about, deps: ["^build"], ready: true, watch: [] };
   if (name === "build") {
     return {
       ...about,
-      // A dep gets the values of its caller, and those of a test mean nothing to a build.
-      ...runScript(tool, name, { optional }),
       deps: ["^build"],
       sources: [AUTO],
-      outputs: mergeGlobs([["dist"], ...packages.map((it) => buildOutputs(it, top.folder))]),
+      outputs: mergeGlobs([["dist"], ...packages.map((it) => buildOutputs(it, root))]),
     };
   }
-  const unwanted = packages.flatMap((it) => byProducts(it, top.folder, name)).map((glob) =>
-    `!${glob}`
-  );
+  const unwanted = packages.flatMap((it) => byProducts(it, root, name)).map((glob) => `!${glob}`);
   const isTest = name === "test";
   // A test has them as the outputs of its dep.
   const types = isTest ? [] : packages.flatMap((it) => generatedTypes(it, name));
   // A script of the root that leaves none of its outputs always runs.
-  const mayCover = optional ||
+  const mayCover = isShared ||
     packages.some((it) => /cov|\b(?:c8|nyc)\b/.test(commandsReached(it, name).join()));
   return {
     ...about,
-    ...runScript(tool, name, { optional, values: "{{*}}" }),
     deps: [isTest ? "build" : "^build"],
     sources: [AUTO, ...new Set(types)],
     outputs: mergeGlobs([isTest && mayCover ? ["coverage"] : [], unwanted]),

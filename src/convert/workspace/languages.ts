@@ -3,19 +3,18 @@
 import { objectOf, parseJson } from "../../load/json.ts";
 import { readSource } from "../../load/read_source.ts";
 import { collecting } from "../../model/diagnostic.ts";
-import { isFolder, stat } from "../../system/files.ts";
+import { isFolder, stat, textAt } from "../../system/files.ts";
 import { resolve } from "../../system/path.ts";
 import type { ScriptDescription } from "../description.ts";
 import { escapeBraces } from "../toml_text.ts";
 import type { Workspace } from "./find.ts";
-import { rootScriptName } from "./names.ts";
-import { shellWord } from "./run_script.ts";
-import { AUTO, type WorkspaceScripts } from "./scripts.ts";
+import { rootScriptName, shellWord } from "./names.ts";
+import { AUTO, DEV, type WorkspaceScripts } from "./scripts.ts";
 
 const sources = [AUTO];
 
-export function cargoScripts(workspace: Workspace): WorkspaceScripts {
-  const scriptsWith = (flags: string): ScriptDescription[] => [
+export function cargoTasks(flags: string): ScriptDescription[] {
+  return [
     {
       name: "build",
       comment: "Cargo itself skips what is compiled already, so this has no sources.",
@@ -26,44 +25,49 @@ export function cargoScripts(workspace: Workspace): WorkspaceScripts {
     { name: "test", description: "Test the crate", sources, run: [`cargo test${flags} {{*}}`] },
     { name: "lint", description: "Lint the crate", sources, run: [`cargo clippy${flags} {{*}}`] },
   ];
+}
+
+export function cargoScripts(workspace: Workspace): WorkspaceScripts {
   const { rootPackage } = workspace;
   // With `default-members`, a plain `cargo test` at the root means other crates.
   const ofRoot = rootPackage === undefined
     ? []
-    : scriptsWith(` --package ${escapeBraces(shellWord(rootPackage))}`);
-  return { scripts: withRoot(workspace, scriptsWith(""), ofRoot), notes: [] };
+    : cargoTasks(` --package ${escapeBraces(shellWord(rootPackage))}`);
+  return { scripts: withRoot(workspace, cargoTasks(""), ofRoot), notes: [] };
 }
+
+export const GO_TASKS: ScriptDescription[] = [
+  {
+    name: "build",
+    comment: "Go itself skips what is compiled already, so this has no sources.",
+    description: "Compile the module",
+    deps: ["^build"],
+    run: ["go build ./..."],
+  },
+  {
+    name: "test",
+    description: "Test the module",
+    sources,
+    run: ["go test ./... {{*}}"],
+  },
+  { name: "lint", description: "Vet the module", sources, run: ["go vet {{*}} ./..."] },
+];
 
 export function goScripts(workspace: Workspace): WorkspaceScripts {
-  const scripts: ScriptDescription[] = [
-    {
-      name: "build",
-      comment: "Go itself skips what is compiled already, so this has no sources.",
-      description: "Compile the module",
-      deps: ["^build"],
-      run: ["go build ./..."],
-    },
-    {
-      name: "test",
-      description: "Test the module",
-      sources,
-      run: ["go test ./... {{*}}"],
-    },
-    { name: "lint", description: "Vet the module", sources, run: ["go vet {{*}} ./..."] },
-  ];
-  return { scripts: withRoot(workspace, scripts, workspace.listsRoot ? scripts : []), notes: [] };
+  return { scripts: withRoot(workspace, GO_TASKS, workspace.listsRoot ? GO_TASKS : []), notes: [] };
 }
 
-export function uvScripts(workspace: Workspace): WorkspaceScripts {
-  const { root, listsRoot, source } = workspace;
-  const build: ScriptDescription = {
+function pythonBuild(tool: string): ScriptDescription {
+  return {
     name: "build",
     description: "Build the package",
     deps: ["^build"],
-    run: ["uv build"],
+    run: [`${tool} build`],
   };
-  const pytest = "uv run --all-packages pytest";
-  const test: ScriptDescription = {
+}
+
+function pythonTest(pytest: string): ScriptDescription {
+  return {
     name: "test",
     description: "Test the package",
     sources,
@@ -73,9 +77,33 @@ export function uvScripts(workspace: Workspace): WorkspaceScripts {
       `${pytest} {{*}} || if errorlevel 6 (exit 1) else if errorlevel 5 (exit 0) else exit 1`,
     ],
   };
+}
+
+/** The scripts for a Python project that is in no workspace of uv. */
+export function pythonTasks(folder: string): ScriptDescription[] {
+  const text = textAt(resolve(folder, "pyproject.toml")) ?? "";
+  const tool = stat(resolve(folder, "poetry.lock")) || text.includes("[tool.poetry")
+    ? "poetry"
+    : "uv";
+  // uv fetches a tool that the project does not list.
+  const run = (program: string): string =>
+    `${tool} run ${
+      tool === "uv" && !text.includes(`"${program}`) ? `--with ${program} ` : ""
+    }${program}`;
+  return [
+    ...text.includes("[build-system]") ? [pythonBuild(tool)] : [],
+    pythonTest(run("pytest")),
+    { name: "lint", description: "Lint the package", sources, run: [`${run("ruff")} check {{*}}`] },
+  ];
+}
+
+export function uvScripts(workspace: Workspace): WorkspaceScripts {
+  const { root, listsRoot, source } = workspace;
+  const build = pythonBuild("uv");
+  const pytest = "uv run --all-packages pytest";
   const scripts = withRoot(
     workspace,
-    [build, test],
+    [build, pythonTest(pytest)],
     source.text.includes("[build-system]") ? [build] : [],
   );
   const notes: string[] = [];
@@ -98,9 +126,9 @@ export function uvScripts(workspace: Workspace): WorkspaceScripts {
   return { scripts, notes };
 }
 
-export function denoScripts(workspace: Workspace): WorkspaceScripts {
-  const { root, members } = workspace;
-  const shared: ScriptDescription[] = [
+/** The scripts for some folders with a deno.json. */
+export function denoTasks(...folders: string[]): ScriptDescription[] {
+  const scripts: ScriptDescription[] = [
     { name: "check", description: "Check the types", sources, run: ["deno check ."] },
     {
       name: "test",
@@ -116,24 +144,18 @@ export function denoScripts(workspace: Workspace): WorkspaceScripts {
       run: ["deno lint --permit-no-files {{*}}"],
     },
   ];
-  const scripts = withRoot(workspace, shared, []);
-  // A member that lacks a task would run the root's, so only those that have one get a script.
-  for (const name of ["build", "dev"]) {
-    for (const member of members.filter(({ folder }) => denoTasks(folder).includes(name))) {
-      scripts.push({
-        name: `${member.name}:${name}`,
-        dir: escapeBraces(member.path),
-        ready: name === "dev" || undefined,
-        run: [`deno task ${name}`],
-      });
-    }
-  }
-  if (scripts.some(({ ready }) => ready)) {
-    const description = "Start every development server";
-    scripts.push({ name: "dev", description, options: ["panes"], deps: ["*:dev"] });
-  }
+  const inUse = (name: string): boolean => folders.some((it) => taskNamesIn(it).includes(name));
+  if (inUse("build")) scripts.push({ name: "build", package_script: "build" });
+  if (inUse("dev")) scripts.push({ name: "dev", ready: true, watch: [], package_script: "dev" });
+  return scripts;
+}
+
+export function denoScripts(workspace: Workspace): WorkspaceScripts {
+  const { root, members } = workspace;
+  const scripts = withRoot(workspace, denoTasks(...members.map(({ folder }) => folder)), []);
+  if (scripts.some(({ ready }) => ready)) scripts.push(DEV);
   const notes: string[] = [];
-  const tasks = denoTasks(root);
+  const tasks = taskNamesIn(root);
   if (tasks.length > 0) notes.push(`The root's own tasks are not covered: ${tasks.join(", ")}.`);
   if (workspace.rootPackage !== undefined) {
     const excluded = members.map(({ path }) => path).join(",");
@@ -148,7 +170,7 @@ export function denoScripts(workspace: Workspace): WorkspaceScripts {
   return { scripts, notes };
 }
 
-function denoTasks(folder: string): string[] {
+function taskNamesIn(folder: string): string[] {
   const path = ["deno.json", "deno.jsonc"].map((name) => resolve(folder, name)).find(stat);
   const config = path && collecting([], () => parseJson(readSource(path), { comments: true }));
   return Object.keys(objectOf(config && config.tasks));

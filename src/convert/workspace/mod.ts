@@ -4,7 +4,7 @@ import type { FileDescription, ScriptDescription } from "../description.ts";
 import { firstWorkspace, type Workspace, workspacesIn } from "./find.ts";
 import { javaScriptScripts } from "./javascript.ts";
 import { cargoScripts, denoScripts, goScripts, uvScripts } from "./languages.ts";
-import { isScriptRunner } from "./run_script.ts";
+import { isPackageManager } from "./packages.ts";
 import type { WorkspaceScripts } from "./scripts.ts";
 
 export type { Workspace } from "./find.ts";
@@ -39,7 +39,9 @@ export function describeWorkspace(
 }
 
 /** The keys at the top of a file that runs other tools in the members. */
-export function workspaceSettings(workspace?: Workspace): Omit<FileDescription, "scripts"> {
+export function workspaceSettings(
+  workspace?: Pick<Workspace, "globs">,
+): Omit<FileDescription, "scripts"> {
   return {
     workspace: workspace?.globs,
     comments: {
@@ -66,6 +68,6 @@ export function unordered(file: FileDescription): FileDescription {
 
 function scriptsFor(workspace: Workspace, coverRoot: boolean): WorkspaceScripts {
   const { tool } = workspace;
-  if (isScriptRunner(tool)) return javaScriptScripts(workspace, tool, coverRoot);
+  if (isPackageManager(tool)) return javaScriptScripts(workspace, coverRoot);
   return { cargo: cargoScripts, go: goScripts, uv: uvScripts, deno: denoScripts }[tool](workspace);
 }

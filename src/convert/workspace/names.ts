@@ -1,4 +1,5 @@
 // One file holds the scripts of the members and of the root, and their names must not meet.
+import { escapeSingleQuoted } from "../../shell/escape.ts";
 import type { ScriptDescription } from "../description.ts";
 import { escapeBraces } from "../toml_text.ts";
 import type { Place } from "./packages.ts";
@@ -35,7 +36,7 @@ export function apartFromShared(
 
 /** A script of the root that takes the place of a member's shared one. */
 export function inMember(member: Place, script: ScriptDescription): ScriptDescription {
-  const acts = script.run?.length || script.sources;
+  const acts = script.run?.length || script.package_script || script.sources;
   return {
     ...script,
     name: `${member.name}:${script.name}`,
@@ -46,4 +47,11 @@ export function inMember(member: Place, script: ScriptDescription): ScriptDescri
 /** A script's name as an entry of `deps`. */
 export function depEntry(name: string): string {
   return escapeBraces(/[\s'"]/.test(name) ? `"${name.replaceAll('"', '\\"')}"` : name);
+}
+
+/** Quotes a word if it needs that, in a way that cmd reads too where there is one. */
+export function shellWord(text: string): string {
+  if (/^[\w@:.,/=+-]+$/.test(text)) return text;
+  if (!/["$`\\]/.test(text)) return `"${text}"`;
+  return `'${escapeSingleQuoted(text)}'`;
 }

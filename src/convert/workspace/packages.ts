@@ -1,4 +1,5 @@
 import { objectOf, parseJson } from "../../load/json.ts";
+import type { Tool } from "../../load/managers/manager.ts";
 import { readSource } from "../../load/read_source.ts";
 import { collecting, type Diagnostic } from "../../model/diagnostic.ts";
 import { stat } from "../../system/files.ts";
@@ -90,3 +91,8 @@ const SCRIPT_CALL =
 
 /** The tools that take several scripts' names. */
 const SCRIPT_LIST = /\b(?:run-[sp]|npm-run-all2?)\s([^&|;]*)/g;
+
+/** Whether a workspace's tool is one whose members are packages with a package.json. */
+export function isPackageManager(tool: Tool): tool is "npm" | "pnpm" | "yarn" | "bun" {
+  return ["npm", "pnpm", "yarn", "bun"].includes(tool);
+}

@@ -9,3 +9,11 @@ export interface WorkspaceScripts {
 }
 
 export const AUTO = ":auto";
+
+/** A shared script's options do not reach a run of all members, so the root has this one. */
+export const DEV: ScriptDescription = {
+  name: "dev",
+  description: "Start every development server",
+  options: ["panes"],
+  deps: ["*:dev"],
+};

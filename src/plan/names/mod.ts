@@ -1,5 +1,5 @@
 import { error, narrow, type Span, UserError, userError } from "../../model/diagnostic.ts";
-import { findScript, follow, memberOf } from "../../model/lookup.ts";
+import { findScript, follow, memberOf, replacementFor } from "../../model/lookup.ts";
 import type { Platform, Script, TaskFile } from "../../model/task_file.ts";
 import { matchInPackage, matchScripts, upstreamScripts } from "./patterns.ts";
 import { standIn } from "./stand_ins.ts";
@@ -25,8 +25,10 @@ export function scriptsNamed(name: string, use: NameUse): Script[] {
 
 /** The script of exactly that name. On the command line in a member, it may be the root's. */
 export function exactly(name: string, { file, holder }: NameUse): Script | undefined {
-  const root = !holder && file.member?.workspace.root;
-  return findScript(file, name) ?? (root ? exactly(name, { file: root }) : undefined);
+  const { member } = file;
+  const own = findScript(file, name);
+  if (own || holder || !member) return own;
+  return exactly(name, { file: member.workspace.root }) ?? replacementFor(member, name);
 }
 
 function several(name: string, { file, holder, span }: NameUse): Script[] {
