@@ -1,4 +1,4 @@
-import { type Shape, workspace } from "./workspace.ts";
+import { chainBesideLints, type Shape, workspace } from "./workspace.ts";
 
 /** The same work, written for each tool. The first contender is the one that is compared. */
 export interface Work {
@@ -160,6 +160,16 @@ export const WORKS: Work[] = [
     beforeEach: `${REMOVE_STATE} .turbo ../.store`,
     upToDate: false,
     rounds: 11,
+  },
+  {
+    title: "a chain of six builds beside 24 lints, four slots",
+    files: chainBesideLints,
+    contenders: {
+      xeq: "xeq lint,build -j 4",
+      Turborepo: "turbo run lint build --concurrency 4",
+    },
+    setUp: `xeq init && ${COMMIT}`,
+    rounds: 7,
   },
   { title: "nothing to do, 1,000 members, :auto", ...twoSizes({ auto: true }), rounds: 11 },
   {

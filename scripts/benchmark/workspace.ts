@@ -79,3 +79,16 @@ run = "/bin/true"
   };
   return Object.fromEntries(Object.entries(all).map(([name, text]) => [folder + name, text]));
 }
+
+/** 24 members with a lint, of which six form a chain of builds. Each script waits for a second. */
+export function chainBesideLints(): Record<string, string> {
+  const files = workspace({ members: 24, files: 1, chain: true }, "");
+  delete files["xeq.toml"];
+  for (const n of range(24)) {
+    const name = `packages/m${n}/package.json`;
+    const scripts = { lint: "sleep 1", ...n < 6 && { build: "sleep 1" } };
+    files[name] = JSON.stringify({ ...JSON.parse(files[name]), scripts });
+  }
+  const tasks = { lint: { cache: false }, build: { cache: false, dependsOn: ["^build"] } };
+  return { ...files, "turbo.json": JSON.stringify({ tasks }) };
+}

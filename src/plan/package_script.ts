@@ -36,8 +36,10 @@ export function resolvePackageScript(script: Script, values: Values, fill: Fill)
   const words = passedOn(script, values).map((it) => fill({ text: "", parts: [it], span }))
     .filter((it) => it.length > 0);
   const isPlain = /^[\w@:.,/=+-]+$/.test(textOf(name));
+  // Yarn 1 takes the flags before the first `--` for its own, wherever that stands.
+  const needsLead = runner === "yarn" && words.flat().some(({ text }) => text === "--");
   const line: Piece[] = [
-    ...code(`${runner} ${runner === "deno" ? "task" : "run"} `),
+    ...code(`${runner} ${runner === "deno" ? "task" : "run"} ${needsLead ? "-- " : ""}`),
     ...name.map((it) => ({ ...it, code: it.code && isPlain, origin: "package_script" })),
     // The others hand a `--` on to the script.
     ...words.length > 0 && runner === "npm" ? code(" --") : [],

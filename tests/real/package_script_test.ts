@@ -24,7 +24,9 @@ const VALUES = [
 ];
 
 async function assertValuesArrive(p: Project, name: string): Promise<void> {
-  assertHas(await p.out(["xeq", name, "--", ...VALUES]), `\n<${VALUES.join("><")}>\n`);
+  for (const values of [VALUES, VALUES.filter((it) => it !== "--")]) {
+    assertHas(await p.out(["xeq", name, "--", ...values]), `\n<${values.join("><")}>\n`);
+  }
   assertEquals(await p.out("find . -name hurt"), "");
 }
 
@@ -56,8 +58,8 @@ for (const [name, it] of Object.entries(MANAGERS)) {
         "xeq a:build; mkdir ../context; xeq a:build --list-sources | tar -cT - | tar -xC ../context",
       );
       assert(!p.exists("../context/packages/b") && !p.exists("../context/packages/a/dist"));
-      // Yarn 4 and Bun refuse a frozen lock file that has members which are absent.
-      const install = /^(?:Yarn 4|Bun)/.test(name) ? it.install : it.frozen;
+      // Yarn 4 will not keep the entries of members that are absent.
+      const install = name.startsWith("Yarn 4") ? it.install : it.frozen;
       await sh(p, `${install}; xeq build`, "../context");
       assertEquals(p.read("../context/packages/a/dist/out"), p.read("packages/a/dist/out"));
     },
