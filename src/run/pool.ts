@@ -1,4 +1,5 @@
 import type { Job } from "../plan/job.ts";
+import { nextTurn } from "../system/time.ts";
 
 interface Waiter {
   rank: number;
@@ -68,7 +69,7 @@ export class Pool {
   #dealSoon(): void {
     if (this.#isDue || this.#free === 0 || this.#ranked.length === 0) return;
     this.#isDue = true;
-    setImmediate(() => {
+    nextTurn().then(() => {
       this.#isDue = false;
       for (; this.#free > 0 && this.#ranked.length > 0; this.#free--) this.#ranked.pop()!.wake();
     });

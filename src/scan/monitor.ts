@@ -68,8 +68,9 @@ export class Monitor {
   async update(wanted: () => Iterable<Monitored | undefined>): Promise<void> {
     for (const scan of this.#dirty.size > 0 ? wanted() : []) {
       if (!scan || !this.#dirty.delete(scan)) continue;
-      // Listening costs some milliseconds, which one more check does not earn back.
-      const listenedTo = addNew(this.#checkedOnce, scan) ? undefined : this.#listenTo(scan);
+      // Listening costs some milliseconds, which one more check does not earn back. Nor do restores alone.
+      const isWorthIt = this.epoch > 0 && !addNew(this.#checkedOnce, scan);
+      const listenedTo = isWorthIt ? this.#listenTo(scan) : undefined;
       await scan.update();
       const isHeard = listenedTo?.join("\0") === placesOf(scan).join("\0") &&
         !scan.consulted().some((it) => it.hasHardLinks);
