@@ -1,5 +1,7 @@
 import type { Job } from "../plan/job.ts";
-import { nextTurn } from "../system/time.ts";
+
+/** Far more promises than lie between the end of one job and the next one's wish for a slot. */
+const PATIENCE = 100;
 
 interface Waiter {
   rank: number;
@@ -19,7 +21,8 @@ export class Pool {
   #next = 0;
   /** The next to go is the last. */
   readonly #ranked: Waiter[] = [];
-  #isDue = false;
+  /** How many more promises must settle before the free slots are dealt out. */
+  #patience = 0;
 
   constructor(limit: number) {
     this.limit = limit;
@@ -65,14 +68,17 @@ export class Pool {
     this.#dealSoon();
   }
 
-  /** The job that frees a slot also frees its dependants, which ask for one a few promises later. */
-  #dealSoon(): void {
-    if (this.#isDue || this.#free === 0 || this.#ranked.length === 0) return;
-    this.#isDue = true;
-    nextTurn().then(() => {
-      this.#isDue = false;
-      for (; this.#free > 0 && this.#ranked.length > 0; this.#free--) this.#ranked.pop()!.wake();
-    });
+  /**
+   * The job that frees a slot also frees its dependants, which ask for one a few promises later. A
+   * timer would wait for those too, but a process's first one costs 5 ms and 5 MB.
+   */
+  async #dealSoon(): Promise<void> {
+    if (this.#ranked.length === 0) return;
+    const isWaiting = this.#patience > 0;
+    this.#patience = PATIENCE;
+    if (isWaiting) return;
+    while (--this.#patience > 0) await undefined;
+    for (; this.#free > 0 && this.#ranked.length > 0; this.#free--) this.#ranked.pop()!.wake();
   }
 }
 

@@ -3,11 +3,6 @@ export function delay(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
-/** Waits until all promises that can settle now have. A first timer or `setImmediate` would cost 5 ms and 5 MB. */
-export function nextTurn(): Promise<unknown> {
-  return Deno.realPath("/").catch(() => {});
-}
-
 /** The time in milliseconds. It differs between any two steps of one run, as `Date.now()` may not. */
 export function preciseTime(): number {
   return performance.timeOrigin + performance.now();
