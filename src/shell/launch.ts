@@ -6,9 +6,16 @@ import { addCalls, CARET } from "./cmd_calls.ts";
 import { spliceFish, trackFish } from "./fish.ts";
 import { type Carrier, HOLE, isPlainText, type Skeleton, skeletonOf } from "./holes.ts";
 import { splicePosix, trackPosix } from "./posix.ts";
-import { finishPowerShell, splicePowerShell } from "./powershell.ts";
+import {
+  goesBack,
+  powerShellCommand,
+  powerShellFlags,
+  powerShellScript,
+  SCRIPT_VARIABLE,
+} from "./powershell.ts";
+import { splicePowerShell } from "./powershell_values.ts";
 
-/** Stands in {@link Launch.args} for the path of the script file. */
+/** Stands in {@link Launch.args} or {@link Launch.env} for the path of the script file. */
 export const SCRIPT_PATH = "\0script";
 
 /** A program to start. */
@@ -22,6 +29,9 @@ export interface Launch {
   /** A file to write first and remove afterwards. */
   script?: { text: string; extension: string };
 }
+
+/** A launch before the variables that carry outside text are added. */
+type Start = Omit<Launch, "env"> & Partial<Launch>;
 
 /** Where and how a line runs. The OS is a parameter so that each can be tested anywhere. */
 export interface Target {
@@ -67,7 +77,7 @@ export function launchFor(line: Filled, target: Target): Launch {
     ? interpreterLaunch(skeleton, target, carrier)
     : shellLaunch(splice(skeleton, target.shell, target.windows, carrier), target, carrier);
   if (launch.script?.text.includes(`%${CARET}%`)) env[CARET] = "^";
-  return { ...launch, env };
+  return { ...launch, env: { ...launch.env, ...env } };
 }
 
 function splice(skeleton: Skeleton, name: string, windows: boolean, carrier: Carrier): string {
@@ -86,13 +96,15 @@ function splice(skeleton: Skeleton, name: string, windows: boolean, carrier: Car
   });
 }
 
-function shellLaunch(code: string, target: Target, carrier: Carrier): Omit<Launch, "env"> {
+function shellLaunch(code: string, target: Target, carrier: Carrier): Start {
   const { shell, shellFlags = [], trackFolder = false, previousFolder, isExe = () => false } =
     target;
   if (shell === "powershell" || shell === "pwsh") {
-    // Without a byte-order mark, Windows PowerShell reads a script in the legacy code page.
-    const script = { text: `\ufeff${finishPowerShell(code, trackFolder)}`, extension: ".ps1" };
-    return { program: shell, args: [...powerShellFlags(shellFlags), "-File", SCRIPT_PATH], script };
+    const previous = previousFolder && goesBack(code) ? carrier.carry(previousFolder) : undefined;
+    const command = powerShellCommand(code, trackFolder, previous);
+    const script = { text: powerShellScript(code, trackFolder), extension: ".ps1" };
+    const args = [...powerShellFlags(shellFlags), "-Command", command];
+    return { program: shell, args, env: { [SCRIPT_VARIABLE]: SCRIPT_PATH }, script };
   }
   if (shell === "cmd") {
     const line = trackFolder ? trackCmd(code.trim()) : code.trim();
@@ -122,13 +134,6 @@ function shellLaunch(code: string, target: Target, carrier: Carrier): Omit<Launc
   return { program: shell, args: [...shellFlags, "-c", /^[-+]/.test(text) ? ` ${text}` : text] };
 }
 
-/** The file's flags come first, as `-Login` must. Those that xeq always gives are not repeated. */
-function powerShellFlags(own: readonly string[]): string[] {
-  const usual = [["-NoLogo"], ["-NoProfile"], ["-ExecutionPolicy", "Bypass"]];
-  const given = new Set(own.map((it) => it.toLowerCase()));
-  return [...own, ...usual.filter(([flag]) => !given.has(flag.toLowerCase())).flat()];
-}
-
 const EXTENSIONS: Record<string, string> = { pwsh: ".ps1", powershell: ".ps1", deno: ".ts" };
 
 /** The program that a `#!` line names, its arguments, and its name without folder or ending. */
@@ -150,7 +155,7 @@ function interpreterLaunch(
   skeleton: Skeleton,
   { windows }: Target,
   carrier: Carrier,
-): Omit<Launch, "env"> {
+): Start {
   const first = skeleton.code.split("\n", 1)[0];
   if (first.includes(HOLE)) carrier.refuse(skeleton.holes[0], "it stands in the #! line");
   const { program, args, name } = interpreterOf(first, windows);

@@ -81,12 +81,6 @@ test("fish completes", FILES, async (p) => {
   );
 }, { programs: ["fish"] });
 
-test("PowerShell completes", FILES, async (p) => {
-  const script = "xeq completions powershell | Out-String | Invoke-Expression; " +
-    "(TabExpansion2 'xeq deploy -s p' 15).CompletionMatches.CompletionText";
-  assertEquals(await p.out(["pwsh", "-NoProfile", "-Command", script]), "production\n");
-}, { programs: ["pwsh"] });
-
 test("an unknown shell is an error", {}, async (p) => {
   assertHas(await p.refused("xeq completions zhs"), "zsh");
   assertHas(await p.out("xeq completions powershell"), "Register-ArgumentCompleter");

@@ -1,12 +1,19 @@
 import { assertEquals } from "@std/assert";
 import { code } from "../../src/plan/filled.ts";
-import { launchFor, SCRIPT_PATH } from "../../src/shell/launch.ts";
+import { launchFor } from "../../src/shell/launch.ts";
+import { powerShellCommand } from "../../src/shell/powershell.ts";
 import { parse, plan } from "../support/plan.ts";
 import { test } from "../support/project.ts";
 import { assertHas, lines } from "../support/text.ts";
 
 Deno.test("a shell gets its flags, and the command once", () => {
-  const powerShell = ["-NoLogo", "-ExecutionPolicy", "Bypass", "-File", SCRIPT_PATH];
+  const powerShell = [
+    "-NoLogo",
+    "-ExecutionPolicy",
+    "Bypass",
+    "-Command",
+    powerShellCommand("x", false),
+  ];
   const cases: [written: string[], started: string[]][] = [
     [["bash", "-euo", "pipefail", "-c"], ["bash", "-euo", "pipefail", "-c", "x"]],
     [["bash", "-ceuo", "pipefail"], ["bash", "-euo", "pipefail", "-c", "x"]],

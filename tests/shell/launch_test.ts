@@ -105,7 +105,8 @@ Deno.test("PowerShell runs a script file that refers to each value", () => {
   };
   for (const [line, code] of Object.entries(cases)) {
     const { program, args, env, script } = launch("pwsh", line, "$(evil); 'x'");
-    assertEquals([program, args.slice(-2), env], ["pwsh", ["-File", SCRIPT_PATH], {
+    assertEquals([program, args.at(-2), env], ["pwsh", "-Command", {
+      XEQ_SCRIPT: SCRIPT_PATH,
       XEQ_VALUE_1: "$(evil); 'x'",
     }]);
     assertEquals(script!.text.split("\n")[0], `\ufeff${code}`);
@@ -123,6 +124,9 @@ Deno.test("a value that a Windows shell cannot carry is refused by name", () => 
     ["powershell", "tool V", ""],
     ["pwsh", "tool V", "a&b"],
     ["pwsh", "tool --% V", "a b"],
+    ["pwsh", "tool V x", "--%"],
+    ["pwsh", "echo $env:V", "a;b"],
+    ["pwsh", "echo ${V}", "a}"],
   ];
   for (const [shell, line, value] of cases) {
     assertThrows(() => launch(shell, line, value), UserError, "{{1}}");

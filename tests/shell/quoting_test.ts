@@ -1,23 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { test } from "../support/project.ts";
-import { Random } from "../support/random.ts";
+import { awkwardValues } from "../support/random.ts";
 import { assertHas } from "../support/text.ts";
-
-const PIECES = [
-  ..." \t\n\r'\"\\`$!*?[]{}()<>|&;#~%^=-aZ0é日🚀\x01\x7f",
-  ...[
-    "$(touch pwned)",
-    "`touch pwned`",
-    "; touch pwned",
-    "${HOME}",
-    "{{1}}",
-    "\nEND\n",
-    "\\\n",
-    "'\\''",
-    "$'",
-    "a[$(touch pwned)]",
-  ],
-];
 
 /** Each line prints the value, which stands at V, between angle brackets. */
 const EVERY_SHELL = [
@@ -57,18 +41,7 @@ for (const [shell, common] of Object.entries(CONTEXTS)) {
     const takesPattern = shell !== "fish" &&
       (await p.run([shell, "-c", "x=$(case a in a) true;; esac)"])).code === 0;
     const contexts = takesPattern ? [...common, BARE_PATTERN] : common;
-    const random = new Random(shell.length);
-    // Without the launcher, Deno drops a carriage return at the end of an argument.
-    const values = [
-      "",
-      "-n",
-      ...Array.from(
-        { length: 10 },
-        () => Array.from({ length: 1 + random.below(14) }, () => random.pick(PIECES)).join(""),
-      ),
-      PIECES.join(""),
-      "ends in\r",
-    ].map((value) => Deno.env.has("XEQ_TEST_BIN") ? value : value.replace(/\r+$/, ""));
+    const values = awkwardValues(shell.length);
     // One entry tries every value in its context, since starting a shell for each is slow.
     const run = contexts.map((line) =>
       values.map((_, at) => `${line.replaceAll("V", `{{${at + 1}}}`)}\nprintf '\\0'`).join("\n")

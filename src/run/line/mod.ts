@@ -51,8 +51,10 @@ function start(shellLine: ShellLine, started: Started, scratch: Scratch): Promis
     const merged = shellLine.oneStream ? withOneStream(plain, env) : plain;
     const launch = wrap ? wrap(merged) : merged;
     const path = launch.script && scratch.write(launch.script.text, launch.script.extension);
-    const args = path ? launch.args.map((it) => it.replace(SCRIPT_PATH, () => path)) : launch.args;
-    return spawn({ ...launch, args }, { ...shellLine, env: { ...env, ...launch.env } }, started);
+    const filled = (text: string): string => path ? text.replace(SCRIPT_PATH, () => path) : text;
+    const all = { ...env };
+    for (const [name, value] of Object.entries(launch.env)) all[name] = filled(value);
+    return spawn({ ...launch, args: launch.args.map(filled) }, { ...shellLine, env: all }, started);
   };
 
   // Behind a wrapper, a program that cannot be started would not fall back to the shell.
