@@ -167,7 +167,7 @@ export function readWords(words: readonly Filled[], grammar: Grammar): Words {
     } else if (leadOf(word) === "--" && word.length === 1) {
       // After a value, a `--` is meant for the tool that gets the rest, as in `cargo test name -- --exact`.
       if (hasRest && positional.length > 0) addToRest(word);
-      else if (hasPositional) values.complete = true;
+      else if (hasPositional || receivers.some((it) => it.packageScript)) values.complete = true;
       while (result.count < words.length) addValue(words[result.count++], true);
     } else if (hasRest && isFlagLike(word)) {
       addToRest(word);

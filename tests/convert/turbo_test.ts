@@ -47,7 +47,8 @@ test("inputs and env become sources", {
   const cases: [task: object, global: object, own: string[] | undefined, top?: string[]][] = [
     [{}, {}, [":auto"]],
     [{ cache: false }, {}, undefined],
-    [{ inputs: ["!README.md", "$TURBO_DEFAULT$", ".env*"] }, {}, [":auto", "!README.md"]],
+    [{ inputs: ["!README.md", "$TURBO_DEFAULT$", ".env.*"] }, {}, [":auto", "!README.md"]],
+    [{ inputs: ["$TURBO_DEFAULT$", ".env*"] }, {}, [":auto", ".env*"]],
     [{ inputs: ["src/**", "$TURBO_ROOT$/a.js"] }, {}, ["src", ":/a.js", ":lock"]],
     [{ inputs: ["e2e/**", "src/**", "none"] }, {}, ["{src,e2e,none}", ":lock"]],
     [{ inputs: ["**/*.ts"] }, {}, ["**/*.ts", "!**/node_modules", ":lock"]],
@@ -60,7 +61,8 @@ test("inputs and env become sources", {
       ["src", ":/package.json", ":lock"],
       [":/{a.js,.env}"],
     ],
-    [{ env: ["!A_B", "A_*", "C_*_URL"] }, {}, [":auto", "$A_*", "$C_*", "!$A_B"]],
+    [{ env: ["!A_B", "A_*", "C_*_URL"] }, {}, [":auto", "$A_*", "$C_*_URL", "!$A_B"]],
+    [{ env: ["*_URL", "!MY_*", "!*_KEY"] }, {}, [":auto", "$*_URL", "!$MY_*", "!$*_KEY"]],
     [{ env: ["!A_*"], passThroughEnv: ["T"] }, { globalEnv: ["A_B"] }, [":auto", "!$T"], ["$A_B"]],
     [{ passThroughEnv: ["A_*"] }, { globalEnv: ["A_B"] }, [":auto", "!$A_*", "$A_B"], ["$A_B"]],
     [{ env: ["A_C"] }, { globalPassThroughEnv: ["A_*", "!A_B"] }, [":auto", "$A_B", "$A_C"], [
@@ -220,12 +222,12 @@ test("the root's scripts run the same tasks without turbo", MEMBERS, (p) => {
       "xeq --dependents --except ui:lint ui:lint {{@flags}}",
     ],
     ["turbo lint --scope=ui --no-deps", ["ui:lint"]],
-    ["turbo lint --continue -- --fix 'a b'", ["*:lint -- --fix 'a b'"]],
+    ["turbo lint --continue -- --fix 'a b'", ["*:lint -- --fix 'a b' {{*}}"]],
     ["turbo lint && publish && turbo test", ["*:lint"], "publish", "xeq://*:test"],
     ["pnpm run all && echo turbo", undefined, "xeq://all", "echo turbo"],
     ["yarn all --filter @s/ui", ["ui:build"]],
     ["npm run all -- --force", undefined, 'xeq --force "*:build" {{@flags}}'],
-    ["pnpm all -- --fast", ["*:build -- --fast"]],
+    ["pnpm all -- --fast", ["*:build -- --fast {{*}}"]],
     ["turbo lint && npm run all -w ui", ["*:lint"], "npm run all -w ui"],
     ["turbo lint && cd a && pnpm all", undefined, 'xeq "*:lint" && cd a && pnpm all'],
     ["pnpm serve", undefined, "xeq run serve"],
@@ -343,4 +345,21 @@ test("globalEnv is written once, and makes every task run again", {
     "",
     "linted\n",
   ]);
+});
+
+test("words for a task do not reach the builds behind a package that lacks it", {
+  "package.json": json({ workspaces: ["*"], scripts: { tt: "turbo test --filter=@s/web..." } }),
+  "turbo.json": json({
+    tasks: { build: { dependsOn: ["^build"] }, test: { dependsOn: ["build"] } },
+  }),
+  "web/package.json": member("web", ["types"], "build", "test"),
+  "types/package.json": member("types", ["util"]),
+  "util/package.json": member("util", [], "build", "test"),
+}, async (p) => {
+  p.program("npm", 'echo "${PWD##*/} $*"');
+  await p.out("xeq init");
+  assertEquals(
+    (await p.out("xeq test -j1 -- --bail")).trimEnd().split("\n").sort(),
+    ["util run build", "util run test -- --bail", "web run build", "web run test -- --bail"],
+  );
 });

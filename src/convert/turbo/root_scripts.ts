@@ -105,7 +105,10 @@ export class RootScripts {
       const args = { flags: { positional: true, multi: true } };
       return { ...naming, comment, args, run: [`${run[0]} {{@flags}}`] };
     }
-    return { ...naming, comment, options: panes ? ["panes"] : undefined, deps, run };
+    // Values in a dep's entry would replace those that are typed, which `npm run` adds to them.
+    const adds = steps.length === 1 && first.invocation?.passedOn.length;
+    const entries = adds ? deps?.map((it) => `${it} {{*}}`) : deps;
+    return { ...naming, comment, options: panes ? ["panes"] : undefined, deps: entries, run };
   }
 
   /** Such a script runs no task, under Turborepo either. */
@@ -140,7 +143,9 @@ export class RootScripts {
     if (invocation.parallel && tasks.some((task) => task.dependsOn?.length)) {
       notes.push("Each script still waits for its deps, which turbo's --parallel skipped.");
     }
-    if (targets.isFrozen) {
+    if (invocation.filters.some((it) => /^(?!\.\.\.).*\]|\]\^?\.\.\.$/.test(it))) {
+      notes.push("--affected takes the changed packages and their dependants, and no others.");
+    } else if (targets.isFrozen) {
       notes.push(`These are the packages that ${invocation.filters.join(" ")} picks today.`);
     }
     return notes;

@@ -140,7 +140,7 @@ function isExclude(glob: string): boolean {
 /** The globs that may match files that `:auto` leaves out, as it does those that git ignores. */
 function beyondAuto(globs: string[]): string[] {
   const counted = (glob: string): boolean =>
-    /^\.env(?:\*|\.[^/]*)?$/.test(glob) ||
+    /^\.env(?:\.[^/]*)?$/.test(glob) ||
     /^(?::\/)?(?:package\.json|turbo\.jsonc?|tsconfig[^/]*\.json)$/.test(glob) ||
     LOCK_FILES.includes(glob.replace(":/", ""));
   // The env files of its own folder count already, so only the root's are left to add.

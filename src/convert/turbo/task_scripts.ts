@@ -137,7 +137,12 @@ export class TaskScripts {
       (!owner && dependencies.every(({ written }) => written === `^${name}`));
     const auto = hasDefaultInputs(task) || dependencies.some((it) => this.#isUncached(it, owner));
     const sources = (): string[] =>
-      this.#sources.of(task, having, auto, this.#generators(dependencies, owner, having));
+      this.#sources.of(
+        task,
+        owner ? packages : having,
+        auto,
+        this.#generators(dependencies, owner, having),
+      );
     const isWatched = this.#graph.isAwaited(name) || this.#graph.isUpstream(name) ||
       this.#rootScripts.isWatched(name);
     let watch: string[] | undefined;
@@ -149,7 +154,11 @@ export class TaskScripts {
       description: task.description,
       comment: commentOn(task, runs),
       comments: { deps: commentOnCopies(copies) },
-      deps: dependencies.flatMap((it) => this.#namesFor(it, owner, copies)).map(depEntry),
+      // A script without commands would hand its values to the deps, which are other tasks.
+      deps: dependencies.flatMap((it) =>
+        this.#namesFor(it, owner, copies)
+          .map((dep) => depEntry(dep) + (runs || !owner || it.task === name ? "" : " --"))
+      ),
       ready: runs && isService || undefined,
       interactive: runs && !isService && task.interactive,
       sources: isCached ? sources() : undefined,

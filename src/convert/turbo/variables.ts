@@ -1,5 +1,6 @@
 // `env` and `passThroughEnv` as entries of `sources`. In xeq the last entry that matches decides, and
 // the file's come first. In Turborepo a `!` holds only within its own list, and `env` always wins.
+import { matchesWildcard } from "../../model/wildcard.ts";
 import type { Config, Task } from "./config.ts";
 
 /** The entries for the top of the file. */
@@ -39,28 +40,33 @@ function isExclude(entry: string): boolean {
 }
 
 function wanted(list: string[]): string[] {
-  return list.filter((it) => !isExclude(it)).map(prefixOnly);
+  return list.filter((it) => !isExclude(it)).map(widened);
 }
 
 function passedThrough(list: string[]): string[] {
-  return list.filter((it) => !isExclude(it) && prefixOnly(it) === it).map((it) => `!$${it}`);
+  return list.filter((it) => !isExclude(it) && widened(it) === it).map((it) => `!$${it}`);
 }
 
 /** The exclusions of a list, but for those that would hide a variable which should count. */
 function unwanted(list: string[], other: string[]): string[] {
   return list.filter(isExclude).map((it) => it.slice(1))
-    .filter((it) => it !== "*" && prefixOnly(it) === it)
+    .filter((it) => it !== "*" && widened(it) === it)
     .filter((it) => !wanted(other).some((name) => mayMeet(it, name)))
     .map((it) => `!$${it}`);
 }
 
-/** xeq has a wildcard only at the end, so `A_*_URL` widens to `A_*`. */
-function prefixOnly(pattern: string): string {
-  return pattern.replace(/\W.*/s, "*");
+/** A pattern in `sources` holds only the characters of a shell's names, so `*` stands in for others. */
+function widened(pattern: string): string {
+  return pattern.replace(/^\d|\W+/g, "*");
 }
 
+/** Whether two patterns may match one name. */
 function mayMeet(a: string, b: string): boolean {
-  const covers = (pattern: string, name: string): boolean =>
-    pattern.endsWith("*") ? name.startsWith(pattern.slice(0, -1)) : name === pattern;
-  return covers(prefixOnly(a), b) || covers(prefixOnly(b), a);
+  const [one, other] = [a, b].map((it) => widened(it).split("*"));
+  if (one.length === 1 || other.length === 1) {
+    return matchesWildcard(widened(a), b) || matchesWildcard(widened(b), a);
+  }
+  const [start, end] = [other[0], other.at(-1)!];
+  return (one[0].startsWith(start) || start.startsWith(one[0])) &&
+    (one.at(-1)!.endsWith(end) || end.endsWith(one.at(-1)!));
 }
