@@ -138,10 +138,14 @@ export class Executor {
       // A service that never started has nothing to clean up.
       if (job.ready) return blocked ?? await this.#serving!.prepare(run, own, folder);
       const notRun = blocked ?? (job.condition && await this.#condition(run, folder));
-      if (notRun) return passed(notRun) ? notRun : await this.#steps.finish(run, folder, notRun);
+      const inTurn = job.script.pool && await this.#loadTurns();
+      if (notRun) {
+        if (passed(notRun) || job.onError.length + job.finally.length === 0) return notRun;
+        const cleanUp = (it: JobRun): Promise<Outcome> => this.#steps.finish(it, folder, notRun);
+        return await (inTurn?.(run, cleanUp, true) ?? cleanUp(run));
+      }
       const work = (outer: JobRun): Promise<Outcome> =>
         this.#commands.audited(outer, own, folder, (it) => this.#work(it, folder, before));
-      const inTurn = job.script.pool && await this.#loadTurns();
       if (!hasSources(job)) return await (inTurn?.(run, work) ?? work(run));
       return await (await this.#loadSkipping()).unlessDone(run, own, folder, work, inTurn);
     });

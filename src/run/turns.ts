@@ -20,7 +20,7 @@ interface Places {
 
 interface Waiter {
   run: JobRun;
-  pools: ScriptPool[];
+  pools: Limit[];
   taken?: Places[];
   wake(): void;
 }
@@ -37,8 +37,15 @@ export class Turns {
     this.#emit = emit;
   }
 
-  /** Runs `action` in a job's turn. Its slot is free for others while it waits for that. */
-  async inTurn(run: JobRun, action: (run: JobRun) => Promise<Outcome>): Promise<Outcome> {
+  /**
+   * Runs `action` in a job's turn. Its slot is free for others while it waits for that. A clean-up
+   * takes its turn even after the run has been stopped.
+   */
+  async inTurn(
+    run: JobRun,
+    action: (run: JobRun) => Promise<Outcome>,
+    isCleanUp = false,
+  ): Promise<Outcome> {
     const { job } = run;
     const { promise, resolve: wake } = Promise.withResolvers<void>();
     const waiter: Waiter = { run, pools: poolsOf(job), wake };
@@ -47,10 +54,10 @@ export class Turns {
     try {
       if (!waiter.taken) {
         this.#emit({ kind: "note", job, text: `waits for the pool "${job.script.pool!.name}"` });
-        await this.#terminalLock.wait(run, () => unlessStopped(run, promise));
+        await this.#terminalLock.wait(run, () => isCleanUp ? promise : unlessStopped(run, promise));
       }
       const turn: Turn = { lend: (jobs, wait) => this.#lend(waiter, turn, jobs, wait) };
-      return halted(run) ?? await action({ ...run, turn });
+      return (isCleanUp ? undefined : halted(run)) ?? await action({ ...run, turn });
     } finally {
       this.#waiting.delete(waiter);
       for (const places of waiter.taken ?? []) {
@@ -93,17 +100,24 @@ export class Turns {
     }
   }
 
-  #freeFor(run: JobRun, { name, size }: ScriptPool): Places | undefined {
+  #freeFor(run: JobRun, { name, size }: Limit): Places | undefined {
     const own = getOrMake(this.#pools, name, (pool) => ({ pool, free: size, admits: () => true }));
     return [...this.#loans, own].find((it) => it.pool === name && it.free > 0 && it.admits(run));
   }
 }
 
+/** The scripts whose callees are not known yet take turns here, so only one at a time can hold a pool and wait for another. */
+const UNKNOWN_CALLEES = { name: "\0", size: 1 };
+
+type Limit = Pick<ScriptPool, "name" | "size">;
+
 /** The pool of a job, and those of the scripts that it or the set-up of its services calls. */
-function poolsOf(job: Job): ScriptPool[] {
+function poolsOf(job: Job): Limit[] {
   const callees = [job, ...job.services.values()].flatMap(callsOf)
     .flatMap((call) => !call.dep && call.job || []);
-  const pools = [job.script, ...scriptsReached(callees)].flatMap(({ pool }) => pool ?? []);
+  const pools: Limit[] = [job.script, ...scriptsReached(callees)].flatMap(({ pool }) => pool ?? []);
+  const callers = [job, ...callees.flatMap((it) => [...reachable(it)])];
+  if (callers.flatMap(callsOf).some(({ script }) => !script)) pools.push(UNKNOWN_CALLEES);
   return [...new Map(pools.map((it) => [it.name, it])).values()];
 }
 

@@ -126,3 +126,27 @@ test("of two chains, the one that took longer last time goes first", {
   assert(started((await p.run("xeq n,q,s -j2")).err).startsWith("ab"));
   assert(started((await p.run("xeq n,q,s -j2")).err).startsWith("ba"));
 });
+
+test("scripts whose snippets name callees in each other's pools do not get stuck", {
+  "xeq.toml": `
+    snippets = { p = "echo p1", q = "echo q1" }
+    a = { pool = "p", run = ["true", "xeq://{{snippets.q}}"] }
+    b = { pool = "q", run = ["true", "xeq://{{snippets.p}}"] }
+    p1 = { pool = "p", run = "echo p1" }
+    q1 = { pool = "q", run = "echo q1" }`,
+}, async (p) => {
+  assertEquals(await p.out("xeq a,b"), lines("q1", "p1"));
+});
+
+test("a finally after a failed dep waits for its pool", {
+  "xeq.toml": `
+    a = { pool = "db", run = "echo > held; cat gate; echo a" }
+    b = { pool = "db", deps = ["fails"], run = "true", finally = "echo b" }
+    fails = { run = "cat held; false" }`,
+}, async (p) => {
+  await p.pipes("gate", "held");
+  const running = p.start("xeq a,b -k");
+  await running.until("b waits");
+  await p.release("gate");
+  assertEquals((await running.result()).out.trim(), "a\nb");
+});

@@ -29,7 +29,7 @@ export type { SkipSettings } from "./context.ts";
 type Work = (run: JobRun) => Promise<Outcome>;
 
 /** Runs some work when the job's pool has room for it. */
-export type InTurn = (run: JobRun, work: Work) => Promise<Outcome>;
+export type InTurn = (run: JobRun, work: Work, isCleanUp?: boolean) => Promise<Outcome>;
 
 interface Result {
   outcome: Outcome;
