@@ -45,7 +45,9 @@ export async function statusOfRun(
     await walk.skipping.close({ saveIndexes: false });
   }
   const targets = targetsOf(root, own).map(({ job }) => job).filter(({ ready }) => ready);
-  const running = walk.rows.filter(({ job, status }) => !job.ready && !isReused(status));
+  const running = walk.rows.filter(({ job, status }) =>
+    !job.ready && (job.condition || !isReused(status))
+  );
   const users = [...targets, ...running.map(({ job }) => job)];
   const needed = new Set([...targets, ...users.flatMap(({ services }) => [...services.values()])]
     .map(({ script }) => script));
@@ -164,15 +166,14 @@ class StatusWalk {
     const result = await forecast(it);
     const isLeftOut = result.kind === "run" && standsForNothing(job, result.alwaysRuns);
     this.skipping.finished.set(job, own, isLeftOut ? undefined : { job, digest: result.digest });
-    if (result.kind === "cached") this.#restored.push({ job, ...result });
-    if (result.kind !== "run") return result;
 
     // It may depend on files that are not restored yet.
     const matcher = new GlobMatcher(it.inputs.sources);
     const after = this.#restored.find(({ paths, digest }) =>
-      (!digest && result.alwaysRuns?.kind === "dep-without-fingerprint") ||
+      (!digest && result.kind === "run" && result.alwaysRuns?.kind === "dep-without-fingerprint") ||
       paths.some((path) => matcher.includes(partsOf(path)))
     )?.job;
+    if (result.kind === "cached") this.#restored.push({ job, ...result });
     return after && !it.context.force ? { kind: "unknown", after } : result;
   }
 }

@@ -83,6 +83,10 @@ test("--status starts no snippet, service or check", {
   assertEquals(await status(p, "t,s"), "1 db=run t=run s=unknown");
   assert(!p.exists("ran"));
   await p.sh("xeq t; rm ran");
+  // The service would start for the check.
+  assertEquals(await status(p, "calls"), "1 db=run t=fresh");
+  p.write({ "xeq.toml": p.read("xeq.toml").replace('if = "touch ran", ', "") });
+  await p.sh("xeq t; rm ran");
   assertEquals(await status(p, "calls"), "0 db=fresh t=fresh");
   assertEquals(await status(p, "later"), "1 later=run db=run t=unknown");
   assertEquals(await status(p, "db"), "1 db=run");
@@ -142,4 +146,14 @@ test("cache key names a private script's deps, and a place that mentions each va
     '  variable READ is mentioned in "a.js"',
     "  variable TYPED is mentioned in its commands",
   ]);
+});
+
+test("--status doubts a script whose source a restore would change", {
+  "xeq.toml": `cache = true
+    gen = { sources = ["in"], outputs = ["dist"], run = "mkdir -p dist; cp in dist/o" }
+    use = { sources = ["dist/o"], run = "cat dist/o" }
+    ci = { run = ["xeq://gen", "xeq://use"] }`,
+}, async (p) => {
+  await p.sh("echo 1 >in; xeq gen; echo 2 >in; xeq ci; echo 1 >in");
+  assertEquals(await status(p, "ci"), "1 gen=cached use=unknown");
 });

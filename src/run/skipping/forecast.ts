@@ -10,7 +10,10 @@ import { takeBaseline } from "./baseline.ts";
 import { nameFrom } from "./notes.ts";
 import { type Entry, findEntry } from "./restore.ts";
 
-/** `digest` is what the job would then stand for among the inputs of its dependants. */
+/**
+ * `digest` is what the job would then stand for among the inputs of its dependants, and `paths` what
+ * the restore would change.
+ */
 export type Forecast =
   | { kind: "fresh"; digest?: string }
   | { kind: "cached"; digest?: string; from: "local" | "server"; paths: string[] }
@@ -32,7 +35,10 @@ export async function forecast(it: SkippableRun): Promise<Forecast> {
       kind: "cached",
       digest,
       from: entry.hit.from,
-      paths: entry.items.map((it) => it.path),
+      paths: [
+        ...entry.items.filter(({ path }) => !entry.plan.keep.has(path)),
+        ...entry.plan.remove,
+      ].map((it) => it.path),
     };
   }
   const baseline = takeBaseline(it, scan, history);
