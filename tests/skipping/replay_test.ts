@@ -102,3 +102,12 @@ test("a run of more than eight scripts ends with a tally", {
   assertEquals(await lastLine("t --except d:t"), "✓ i:t is up to date");
   assertLacks(await lastLine("t -q"), " ran");
 });
+
+test("--output errors passes a mask on to GitHub, from a run and from a replay", {
+  "xeq.toml":
+    `a = { options = ["replay"], sources = ["xeq.toml"], run = "echo ::add-mask::key; echo b" }`,
+}, async (p) => {
+  p.env.GITHUB_ACTIONS = "true";
+  assertEquals(await p.out("xeq a --output errors"), "::add-mask::key\n");
+  assertEquals(await p.out("xeq a --output errors"), "::add-mask::key\n");
+});

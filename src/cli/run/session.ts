@@ -118,7 +118,7 @@ export class Session {
           .then((it) => new it.Services(this.supervisor, this.#keepsServices)),
       emit: this.emit,
     }, this.supervisor).execute();
-    this.#reporter.finish(this.#timeline);
+    this.#reporter.finish(status, this.#timeline);
     return trace === undefined || await this.#saveTrace(trace) ? status : status || 1;
   }
 

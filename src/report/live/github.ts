@@ -43,6 +43,9 @@ export class Masks {
   /** The unfinished line of each stream of each command. */
   readonly #open = new WeakMap<object, Record<Stream, { text: string; decoder: TextDecoder }>>();
 
+  /** `onNew` gets the command that masks each value, for output that the runner may never see. */
+  constructor(readonly onNew?: (command: string) => void) {}
+
   /** Looks for masks in a piece of a command's output. */
   read(command: object, stream: Stream, bytes: Uint8Array): void {
     const streams = this.#open.get(command) ?? {
@@ -85,6 +88,7 @@ export class Masks {
   #note(text: string): void {
     for (const line of text.split(/[\r\n]/)) {
       const value = MASK.exec(line)?.[1] ?? "";
+      if (value.trim() !== "") this.onNew?.(`::add-mask::${value}\n`);
       // Each line of a value is masked by itself too.
       for (const part of value.split(/%0D|%0A/)) {
         if (part.trim() !== "") this.#values.add(part.trim().replaceAll("%25", "%"));

@@ -35,7 +35,7 @@ export class Reporter {
   readonly #mode: OutputMode;
   readonly #screen = new Screen();
   /** Set on GitHub Actions. */
-  readonly #masks = getEnv("GITHUB_ACTIONS") === "true" ? new Masks() : undefined;
+  readonly #masks?: Masks;
   /** Set once commands run side by side, if a person is likely to read the log. */
   #failedOutput?: FailedOutput;
   #root!: Job;
@@ -50,6 +50,9 @@ export class Reporter {
 
   constructor(mode: OutputMode) {
     this.#mode = mode;
+    const passOn = (line: string): void => this.#screen.write("stdout", encoder.encode(line));
+    if (getEnv("GITHUB_ACTIONS") !== "true") return;
+    this.#masks = new Masks(mode === "errors" ? passOn : undefined);
   }
 
   /** Starts on a run. */
@@ -110,7 +113,7 @@ export class Reporter {
   }
 
   /** Writes the summary, and names the failures that later output may have buried. */
-  finish(timeline?: Timeline): void {
+  finish(status: number, timeline?: Timeline): void {
     const paint = paletteFor("stderr");
     for (const [span, count] of this.#warnings) {
       const more = count - WARNINGS_PER_PLACE;
@@ -127,7 +130,9 @@ export class Reporter {
     this.#listFailures();
     this.#repeatFailedOutput();
     const tally = this.#tally;
-    if (tally) this.#note(this.#root, () => tally.line(Date.now() - this.#startedAt, paint));
+    if (tally) {
+      this.#note(this.#root, () => tally.line(status, Date.now() - this.#startedAt, paint));
+    }
   }
 
   #listFailures(): void {
@@ -164,18 +169,18 @@ export class Reporter {
   }
 
   #replay({ job, shared, pieces }: RunEvent & { kind: "replayed" }): void {
-    if (this.#mode === "errors" || this.logOnly) return;
     const command: Command = { kind: "command", line: [], span: job.script.span };
     const attempt: Attempt = { job, command, phase: "run", index: 1, count: 1, number: 1, shared };
+    for (const [stream, bytes] of pieces) this.#masks?.read(attempt, stream, bytes);
+    this.#masks?.end(attempt);
+    if (this.#mode === "errors" || this.logOnly) return;
     const { dim } = paletteFor("stderr");
     this.#note(job, () => dim(`• ${visible(job.script.name)} printed this when it ran`));
     this.#failedOutput?.somethingElseShown();
     for (const [stream, bytes] of pieces) {
-      this.#masks?.read(attempt, stream, bytes);
       if (shared) this.#sharedOutput().add(attempt, stream, bytes);
       else this.#screen.write(stream, bytes, true);
     }
-    this.#masks?.end(attempt);
     if (shared) this.#sharedOutput().end(attempt);
   }
 

@@ -48,8 +48,10 @@ export class Tally {
     this.#counts[kind === "ok" ? "ran" : kind === "cancelled" ? "stopped" : "failed"]++;
   }
 
-  line(milliseconds: number, { green, red, yellow, dim }: Palette): string {
-    const { ran, fresh, failed, stopped } = this.#counts;
+  line(status: number, milliseconds: number, { green, red, yellow, dim }: Palette): string {
+    const { ran, fresh, stopped } = this.#counts;
+    // A script can fail before its commands begin, as when its folder is missing.
+    const failed = this.#counts.failed || (status !== 0 && stopped === 0 ? 1 : 0);
     const restored = this.#restored;
     const mark = failed > 0 ? red("✗") : stopped > 0 ? yellow("■") : green("✓");
     const counts = `${ran} ran, ${restored.length} restored, ${fresh} up to date, ${failed} failed`;
