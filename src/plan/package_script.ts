@@ -3,7 +3,7 @@ import { collecting, type Diagnostic, error, userError } from "../model/diagnost
 import { authorOf } from "../model/lookup.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { PackageLookup, Script } from "../model/task_file.ts";
-import type { Placeholder, Template } from "../model/template.ts";
+import { type Placeholder, placeholdersOf, type Template } from "../model/template.ts";
 import { displayPath } from "../system/path.ts";
 import { code, type Filled, isKnown, type Piece, shownOf, textOf } from "./filled.ts";
 import { ownFolder } from "./folder.ts";
@@ -60,9 +60,16 @@ export function isAbsent(script: Script): boolean {
 
 /** The placeholders for a script's positional values, declared or not. */
 function passedOn({ args, packageScript }: Script, { meantFor }: Values): Placeholder[] {
-  const declared = args.filter((it) => it.positional).map(({ name }): Placeholder => (
+  // A value that names the script is not passed to it as well.
+  const used = placeholdersOf(packageScript!.parts);
+  const isUsed = (name: string): boolean =>
+    used.some((it) => it.kind === "variable" && it.name === name);
+  const declared = args.filter((it) => it.positional && !isUsed(it.name)).map((
+    { name },
+  ): Placeholder => (
     { kind: "variable", name, written: `<${name}>`, raw: false }
   ));
+  if (used.some(({ kind }) => kind === "position" || kind === "all")) return declared;
   if (meantFor !== undefined && meantFor !== packageScript!.text) return declared;
   return [...declared, { kind: "all", name: "*", written: "a value", raw: false }];
 }

@@ -162,3 +162,11 @@ test("rxe.yaml has package_script, and a placeholder may choose the script", {
   p.program("npm", 'echo "$2"');
   assertEquals(await p.out("rxe -j1 t"), "t:a\nt:b c\n");
 });
+
+test("a value that names the package's script is not passed to it too", {
+  "xeq.toml": 'a.package_script = "{{1}}"',
+  "package.json": '{ "scripts": { "b": "x" } }',
+}, async (p) => {
+  p.program("npm", 'show "$@"');
+  assertEquals(await p.out("xeq a b"), "<run><b>\n");
+});
