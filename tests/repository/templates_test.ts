@@ -31,7 +31,8 @@ interface Script {
 }
 
 /** Members for the globs of the monorepo template and example. */
-const MEMBERS = { "apps/web/package.json": "{}", "packages/ui/package.json": "{}" };
+const MANIFEST = '{ "scripts": { "build": "x", "test": "x", "lint": "x", "dev": "x" } }';
+const MEMBERS = { "apps/web/package.json": MANIFEST, "packages/ui/package.json": MANIFEST };
 
 function filesIn(folder: string): string[] {
   return [...Deno.readDirSync(`${ROOT}/${folder}`)].map(({ name }) => name).sort();
