@@ -1,6 +1,6 @@
 import { fileSet, matchFiles, noMatch } from "../scan/file_set.ts";
 import { collecting, type Diagnostic, type Span, warning } from "../model/diagnostic.ts";
-import { allFiles, allScripts } from "../model/lookup.ts";
+import { allFiles, allScripts, isForMissingMember } from "../model/lookup.ts";
 import type { Script, TaskFile } from "../model/task_file.ts";
 import { casesOf, placeholdersOf, type Template } from "../model/template.ts";
 import { isKnown } from "../plan/filled.ts";
@@ -19,10 +19,14 @@ import { surveyEach } from "./survey.ts";
 
 /** Finds every error of meaning in a loaded file. `runtime` adds what this machine lacks. */
 export function validate(file: TaskFile, runtime: boolean): Diagnostic[] {
-  const { roots, jobs, diagnostics } = surveyEach(allScripts(file, true));
+  const scripts = allScripts(file, true);
+  const { roots, jobs, diagnostics } = surveyEach(scripts.filter((it) => !isForMissingMember(it)));
   const forHere = ({ script }: Job): boolean => !ruledOut(script, PLATFORM);
   return [
     ...diagnostics,
+    ...scripts.filter(isForMissingMember).map(({ name, dir }) =>
+      warning(`"${name}" is for a member that is not here, so patterns pass over it`, dir!.span)
+    ),
     ...allFiles(file, true).flatMap((it) => [...checkNames(it), ...checkDefinitions(it)]),
     ...checkVariables(roots),
     ...checkFolders(roots.filter(forHere)),

@@ -118,6 +118,13 @@ function replacedMember({ file: { workspace }, localName, dir }: Script): Member
       : undefined);
 }
 
+/** Whether a script of the root is for a member that a partial copy lacks. */
+export function isForMissingMember({ file, localName, dir }: Script): boolean {
+  const colon = localName.indexOf(":");
+  if (!dir || colon <= 0 || dir.parts.some((it) => typeof it !== "string")) return false;
+  return file.workspace?.lacksMember(localName.slice(0, colon), dir.text) ?? false;
+}
+
 /** The script of the root that takes the place of one of a member's. */
 export function replacementFor(member: Member, name: string): Script | undefined {
   const { scripts } = member.workspace.root;

@@ -277,8 +277,8 @@ export interface Workspace {
   neededByRoot(): Member[];
   /** The members that the root's manifest of this name puts in the place of other packages. */
   patchedByRoot(manifest: string): Member[];
-  /** Whether a folder that the globs would match is absent, as in a partial copy. */
-  lacksFolder(path: string): boolean;
+  /** Whether a path lies in a member of this name that is absent, as in a partial copy. */
+  lacksMember(name: string, path: string): boolean;
   /** The paths of the members as they are on disk now. */
   listAgain(): string[];
 }

@@ -3,6 +3,7 @@
 /** The hint for one of its flags, which was given `value` after the name of `script`. */
 export function foreignFlagHint(flag: string, value = "", script = "NAME"): string | undefined {
   if (flag === "--only") return "To leave out the deps, write --no-deps.";
+  if (flag === "--concurrency") return `Write --jobs ${/^\d+$/.test(value) ? value : "N"}.`;
   if (flag !== "--filter" && !flag.startsWith("-F")) return undefined;
   const filter = (flag.startsWith("-F") && flag.slice(2)) || value;
   const [, not, users, name, ref] =
@@ -12,6 +13,11 @@ export function foreignFlagHint(flag: string, value = "", script = "NAME"): stri
     return "Name a member as in MEMBER:NAME, and see --dependents, --except and --affected.";
   }
   if (not) return `Write \`xeq ${script} --except ${inMember(name, script)}\`.`;
+  if (name && filter.endsWith("...")) {
+    return `Give ${script} the dep "^${script}". \`xeq ${
+      inMember(name, script)
+    }\` then runs it in ${name} and in what that needs.`;
+  }
   const flags = ref ? ` --affected=${ref}` : users ? " --dependents" : "";
   return `Write \`xeq ${name ? inMember(name, script) : script}${flags}\`.`;
 }

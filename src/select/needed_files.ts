@@ -89,11 +89,17 @@ function autoPaths({ auto }: Inputs, scanner: Scanner): Promise<string[]> {
 function settingPaths(project: TaskFile, jobs: Job[], members: Set<Member>): string[] {
   const files = new Set([project, ...jobs.flatMap(({ script }) => settingsOf(script))]);
   for (const member of members) files.add(member.open().file ?? project);
+  const ofOthers = MANAGERS.flatMap(({ manifests, neededOfEach = [] }) => {
+    const uses = (member: Member): boolean => manifests.some((it) => !member.lacks(it));
+    const all = [...members].find(uses)?.workspace.members.values() ?? [];
+    return [...all].filter(uses)
+      .flatMap(({ folder }) => neededOfEach.map((name) => resolve(realPath(folder), name)));
+  });
   return [...files].flatMap((file) => [
     ...includedPaths(file),
     ...file.envFiles,
     ...[...INSTALL_FILES, ".gitignore"].map((name) => resolve(realPath(file.base), name)),
-  ]);
+  ]).concat(ofOthers);
 }
 
 /** A file that is there, and each link on the way to it. What a link finds outside the root is left out. */

@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { foreignFlagHint } from "../../src/plan/other_runners.ts";
 import { type Project, test } from "../support/project.ts";
-import { assertHas, assertLacks, sorted } from "../support/text.ts";
+import { assertHas, assertLacks, lines, sorted } from "../support/text.ts";
 import { commit, packages } from "../support/workspace.ts";
 
 const MEMBERS = packages("base", "ui:base", "web:ui", "api");
@@ -86,7 +86,7 @@ test("each script name is spread over all the shards", {
 Deno.test("a filter of Turborepo is answered with its spelling here", () => {
   const cases = {
     "web": "web:b",
-    "@x/web...": "@x/web:b",
+    "@x/web": "@x/web:b",
     "...ui": "ui:b --dependents",
     "!web": "b --except web:b",
     "./apps/*": "'apps/*:b'",
@@ -96,6 +96,8 @@ Deno.test("a filter of Turborepo is answered with its spelling here", () => {
   for (const [filter, words] of Object.entries(cases)) {
     assertEquals(foreignFlagHint("--filter", filter, "b"), `Write \`xeq ${words}\`.`);
   }
+  assertHas(foreignFlagHint("--filter", "web...", "b")!, '"^b"', "xeq web:b");
+  assertHas(foreignFlagHint("--concurrency", "2")!, "--jobs 2");
 });
 
 test("Turborepo's words are refused before anything runs", {
@@ -131,4 +133,33 @@ test("the root's ui:build serves ^build, and a partial copy passes over absent m
   assertHas(validated.out + validated.err, '"apps/*" matches no member');
   await p.sh("rm -r packages");
   assertHas(await p.refused("xeq b"), '"packages/*" matches no member');
+});
+
+test("patterns pass over a root script only where its own member is absent", {
+  "xeq.toml": `workspace = ["packages/*"]
+    make.run = "mkdir -p packages/web/dist"
+    "deploy:web" = { deps = ["make"], dir = "packages/web/dist", run = "echo deployed" }
+    "web:build" = { dir = "packages/web", run = "echo web" }
+    "ui:build" = { dir = "packages/ui", deps = ["^build"], run = "echo ui" }`,
+  "packages/web/package.json": "{}",
+}, async (p) => {
+  assertEquals(await p.out("xeq deploy:*"), "deployed\n");
+  assertEquals(await p.out("xeq *:build"), "web\n");
+  assertEquals(await p.out("xeq packages/*:build"), "web\n");
+  const { code, err } = await p.run("xeq validate");
+  assertEquals(code, 0, err);
+  assertHas(err, '"ui:build" is for a member that is not here');
+});
+
+test("--list-sources has what Cargo needs of the crates that are not built", {
+  "xeq.toml": 'workspace = ["*"]\n"*:b" = { sources = ["src"], run = "true" }',
+  "Cargo.toml": '[workspace]\nmembers = ["a", "b"]',
+  "a/Cargo.toml": '[package]\nname = "a"',
+  "b/Cargo.toml": '[package]\nname = "b"',
+  "a/src/lib.rs": "",
+  "b/src/main.rs": "",
+  "b/src/more.rs": "",
+}, async (p) => {
+  const files = ["Cargo.toml", "a/Cargo.toml", "a/src/lib.rs", "b/Cargo.toml", "b/src/main.rs"];
+  assertEquals(await p.out("xeq a:b --list-sources"), lines(...files, "xeq.toml"));
 });

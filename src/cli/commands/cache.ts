@@ -73,7 +73,8 @@ export async function cacheKey(words: string[]): Promise<number> {
   const { job, own } = await prepare(invocation, { allowPrivate: true });
   const previews = job ? await lookAhead(job, own) : [];
   if (previews.length === 0) {
-    const { name, span } = job?.script ?? {};
+    if (!job) throw userError("No target is left, so there is no key");
+    const { name, span } = job.script;
     throw userError(
       `"${name}" has no sources, so it has no key`,
       span,

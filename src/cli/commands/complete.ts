@@ -55,6 +55,7 @@ async function candidates(request: Request, word: string): Promise<Candidate[]> 
     runner = words.at(-1) === name ? [HELP_FLAG] : [];
   } else if (name !== undefined && program === "rxe") runner = [HELP_FLAG];
   const flags = [...own, ...runner.filter((flag) => !own.some((it) => it.name === flag.name))];
+  if (words.at(-1) === "--except" && runner === RUN_FLAGS) return scriptNames(file, word);
   const found = forFlags(
     word.includes("=") && word[0] !== "-" ? [...args, ...flags] : flags,
     words,

@@ -31,7 +31,7 @@ function show(opened: Opened, flags: Flags, short: boolean): number {
       short ? renderShortList(rows, terminalWidth() ?? 80, paint) : renderList(rows, all, paint),
     );
   } else if (here.scripts.size > 0) {
-    log("Every script is private or for another system. `xeq list --all` shows them.");
+    log("Every script is private, or for another system or package. `xeq list --all` shows them.");
   } else log(`${here.source.name} has no scripts. \`xeq toml\` shows how to write one.`);
   return 0;
 }

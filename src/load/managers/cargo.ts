@@ -27,6 +27,7 @@ export const cargo: Manager = {
   allowsCycles: false,
   workspaceFiles: { "Cargo.toml": workspace },
   pathReaders: { ".cargo/config.toml": configPaths },
+  neededOfEach: [...MANIFESTS, "src/lib.rs", "src/main.rs"],
   lockFiles: ["Cargo.lock"],
   lockReaders: {
     "Cargo.lock": async (text, folder, { manifestIn }) =>

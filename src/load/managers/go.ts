@@ -26,6 +26,7 @@ export const go: Manager = {
   manifests: MANIFESTS,
   parseManifest,
   allowsCycles: true,
+  neededOfEach: ["go.mod", "go.sum"],
   workspaceFiles: { "go.work": workspace },
   pathReaders: { "go.work": workPaths },
   lockFiles: ["go.sum", "go.work.sum"],

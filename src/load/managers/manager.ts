@@ -21,6 +21,8 @@ export interface Manager {
   workspaceFiles: Record<string, (source: Source, root: string) => Declaration | undefined>;
   /** By how a file's path ends, a reader of the paths that it takes packages from, besides any dependencies. */
   pathReaders?: Record<string, (source: Source, folder: string) => string[]>;
+  /** The files that it needs of each of its members to load the workspace, whichever is built. */
+  neededOfEach?: readonly string[];
   /** The names of its lock files. */
   lockFiles: readonly string[];
   /** The files that xeq can split by member, each with its reader. Most are lock files. */

@@ -39,7 +39,12 @@ export function openWorkspace(
     memberAt: (path) => byFolder.get(path),
     neededByRoot: () => graph.neededByRoot().map(memberFor),
     patchedByRoot: (manifest) => graph.patchedByRoot(manifest).map(memberFor),
-    lacksFolder: (path) => wouldMatch(globs, path) && !isFolder(resolve(folder, path)),
+    lacksMember(name, path): boolean {
+      const names = slashed(path).split("/").filter((it) => it !== "" && it !== ".");
+      const own = names.map((_, at) => names.slice(0, at + 1))
+        .find((it) => [it.at(-1), it.join("/")].includes(name) && wouldMatch(globs, it));
+      return own !== undefined && !members.has(name) && !isFolder(resolve(folder, ...own));
+    },
     listAgain: () => findMemberFolders(folder, globs, []).map(({ path }) => path),
   };
   root.rootFolder = folder;
@@ -124,8 +129,7 @@ function packageNames(manifests: Map<string, Manifest>): string[] {
 }
 
 /** Whether a folder, by its path from the root, would be a member or lie in one. */
-function wouldMatch(globs: Scalar[], path: string): boolean {
-  const names = slashed(path).split("/").filter((it) => it !== "" && it !== ".");
+function wouldMatch(globs: Scalar[], names: string[]): boolean {
   const last = globs.map(({ text }) => parseGlob(text, text[0] !== "!"))
     .filter((it) => typeof it !== "string").findLast((it) => covers(it, names));
   return last?.exclude === false;

@@ -1,7 +1,10 @@
 import {
   follow,
+  isForMissingMember,
   isSameScript,
   linksOf,
+  memberOf,
+  nameInMember,
   rootOf,
   scriptOfMember,
   workspacesOf,
@@ -34,20 +37,25 @@ export function matchScripts(file: TaskFile, pattern: string, holder?: Script): 
       if (next < parts.length) visit(follow(link), next);
     }
   };
+  function add(script: Script, name: string, from: number): void {
+    const whole = taken(parts, from, name) === parts.length - from;
+    if (!whole || script.private || isSameScript(script, holder)) return;
+    if (!isForMissingMember(script)) found.add(script);
+  }
   function visit(inner: TaskFile, from: number): void {
     if (visited[from].has(inner)) return;
     visited[from].add(inner);
-    for (const [name, script] of inner.scripts) {
-      const whole = taken(parts, from, name) === parts.length - from;
-      if (!whole || script.private || isSameScript(script, holder)) continue;
-      if (!isForMissingMember(script)) found.add(script);
-    }
+    for (const [name, script] of inner.scripts) add(script, name, from);
     through(linksOf(inner), from);
     if (inner.workspace && /[/@]/.test(parts[from])) throughMembers(inner.workspace, from);
   }
   function throughMembers(workspace: Workspace, from: number): void {
     if (from + 1 === parts.length) return;
-    for (const member of workspace.membersNamed(parts[from])) visit(follow(member), from + 1);
+    const members = workspace.membersNamed(parts[from]);
+    for (const member of members) visit(follow(member), from + 1);
+    for (const script of workspace.root.scripts.values()) {
+      if (members.includes(memberOf(script)!)) add(script, nameInMember(script), from + 1);
+    }
   }
   visit(file, 0);
   // As with a name, a member's own scripts come before those of the other members.
@@ -67,13 +75,6 @@ export function matchInPackage(file: TaskFile, pattern: string, holder?: Script)
   return workspacesOf(file)
     .flatMap((workspace) => workspace.members.has(name) ? [] : workspace.membersNamed(name))
     .flatMap((member) => matchScripts(follow(member), rest.join(":"), holder));
-}
-
-function isForMissingMember({ file, localName, dir }: Script): boolean {
-  if (!dir || !localName.includes(":") || dir.parts.some((it) => typeof it !== "string")) {
-    return false;
-  }
-  return file.workspace?.lacksFolder(dir.text) ?? false;
 }
 
 /** `^name`: that script in each member that one needs, or in those that a member without it needs. */
