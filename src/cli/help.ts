@@ -1,4 +1,4 @@
-import manifest from "../../deno.json" with { type: "json" };
+import { VERSION } from "../model/version.ts";
 import type { Flag } from "../plan/read_words.ts";
 import { type Palette, paletteFor, print } from "../report/terminal.ts";
 import { twoColumns, wrap } from "../report/text.ts";
@@ -68,6 +68,6 @@ export function printSubcommandHelp(subcommand: Subcommand): number {
 
 /** Prints the name and version. */
 export function printVersion(program: Program): number {
-  print(program === "xeq" ? `xeq ${manifest.version}` : `rxe (xeq) ${manifest.version}`);
+  print(program === "xeq" ? `xeq ${VERSION}` : `rxe (xeq) ${VERSION}`);
   return 0;
 }

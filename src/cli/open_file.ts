@@ -12,7 +12,7 @@ export interface Opened extends Project {
   lastResort: boolean;
 }
 
-/** Finds and loads the file that the flags choose, whatever errors it has. */
+/** Finds and loads the file that the flags choose, whatever errors it has, unless it is for a later xeq. */
 export async function loadChosen(
   flags: Flags,
   program: Program = "xeq",
@@ -24,7 +24,10 @@ export async function loadChosen(
     rxeOnly: program === "rxe",
   };
   const location = locate(choice);
-  return Object.assign(await load(location, readEnv), { lastResort: location.lastResort ?? false });
+  const loaded = await load(location, readEnv);
+  const tooNew = loaded.diagnostics.find((it) => it.needsUpgrade);
+  if (tooNew) throw new UserError([tooNew]);
+  return Object.assign(loaded, { lastResort: location.lastResort ?? false });
 }
 
 /** As {@link loadChosen}, but throws a UserError if the file has errors. */

@@ -3,6 +3,7 @@ import { FILE_KEYS } from "../model/keys.ts";
 import type { Format, Script, TaskFile } from "../model/task_file.ts";
 import { type Fields, readFields, type Reading, valuesOf } from "./fields.ts";
 import { isYaml, type Location } from "./locate.ts";
+import { checkMinVersion } from "./min_version.ts";
 import { describe, type Member, type Node, type Table } from "./node.ts";
 import { readEnv, readScript, readTemplate, readTemplates, readVariables } from "./script/mod.ts";
 import { readShellKeys } from "./script/shell.ts";
@@ -41,6 +42,10 @@ export function parseTaskFile(
   const format = formatOf(location);
   const root = (format === "xeq" ? parseToml : parsers.yaml!)(source, diagnostics);
   const whole = diagnostics.length === before;
+  const problem = checkMinVersion(source, format, root, whole);
+  if (problem?.needsUpgrade) diagnostics.length = before;
+  if (problem) diagnostics.push(problem);
+  if (problem?.needsUpgrade) return undefined;
   const file = emptyFile(format, source, location, prefix);
   const reading = { format, diagnostics, inWorkspace: location.member };
   return root && { ...readDocument(root, file, reading), whole };

@@ -80,8 +80,10 @@ export class Loader {
   /** Looks at the file alone, since its env files and includes are no concern of a folder outside it. */
   async #mayClaim(location: Location): Promise<boolean> {
     const source = collecting([], () => readSource(location.path));
-    const globs = source && parseTaskFile(source, location, this.#parsers, [])?.fields.workspace;
-    if (!globs) return false;
+    const found: Diagnostic[] = [];
+    const globs = source && parseTaskFile(source, location, this.#parsers, found)?.fields.workspace;
+    // Only a later xeq can tell which folders such a file claims.
+    if (!globs) return found.some((it) => it.needsUpgrade);
     return (await import("./workspace/mod.ts")).mayHold(
       valuesOf(globs),
       location.base,

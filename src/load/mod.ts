@@ -33,6 +33,7 @@ export async function load(location: Location, readEnvFiles = true): Promise<Loa
   for (const above of start ? filesAbove(location) : []) {
     const loaded = await loadFrom(above, readEnvFiles);
     const { root, here } = loaded.project ?? {};
+    if (!root && loaded.diagnostics[0]?.needsUpgrade && !isForeign(above.path)) return loaded;
     // A task file that lies inside a member, and is not that member's own, stands alone.
     const claimed = root?.workspace && memberAround(root, start!);
     if (!claimed || !isWithin(claimed.folder, location.base) || !here) continue;

@@ -26,6 +26,13 @@ export interface Diagnostic {
   notFound?: boolean;
   /** A run has no cause to repeat it. */
   onlyForValidate?: boolean;
+  /** It says that the file is for a later xeq, which may explain any other error. */
+  needsUpgrade?: boolean;
+}
+
+/** Whether what was thrown says that the file is for a later xeq. */
+export function needsUpgrade(thrown: unknown): boolean {
+  return thrown instanceof UserError && thrown.diagnostics.some((it) => it.needsUpgrade);
 }
 
 /** Makes an error diagnostic. */

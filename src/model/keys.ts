@@ -49,6 +49,7 @@ function key<S extends Shape>(
 
 /** The keys at the top of a file. */
 export const FILE_KEYS = {
+  min_version: key("string", '"3.0"', "The earliest version of xeq that can run this file"),
   shell: key("shell", '"bash"', "The shell for every script"),
   shell_windows: key("shell", '"pwsh"', "Replaces shell on Windows"),
   default: key("string", '"build"', "The script to run when none is named"),

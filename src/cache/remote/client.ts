@@ -1,4 +1,4 @@
-import manifest from "../../../deno.json" with { type: "json" };
+import { VERSION } from "../../model/version.ts";
 import { trustSystemCertificates } from "../../system/certificates.ts";
 import { reasonOf, writeAll } from "../../system/files.ts";
 import { release } from "../../system/memory.ts";
@@ -130,7 +130,7 @@ export class Client {
         method: request.method,
         headers: {
           ...request.headers,
-          "user-agent": `xeq/${manifest.version}`,
+          "user-agent": `xeq/${VERSION}`,
           "accept-encoding": "identity",
           ...token && !hasLeftHome && { authorization: `Bearer ${token}` },
         },

@@ -1,4 +1,4 @@
-import { userError } from "../../model/diagnostic.ts";
+import { needsUpgrade, userError } from "../../model/diagnostic.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
 import type { Flags } from "../flags.ts";
 import { printSubcommandHelp } from "../help.ts";
@@ -43,21 +43,27 @@ export async function runSubcommand(
   }
   const { flags, operands } = parsed;
   if (flags.has("help")) {
-    await noteHiddenScript(word);
+    await noteHiddenScript(word, true);
     return printSubcommandHelp(subcommand);
   }
   const extra = operands[subcommand.operand ? 1 : 0];
   if (extra !== undefined) {
+    await noteHiddenScript(word);
     const hint = `For a script called ${word ?? name}, use \`xeq run ${word ?? name}\`.`;
     throw userError(`xeq ${name} does not take "${extra}"`, undefined, hint);
   }
-  if (!READ_THE_FILE.includes(name)) await noteHiddenScript(word);
+  if (!READ_THE_FILE.includes(name)) await noteHiddenScript(word, name === "completions");
   return await (await ACTIONS[name]())(flags, operands[0], word);
 }
 
-/** A task file that is missing or broken is no concern of these subcommands. */
-async function noteHiddenScript(word: string | undefined): Promise<void> {
+/**
+ * A task file that is missing or broken is no concern of these subcommands. One that is for a later xeq
+ * stops them, unless they `alwaysWork`: a shell loads the completions in whatever folder it starts.
+ */
+async function noteHiddenScript(word: string | undefined, alwaysWork = false): Promise<void> {
   if (word === undefined) return;
-  const loaded = await loadChosen(new Map(), "xeq", false).catch(() => undefined);
+  const loaded = await loadChosen(new Map(), "xeq", false).catch((thrown) => {
+    if (needsUpgrade(thrown) && !alwaysWork) throw thrown;
+  });
   logDiagnostics(hiddenScript(word, loaded?.project?.here));
 }

@@ -1,4 +1,4 @@
-import { UserError } from "../../model/diagnostic.ts";
+import { needsUpgrade, UserError } from "../../model/diagnostic.ts";
 import { textOf } from "../../plan/filled.ts";
 import { type Job, reachable, standsForDeps } from "../../plan/job.ts";
 import { logDiagnostics } from "../../report/diagnostics.ts";
@@ -29,6 +29,9 @@ export async function run(request: Request): Promise<number> {
   const typed = program === "xeq" && !subcommand ? early.name : undefined;
   const builtIn = typed === "help" || findSubcommand(typed)?.yields;
   const invocation = await openRequest(request).catch((thrown) => {
+    if (needsUpgrade(thrown) && typed !== "help" && !(builtIn && early.flags.has("help"))) {
+      throw thrown;
+    }
     if (builtIn && thrown instanceof UserError && !definesScript(thrown, typed!)) return undefined;
     throw unnamed && early.problems.length > 0 ? usageError(early) : thrown;
   });
