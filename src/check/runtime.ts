@@ -3,8 +3,10 @@ import { knownEnvironment, pathOf } from "../plan/environment.ts";
 import { startFolder } from "../plan/folder.ts";
 import { type Command, type Job, stepsOf } from "../plan/job.ts";
 import { missingValue } from "../plan/value_errors.ts";
+import { isGitShell } from "../shell/launch.ts";
 import { programsOf } from "../shell/programs.ts";
-import { findProgram } from "../system/programs.ts";
+import { findGitShell } from "../system/git_shell.ts";
+import { findProgram, PATH_DELIMITER } from "../system/programs.ts";
 import { WINDOWS } from "../system/path.ts";
 import { checkRequires } from "./requires.ts";
 
@@ -20,7 +22,12 @@ export function checkRuntime(jobs: Job[]): Diagnostic[] {
 function missingPrograms(job: Job, { line, span }: Command): Diagnostic[] {
   const path = pathOf(knownEnvironment(job));
   const folder = startFolder(job, job.dir);
-  return programsOf(line, job.shell, WINDOWS).filter((name) => !findProgram(name, path, folder))
+  const programs = programsOf(line, job.shell, WINDOWS);
+  // That shell brings programs of its own, which are not on the PATH.
+  if (WINDOWS && isGitShell(programs[0]) && findGitShell(programs[0], path.split(PATH_DELIMITER))) {
+    return [];
+  }
+  return programs.filter((name) => !findProgram(name, path, folder))
     .map((name) =>
       /^\.{0,2}[^/\\]+[/\\]/.test(name)
         // An earlier command may build it, or move to its folder.

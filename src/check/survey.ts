@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../model/diagnostic.ts";
-import type { Script } from "../model/task_file.ts";
+import type { Platform, Script } from "../model/task_file.ts";
 import type { Job } from "../plan/job.ts";
 import { combinationsOf } from "../plan/names/stand_ins.ts";
 import { Planner } from "../plan/planner.ts";
@@ -17,13 +17,17 @@ export interface Survey {
   planner: Planner;
 }
 
-/** Plans scripts with the planner that runs them, so that the two cannot disagree. */
-export function survey(scripts: Script[]): Survey {
-  const [here, other] = [WINDOWS, !WINDOWS].map((windows) =>
-    new Planner({ windows, readEnv, survey: true })
+/**
+ * Plans scripts with the planner that runs them, so that the two cannot disagree. Without a `platform`,
+ * it plans the commands of every system.
+ */
+export function survey(scripts: Script[], platform?: Platform): Survey {
+  const isWindows = platform ? platform === "windows" : WINDOWS;
+  const [here, other] = [isWindows, !isWindows].map((windows) =>
+    new Planner({ windows, platform, readEnv, survey: true })
   );
   const roots = scripts.map((script) => {
-    if (!script.runWindows) return here.plan(script);
+    if (platform || !script.runWindows) return here.plan(script);
     // Having no `run` is an error only when the script is asked to run elsewhere.
     if (!script.run) return (WINDOWS ? here : other).plan(script);
     other.plan(script);
@@ -34,6 +38,6 @@ export function survey(scripts: Script[]): Survey {
 }
 
 /** Surveys scripts with each combination of a matrix as a script of its own. */
-export function surveyEach(scripts: Script[]): Survey {
-  return survey(scripts.flatMap(combinationsOf));
+export function surveyEach(scripts: Script[], platform?: Platform): Survey {
+  return survey(scripts.flatMap(combinationsOf), platform);
 }

@@ -1,7 +1,7 @@
 import { fileSet, matchFiles, noMatch } from "../scan/file_set.ts";
 import { collecting, type Diagnostic, type Span, warning } from "../model/diagnostic.ts";
 import { allFiles, allScripts, isForMissingMember } from "../model/lookup.ts";
-import type { Script, TaskFile } from "../model/task_file.ts";
+import type { Platform, Script, TaskFile } from "../model/task_file.ts";
 import { casesOf, placeholdersOf, type Template } from "../model/template.ts";
 import { isKnown } from "../plan/filled.ts";
 import { Filler } from "../plan/filler.ts";
@@ -14,23 +14,31 @@ import { NO_VALUES } from "../plan/values.ts";
 import { PLATFORM, readEnv } from "../system/environment.ts";
 import { isFolder } from "../system/files.ts";
 import { Outputs } from "./overlap.ts";
+import { checkPlatform } from "./platform.ts";
 import { checkRuntime } from "./runtime.ts";
 import { surveyEach } from "./survey.ts";
 
-/** Finds every error of meaning in a loaded file. `runtime` adds what this machine lacks. */
-export function validate(file: TaskFile, runtime: boolean): Diagnostic[] {
+/**
+ * Finds every error of meaning in a loaded file. `runtime` adds what this machine lacks, and `platform`
+ * what would not work on that system.
+ */
+export function validate(file: TaskFile, runtime: boolean, platform?: Platform): Diagnostic[] {
   const scripts = allScripts(file, true);
-  const { roots, jobs, diagnostics } = surveyEach(scripts.filter((it) => !isForMissingMember(it)));
-  const forHere = ({ script }: Job): boolean => !ruledOut(script, PLATFORM);
+  const { roots, jobs, diagnostics } = surveyEach(
+    scripts.filter((it) => !isForMissingMember(it)),
+    platform,
+  );
+  const forHere = ({ script }: Job): boolean => !ruledOut(script, platform ?? PLATFORM);
   return [
     ...diagnostics,
     ...scripts.filter(isForMissingMember).map(({ name, dir }) =>
       warning(`"${name}" is for a member that is not here, so patterns pass over it`, dir!.span)
     ),
-    ...allFiles(file, true).flatMap((it) => [...checkNames(it), ...checkDefinitions(it)]),
+    ...allFiles(file, true).flatMap((it) => [...checkNames(it), ...checkDefinitions(it, platform)]),
     ...checkVariables(roots),
     ...checkFolders(roots.filter(forHere)),
     ...new Outputs(roots).warnings(),
+    ...platform ? checkPlatform(roots, platform) : [],
     ...runtime ? checkRuntime(jobs.filter(forHere)) : [],
   ];
 }
@@ -45,11 +53,11 @@ function checkNames(file: TaskFile): Diagnostic[] {
 }
 
 /** The planner fills only the variables and snippets that are used. */
-function checkDefinitions(file: TaskFile): Diagnostic[] {
+function checkDefinitions(file: TaskFile, platform?: Platform): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   const scripts = [...file.scripts.values()].filter((script) => script.file === file);
   const check = (script: Script, table: Script["vars"]): void => {
-    const shared = { readEnv, snippets: new Map(), snippetCount: 0, survey: true };
+    const shared = { readEnv, snippets: new Map(), snippetCount: 0, survey: true, platform };
     const filler = new Filler(script, NO_VALUES, shared);
     for (const [name, template] of table) {
       collecting(diagnostics, () => filler.define(table, name));

@@ -40,6 +40,11 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
         short: "r",
         help: "Also check that programs and environment variables exist",
       },
+      {
+        name: "platform",
+        value: "SYSTEM",
+        help: "Check the file as linux, macos or windows would run it",
+      },
       JSON_FLAG,
       NO_ENV_FLAG,
       ...FILE_FLAGS,

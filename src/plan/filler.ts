@@ -9,7 +9,7 @@ import {
 import { MAX_DEPTH, MAX_SIZE } from "../model/limits.ts";
 import { settingsOf } from "../model/lookup.ts";
 import { didYouMean } from "../model/suggest.ts";
-import type { Script, TaskFile } from "../model/task_file.ts";
+import type { Platform, Script, TaskFile } from "../model/task_file.ts";
 import type { Part, Placeholder, Template } from "../model/template.ts";
 import { builtInVariables, PLATFORM, UNREADABLE } from "../system/environment.ts";
 import {
@@ -37,6 +37,8 @@ export interface Shared {
   snippetCount: number;
   /** No values are known, as in `validate` and `graph`. */
   survey?: boolean;
+  /** The system to plan for. Without one, `platforms` rules nothing out. */
+  platform?: Platform;
 }
 
 type Table = ReadonlyMap<string, Template>;
@@ -181,7 +183,9 @@ export class Filler {
       }
       case "env": {
         const table = this.#find([env, ...this.#files.map((it) => it.env)], name);
-        const builtIn = table ? undefined : builtInVariables(file.rootFolder).get(name);
+        const builtIn = table
+          ? undefined
+          : builtInVariables(file.rootFolder, this.#shared.platform).get(name);
         if (builtIn) return [{ text: builtIn, code: false, isRoot: name === "XEQ_ROOT" }];
         const text = table ? "" : this.#shared.readEnv(name) ??
           this.#files.find((it) => it.dotenv.has(name))?.dotenv.get(name);
@@ -246,7 +250,7 @@ export class Filler {
     const listed = cases.size > 0 ? `Its cases are ${[...cases.keys()].join(", ")}. ` : "";
     const hint = `${listed}Add a case, or else = "...".`;
     if (!this.#shared.survey) this.problems.push(error(message, span, hint));
-    else if (this.#script.platforms?.includes(PLATFORM) !== false) {
+    else if (this.#script.platforms?.includes(this.#shared.platform ?? PLATFORM) !== false) {
       // A real run may have another value, or be on another system.
       this.problems.push(warning(message, span, hint));
     }

@@ -4,7 +4,6 @@ import type {
   CommandTemplate,
   Format,
   Option,
-  Platform,
   Script,
   Shell,
   ShellKeys,
@@ -35,8 +34,6 @@ export interface Request {
 /** What holds for every job of a plan. */
 export interface Context extends Shared {
   windows: boolean;
-  /** Without one, `platforms` rules nothing out. */
-  platform?: Platform;
   /** Off under `--no-events`. */
   events: boolean;
 }

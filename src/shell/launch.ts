@@ -4,6 +4,7 @@ import type { Filled } from "../plan/filled.ts";
 import { spliceCmd, trackCmd } from "./cmd.ts";
 import { addCalls, CARET } from "./cmd_calls.ts";
 import { spliceFish, trackFish } from "./fish.ts";
+import { KEEP_ARGUMENTS, wordsToKeep } from "./git_shell.ts";
 import { type Carrier, HOLE, isPlainText, type Skeleton, skeletonOf } from "./holes.ts";
 import { splicePosix, trackPosix } from "./posix.ts";
 import {
@@ -44,6 +45,8 @@ export interface Target {
   trackFolder?: boolean;
   /** Where `cd -` goes. */
   previousFolder?: string;
+  /** What {@link KEEP_ARGUMENTS} holds already. */
+  keptArguments?: string;
   /** Whether cmd would find a name as a program, rather than as a batch file or not at all. */
   isExe?(name: string): boolean;
 }
@@ -77,6 +80,10 @@ export function launchFor(line: Filled, target: Target): Launch {
     ? interpreterLaunch(skeleton, target, carrier)
     : shellLaunch(splice(skeleton, target.shell, target.windows, carrier), target, carrier);
   if (launch.script?.text.includes(`%${CARET}%`)) env[CARET] = "^";
+  const kept = target.windows && isGitShell(launch.program) ? wordsToKeep(skeleton) : [];
+  if (kept.length > 0 && target.keptArguments !== "*") {
+    env[KEEP_ARGUMENTS] = [target.keptArguments || [], kept].flat().join(";");
+  }
   return { ...launch, env: { ...launch.env, ...env } };
 }
 
@@ -118,8 +125,8 @@ function shellLaunch(code: string, target: Target, carrier: Carrier): Start {
     const script = { text: text.replaceAll("\n", "\r\n"), extension: ".cmd" };
     return { program: shell, args: args(`"${SCRIPT_PATH}"`), rawArguments: true, script };
   }
-  const track = shell === "fish" ? trackFish : trackPosix;
-  let text = trackFolder ? track(code) : code;
+  let text = code;
+  if (trackFolder) text = shell === "fish" ? trackFish(code) : trackPosix(code, target.windows);
   // bash 3.2, which is the sh of macOS, forgets the OLDPWD that it is given.
   if (previousFolder && shell !== "fish" && /\bcd\s+-|OLDPWD/.test(code)) {
     const previous = `$${carrier.carry(previousFolder)}`;
@@ -127,11 +134,26 @@ function shellLaunch(code: string, target: Target, carrier: Carrier): Start {
     const visit = shell === "zsh" ? `cd -q "${previous}" 2>/dev/null && cd -q - >/dev/null; ` : "";
     text = `${visit}OLDPWD=${previous}; ${text}`;
   }
+  if (target.windows && isGitShell(shell)) return gitShellLaunch(shell, shellFlags, text);
   if (text.length > LONGEST_ARGUMENT) {
     return { program: shell, args: [...shellFlags, SCRIPT_PATH], script: { text, extension: "" } };
   }
   // A line that starts with a dash or a plus would be read as the shell's own option.
   return { program: shell, args: [...shellFlags, "-c", /^[-+]/.test(text) ? ` ${text}` : text] };
+}
+
+/** Whether a program is one that Git for Windows brings. */
+export function isGitShell(program: string): boolean {
+  return program === "sh" || program === "bash";
+}
+
+/**
+ * That shell splits its command line by rules of its own, and would change the quotes, backslashes and
+ * braces of code in an argument. So the code goes in a file.
+ */
+function gitShellLaunch(program: string, flags: readonly string[], text: string): Start {
+  const args = [...flags, `"${SCRIPT_PATH}"`];
+  return { program, args, rawArguments: true, script: { text, extension: ".sh" } };
 }
 
 const EXTENSIONS: Record<string, string> = { pwsh: ".ps1", powershell: ".ps1", deno: ".ts" };
@@ -160,6 +182,7 @@ function interpreterLaunch(
   if (first.includes(HOLE)) carrier.refuse(skeleton.holes[0], "it stands in the #! line");
   const { program, args, name } = interpreterOf(first, windows);
   const text = splice(skeleton, name, windows, carrier);
+  if (windows && isGitShell(program)) return gitShellLaunch(program, args, text);
   return {
     program,
     args: [...args, SCRIPT_PATH],

@@ -56,8 +56,9 @@ function reference(code: string, { at, quoting }: Site, hole: Hole, carrier: Car
 }
 
 /** Makes a line that starts with `cd` write where it ended up to the file named by `XEQ_CD`. */
-export function trackPosix(code: string): string {
-  const record = `pwd >| "$XEQ_CD"`;
+export function trackPosix(code: string, windows: boolean): string {
+  // Git's shell would write /c/app for C:/app.
+  const record = `pwd ${windows ? "-W " : ""}>| "$XEQ_CD"`;
   // In `cd a; make`, a failed cd must not leave make to run in the wrong folder.
   const first = /^\s*cd(?:[^;&|#\n"'\\()`]|\\.|"[^"\\()`]*"|'[^']*')*(?=[;\n])/.exec(code)?.[0];
   const guarded = first ? `${first} || exit${code.slice(first.length)}` : code;

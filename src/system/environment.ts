@@ -46,6 +46,9 @@ export function cacheSecret(name: (typeof CACHE_SECRETS)[number]): ReturnType<ty
 }
 
 /** The variables that xeq gives to every command of a project. Their values are no secret. */
-export function builtInVariables(rootFolder: string): Map<string, string> {
-  return new Map([["XEQ_OS", PLATFORM], ["XEQ_ARCH", Deno.build.arch], ["XEQ_ROOT", rootFolder]]);
+export function builtInVariables(
+  rootFolder: string,
+  platform: string = PLATFORM,
+): Map<string, string> {
+  return new Map([["XEQ_OS", platform], ["XEQ_ARCH", Deno.build.arch], ["XEQ_ROOT", rootFolder]]);
 }

@@ -1,6 +1,6 @@
 import { UserError } from "../../model/diagnostic.ts";
 import { rootOf } from "../../model/lookup.ts";
-import type { Argument, TaskFile } from "../../model/task_file.ts";
+import { type Argument, PLATFORMS, type TaskFile } from "../../model/task_file.ts";
 import { longNames } from "../../plan/names/long_names.ts";
 import type { Flag } from "../../plan/read_words.ts";
 import { isRest, takesRest, type Values } from "../../plan/values.ts";
@@ -102,7 +102,7 @@ function forFlags(
   const valued = flag &&
     ("type" in flag ? flag.type !== "flag" : /^[A-Z/]+$/.test(flag.value ?? ""));
   if (!valued) return word.startsWith("-") ? flagNames(flags) : undefined;
-  const modes = flag.name === "output" ? OUTPUT_MODES : [];
+  const modes = flag.name === "output" ? OUTPUT_MODES : flag.name === "platform" ? PLATFORMS : [];
   const values = "type" in flag ? flag.choices : modes;
   return values.map((value) => [(lead ?? "") + value]);
 }

@@ -1,10 +1,13 @@
 import { validate as findErrors } from "../../check/validate.ts";
-import { collecting, type Diagnostic, UserError } from "../../model/diagnostic.ts";
+import { collecting, type Diagnostic, UserError, userError } from "../../model/diagnostic.ts";
 import { allScripts } from "../../model/lookup.ts";
+import { didYouMean } from "../../model/suggest.ts";
+import { type Platform, PLATFORMS } from "../../model/task_file.ts";
 import { diagnosticJson, logDiagnostics, sortedUnique } from "../../report/diagnostics.ts";
 import { log, paletteFor, printJson } from "../../report/terminal.ts";
 import { counted, visible } from "../../report/text.ts";
-import type { Flags } from "../flags.ts";
+import { PLATFORM } from "../../system/environment.ts";
+import { type Flags, textFlag } from "../flags.ts";
 import { loadChosen, noteLastResort } from "../open_file.ts";
 import { hiddenAliases, hiddenScript } from "../subcommands.ts";
 
@@ -19,11 +22,13 @@ export async function validate(flags: Flags, _?: string, word?: string): Promise
       lastResort: false,
     };
   });
+  const platform = platformOf(flags);
   const { project, lastResort } = loaded;
   const file = project?.root;
   noteLastResort({ root: file, lastResort });
   const limits: Diagnostic[] = [];
-  const found = file && collecting(limits, () => findErrors(file, flags.has("runtime"))) || limits;
+  const found =
+    file && collecting(limits, () => findErrors(file, flags.has("runtime"), platform)) || limits;
   const diagnostics = sortedUnique([
     ...loaded.diagnostics,
     ...project?.linkedErrors ?? [],
@@ -55,4 +60,18 @@ export async function validate(flags: Flags, _?: string, word?: string): Promise
     );
   }
   return errors === 0 ? 0 : 1;
+}
+
+function platformOf(flags: Flags): Platform | undefined {
+  const word = textFlag(flags, "platform");
+  if (word === undefined) return undefined;
+  const platform = PLATFORMS.find((it) => it === word.toLowerCase());
+  if (!platform) {
+    const hint = didYouMean(word, PLATFORMS) ?? `Use one of: ${PLATFORMS.join(", ")}.`;
+    throw userError(`Unknown platform "${word}"`, undefined, hint);
+  }
+  if (platform !== PLATFORM && flags.has("runtime")) {
+    throw userError(`--runtime looks at this machine, so it cannot check for ${platform}`);
+  }
+  return platform;
 }

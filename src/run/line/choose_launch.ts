@@ -2,9 +2,11 @@ import { error, type Span, UserError, userError } from "../../model/diagnostic.t
 import { type Environment, pathOf } from "../../plan/environment.ts";
 import type { Filled } from "../../plan/filled.ts";
 import { directWords } from "../../shell/direct.ts";
-import { type Launch, launchFor, type Target } from "../../shell/launch.ts";
+import { KEEP_ARGUMENTS } from "../../shell/git_shell.ts";
+import { isGitShell, type Launch, launchFor, type Target } from "../../shell/launch.ts";
 import { getEnv } from "../../system/environment.ts";
-import { findProgram } from "../../system/programs.ts";
+import { findGitShell } from "../../system/git_shell.ts";
+import { findProgram, PATH_DELIMITER } from "../../system/programs.ts";
 
 /** A launch that skips the shell, as make does, when the shell would only start one program. */
 export function directLaunch(line: Filled, env: Environment, folder: string): Launch | undefined {
@@ -30,22 +32,34 @@ export function shellLaunch(
 ): Launch {
   const isExe = (it: string): boolean =>
     /\.(?:exe|com)$/i.test(findProgram(it, pathOf(env), folder) ?? "");
-  const launch = launchFor(line, { ...target, isExe, previousFolder: env.OLDPWD });
+  const keptArguments = target.windows ? env[KEEP_ARGUMENTS] ?? getEnv(KEEP_ARGUMENTS) : undefined;
+  const launch = launchFor(line, { ...target, isExe, previousFolder: env.OLDPWD, keptArguments });
   const { program: name } = launch;
   const key = `${name}\0${pathOf(env)}`;
-  const find = (it: string): string | undefined =>
-    findProgram(it, pathOf(env), folder) ?? findProgram(it, getEnv("PATH") ?? "", folder);
-  const substitute = SUBSTITUTES.get(name);
-  // Windows looks in the current folder first, where a project may have a cmd.bat of its own.
-  const program = shells.get(key) ?? (name === "cmd" ? getEnv("ComSpec") : undefined) ??
-    find(name) ?? (substitute && find(substitute));
+  const needsGit = target.windows && isGitShell(name);
+  const paths = [pathOf(env), getEnv("PATH") ?? ""];
+  const program = shells.get(key) ??
+    (needsGit
+      ? findGitShell(name, paths.flatMap((it) => it.split(PATH_DELIMITER)))
+      : findShell(name, paths, folder));
   if (program === undefined) {
-    const hint = "Install it, or name another with shell.";
+    const hint = needsGit
+      ? "Install Git for Windows, which has it: winget install Git.Git. WSL's bash is never used."
+      : "Install it, or name another with shell.";
     throw new UserError([error(`Cannot find the program ${name}`, target.span, hint)], 127);
   }
   if (target.windows) refuseNetworkFolder(program, folder, target.span);
   if (name === target.shell) shells.set(key, program);
   return { ...launch, program };
+}
+
+function findShell(name: string, [own, outer]: string[], folder: string): string | undefined {
+  const find = (it: string): string | undefined =>
+    findProgram(it, own, folder) ?? findProgram(it, outer, folder);
+  const substitute = SUBSTITUTES.get(name);
+  // Windows looks in the current folder first, where a project may have a cmd.bat of its own.
+  return (name === "cmd" ? getEnv("ComSpec") : undefined) ?? find(name) ??
+    (substitute && find(substitute));
 }
 
 /** In a UNC folder, cmd only warns, and runs the command in the Windows folder instead. */
