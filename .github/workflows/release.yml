@@ -55,7 +55,7 @@ jobs:
       - shell: bash
         run: sh scripts/smoke installed/bin
 
-  # The two ways out are separate jobs, so that the binaries need no JSR account.
+  # The three ways out are separate jobs, so that the binaries need no account on JSR or npm.
   jsr:
     needs: [test, smoke]
     runs-on: ubuntu-latest
@@ -75,6 +75,26 @@ jobs:
           else
             echo "::warning::Not published to JSR. Set the scope of name in deno.json."
           fi
+
+  npm:
+    needs: [test, smoke]
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 24
+          registry-url: https://registry.npmjs.org
+      - run: scripts/pack_npm
+      - name: Publish, once deno.json has a real scope
+        run: |
+          if jq -e '.name | test("^@[^/]{2,}/")' deno.json >/dev/null; then
+            npm publish --access public ./dist/npm/*.tgz
+          else
+            echo "::warning::Not published to npm. Set the scope of name in deno.json."
+          fi
+        env:
+          NODE_AUTH_TOKEN: ${{ secrets.NPM_TOKEN }}
 
   binaries:
     needs: [test, smoke]

@@ -121,6 +121,13 @@ const LARGE_OUTPUT = besideTurborepo({
 });
 const LARGE_OUTPUT_SET_UP = `echo "$(npm root -g)/npm" > npm-folder; ${LARGE_OUTPUT.setUp}`;
 
+const ONE_TURBO_TASK = {
+  "t/package.json": json({ name: "t", packageManager: "npm@11.0.0", scripts: { a: TRIVIAL } }),
+  "t/package-lock.json": json({ lockfileVersion: 3, packages: {} }),
+  "t/turbo.json": json({ tasks: { a: { cache: false } } }),
+  "t/.gitignore": ".turbo\n",
+};
+
 const REMOVE_OUTPUTS = "rm -rf packages/*/dist";
 const REMOVE_STATE = `${REMOVE_OUTPUTS} .xeq packages/*/.xeq packages/*/.turbo`;
 
@@ -218,6 +225,23 @@ export const WORKS: Work[] = [
       "deno task": "deno task --config js/deno.json a",
       "npm run": "npm --prefix js run a",
     },
+    rounds: 61,
+  },
+  {
+    title: "one trivial command, through the npm package",
+    files: () => ({ ...sequence(1), ...ONE_TURBO_TASK }),
+    contenders: {
+      xeq: "xeq.cjs a",
+      "without Node": "xeq a",
+      "Turborepo's wrapper": "t> turbo.cjs run a",
+    },
+    setUp: `cd t && ${COMMIT}`,
+    rounds: 61,
+  },
+  {
+    title: "the version, through the npm package",
+    files: () => sequence(1),
+    contenders: { xeq: "xeq.cjs --version", "Turborepo's wrapper": "turbo.cjs --version" },
     rounds: 61,
   },
   {

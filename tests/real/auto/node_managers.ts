@@ -167,6 +167,11 @@ export async function setUp(p: Project, registry: Registry, it: Manager): Promis
     "packages/base/index.js": 'module.exports = "the member";',
     ...it.files(registry.url),
   });
+  useManager(p, it);
+}
+
+/** Puts a package manager on the PATH, with its telemetry off. */
+export function useManager(p: Project, it: Manager): void {
   Object.assign(p.env, {
     DO_NOT_TRACK: "1",
     YARN_ENABLE_TELEMETRY: "0",

@@ -24,7 +24,16 @@ export class Registry {
       "../package/package.json": JSON.stringify(manifest),
       "../package/index.js": `module.exports = ["${name}@${version}", ${loaded}];`,
     });
-    await this.#p.out("tar czf package.tgz package", { cwd: ".." });
+    await this.publishFolder(this.#p.path("../package"));
+  }
+
+  /** Publishes the files of a folder that has a package.json. */
+  async publishFolder(folder: string): Promise<void> {
+    const manifest = JSON.parse(Deno.readTextFileSync(`${folder}/package.json`));
+    const { name, version } = manifest;
+    const pack =
+      'mkdir -p link; ln -sfn "$0" link/package; tar -chf - -C link package | gzip -1 > package.tgz';
+    await this.#p.out(["sh", "-c", pack, folder], { cwd: ".." });
     const bytes = Deno.readFileSync(this.#p.path("../package.tgz"));
     const digest = async (kind: string) => new Uint8Array(await crypto.subtle.digest(kind, bytes));
     const path = `/${name}/-/${name.split("/").at(-1)}-${version}.tgz`;
