@@ -1,6 +1,9 @@
 # The rxe format. Needs only a POSIX shell.
 # In this folder, `rxe greet --name world` and `xeq greet --name world` do the same.
 
+# On Windows, this is the shell of Git for Windows.
+shell: sh
+
 cmd:
   greet:
     description: Text arguments, one with a default

@@ -20,7 +20,7 @@ const SYNTAX: [RegExp, string][] = [
     "cmd has no such command",
   ],
   [
-    new RegExp(String.raw`${COMMAND}(?:mkdir|rmdir|set|find|sort) +-\w+`),
+    new RegExp(String.raw`${COMMAND}(?:mkdir|rmdir|set|find|sort|date) +[-+][\w%]+`),
     "cmd's own takes no such flag",
   ],
   [

@@ -39,7 +39,8 @@ function filesIn(folder: string): string[] {
 }
 
 async function assertValid(p: Project, file: string): Promise<void> {
-  const problems = (await diagnosticsOf(p.path(file)))
+  const systems = [undefined, "windows", "macos"] as const;
+  const problems = (await Promise.all(systems.map((it) => diagnosticsOf(p.path(file), it)))).flat()
     .filter((it) =>
       it.severity === "error" || !/^The source ".*" matches no file$/.test(it.message)
     );
