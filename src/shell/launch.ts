@@ -152,8 +152,8 @@ export function isGitShell(program: string): boolean {
  * braces of code in an argument. So the code goes in a file.
  */
 function gitShellLaunch(program: string, flags: readonly string[], text: string): Start {
-  const args = [...flags, `"${SCRIPT_PATH}"`];
-  return { program, args, rawArguments: true, script: { text, extension: ".sh" } };
+  // The space has the path put in double quotes, without which a ' in a user's name would be a quote.
+  return { program, args: [...flags, SCRIPT_PATH], script: { text, extension: " script.sh" } };
 }
 
 const EXTENSIONS: Record<string, string> = { pwsh: ".ps1", powershell: ".ps1", deno: ".ts" };

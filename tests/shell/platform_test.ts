@@ -78,8 +78,8 @@ Deno.test("Git's shell gets its code in a file, and is told to leave values alon
   const code = (text: string) => ({ text, code: true });
   const line = [code("tool '--base='"), value("/api;x"), code(" /tmp "), value("plain")];
   const target = { shell: "bash" as const, shellFlags: ["-eu"], windows: true };
-  const { args, rawArguments, env, script } = launchFor(line, { ...target, keptArguments: "-x" });
-  assertEquals([args, rawArguments], [["-eu", `"${SCRIPT_PATH}"`], true]);
+  const { args, env, script } = launchFor(line, { ...target, keptArguments: "-x" });
+  assertEquals(args, ["-eu", SCRIPT_PATH]);
   assertHas(script!.text, "XEQ_VALUE_1");
   assertEquals(env.MSYS2_ARG_CONV_EXCL, "-x;/api;--base=/api");
   assertEquals(
