@@ -8,7 +8,7 @@ import { dirname, relative, resolve } from "../src/system/path.ts";
 const TIERS: [name: string, modules: RegExp][] = [
   [
     "skipping",
-    /^src\/(?:load\/(?:workspace|yaml|managers)|scan|decide|state|run\/skipping|cache\/archive|check\/(?:overlap|survey))/,
+    /^src\/(?:load\/(?:workspace|yaml|managers|package_scripts)|scan|decide|state|run\/skipping|cache\/archive|check\/(?:overlap|survey))/,
   ],
   ["more", /^src\/(?!cli\/commands\/init)/],
   ["init", /./],

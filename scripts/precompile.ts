@@ -16,7 +16,7 @@ const WORKS: Record<string, { files: Record<string, string>; before?: string }> 
     files: {
       "xeq.toml": `workspace = ["*"]
 cache = true
-"*:a" = { deps = "^a", sources = [":auto", "src"], outputs = "out", run = "cp -R src out" }`,
+"*:a" = { deps = "^a", sources = [":auto", "src/*"], outputs = "out", run = "mkdir -p src; cp -R src out" }`,
       ".gitignore": "out",
       "package.json": "{}",
       "package-lock.json": '{ "lockfileVersion": 3, "packages": { "": {}, "app": {}, "lib": {} } }',
@@ -24,6 +24,8 @@ cache = true
       "app/package.json": '{ "name": "app", "dependencies": { "lib": "*" } }',
       "lib/src/a": "",
       "app/src/a": "",
+      // Enough for ranks and a tally.
+      ...Object.fromEntries([..."abcdefg"].map((it) => [`${it}/package.json`, "{}"])),
     },
     // So that one member is up to date, and the other is restored.
     before: '"$@" && rm -r app/out',
@@ -61,9 +63,12 @@ function functionsThatRun(bundle: string, name: string): Range[] {
       clearEnv: true,
     }).outputSync();
     if (!success) throw new Error(new TextDecoder().decode(stderr));
-    return [...Deno.readDirSync(`${folder}/ran`)].filter((it) => it.name.endsWith(".json"))
-      .map((it) => JSON.parse(Deno.readTextFileSync(`${folder}/ran/${it.name}`)))
-      .flatMap(({ url, functions }) => url.endsWith(`/${name}`) ? functions : [])
+    const loaded = [...Deno.readDirSync(`${folder}/ran`)].filter((it) => it.name.endsWith(".json"))
+      .map((it) => JSON.parse(Deno.readTextFileSync(`${folder}/ran/${it.name}`)));
+    if (loaded.some(({ url }) => url.endsWith("/more.js"))) {
+      throw new Error("Everyday work loads more.js. Add its late import to a tier in bundle.ts.");
+    }
+    return loaded.flatMap(({ url, functions }) => url.endsWith(`/${name}`) ? functions : [])
       .map(({ ranges }: { ranges: Range[] }) => ranges[0])
       .filter(({ count, startOffset }) => count > 0 && startOffset > 0)
       .sort((a, b) => a.startOffset - b.startOffset);

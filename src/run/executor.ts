@@ -17,6 +17,7 @@ import { halted, type JobRun, lendingTurn } from "./job_run.ts";
 import type { LatePlanning } from "./late_calls.ts";
 import { OK, type Outcome, passed, worse } from "./outcome.ts";
 import { Pool, processors } from "./pool.ts";
+import { ranksAmong } from "./ranks.ts";
 import type { Services } from "./services/mod.ts";
 import type { Serving } from "./services/serving.ts";
 import type { InTurn, Skipping, SkipSettings } from "./skipping/mod.ts";
@@ -110,7 +111,6 @@ export class Executor {
     const run = this.#root;
     const jobs = reachable(run.job);
     if (this.#pool.limit > 1 && jobs.size > this.#pool.limit + 1) {
-      const { ranksAmong } = await import("./ranks.ts");
       this.#pool.rankOf = await ranksAmong(jobs, this.#settings.project);
     }
     let outcome = OK;

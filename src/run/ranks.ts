@@ -26,10 +26,11 @@ export function chainsWaiting(
 ): Map<Script, number> {
   const known = [...jobs].flatMap(({ script }) => timeOf(script) ?? []);
   const usual = known.length > 0 ? known.reduce((a, b) => a + b) / known.length : 1;
-  const calleesOf = (job: Job): Job[] => callsOf(job).flatMap((it) => it.job ?? []);
+  const callees = new Map<Job, Job[]>();
   const callersLeft = new Map<Job, number>();
   for (const job of jobs) {
-    for (const it of calleesOf(job)) callersLeft.set(it, (callersLeft.get(it) ?? 0) + 1);
+    callees.set(job, callsOf(job).filter((it) => it.job).map((it) => it.job!));
+    for (const it of callees.get(job)!) callersLeft.set(it, (callersLeft.get(it) ?? 0) + 1);
   }
 
   const waiting = new Map<Job, number>();
@@ -41,7 +42,7 @@ export function chainsWaiting(
     const chain = waiting.get(job) ?? 0;
     if (steps.length > 0) chains.set(script, Math.max(chain, chains.get(script) ?? 0));
     const withOwn = chain + (steps.length > 0 ? timeOf(script) ?? usual : 0);
-    for (const callee of calleesOf(job)) {
+    for (const callee of callees.get(job)!) {
       waiting.set(callee, Math.max(withOwn, waiting.get(callee) ?? 0));
       callersLeft.set(callee, callersLeft.get(callee)! - 1);
       if (callersLeft.get(callee) === 0) taken.push(callee);
