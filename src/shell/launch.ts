@@ -108,10 +108,7 @@ function shellLaunch(code: string, target: Target, carrier: Carrier): Start {
     target;
   if (shell === "powershell" || shell === "pwsh") {
     const previous = previousFolder && goesBack(code) ? carrier.carry(previousFolder) : undefined;
-    const command = powerShellCommand(code, trackFolder, previous);
-    const script = { text: powerShellScript(code, trackFolder), extension: ".ps1" };
-    const args = [...powerShellFlags(shellFlags), "-Command", command];
-    return { program: shell, args, env: { [SCRIPT_VARIABLE]: SCRIPT_PATH }, script };
+    return powerShellLaunch(shell, powerShellFlags(shellFlags), code, trackFolder, previous);
   }
   if (shell === "cmd") {
     const line = trackFolder ? trackCmd(code.trim()) : code.trim();
@@ -142,6 +139,21 @@ function shellLaunch(code: string, target: Target, carrier: Carrier): Start {
   return { program: shell, args: [...shellFlags, "-c", /^[-+]/.test(text) ? ` ${text}` : text] };
 }
 
+function powerShellLaunch(
+  program: string,
+  flags: readonly string[],
+  code: string,
+  trackFolder = false,
+  previous?: string,
+): Start {
+  return {
+    program,
+    args: [...flags, "-Command", powerShellCommand(code, trackFolder, previous)],
+    env: { [SCRIPT_VARIABLE]: SCRIPT_PATH },
+    script: { text: powerShellScript(code, trackFolder), extension: ".ps1" },
+  };
+}
+
 /** Whether a program is one that Git for Windows brings. */
 export function isGitShell(program: string): boolean {
   return program === "sh" || program === "bash";
@@ -155,8 +167,6 @@ function gitShellLaunch(program: string, flags: readonly string[], text: string)
   // The space has the path put in double quotes, without which a ' in a user's name would be a quote.
   return { program, args: [...flags, SCRIPT_PATH], script: { text, extension: " script.sh" } };
 }
-
-const EXTENSIONS: Record<string, string> = { pwsh: ".ps1", powershell: ".ps1", deno: ".ts" };
 
 /** The program that a `#!` line names, its arguments, and its name without folder or ending. */
 export function interpreterOf(
@@ -182,10 +192,17 @@ function interpreterLaunch(
   if (first.includes(HOLE)) carrier.refuse(skeleton.holes[0], "it stands in the #! line");
   const { program, args, name } = interpreterOf(first, windows);
   const text = splice(skeleton, name, windows, carrier);
+  if (name === "pwsh" || name === "powershell") {
+    return powerShellLaunch(
+      program,
+      args.filter((it) => !/^-(?:f|file|c|command)$/i.test(it)),
+      text,
+    );
+  }
   if (windows && isGitShell(program)) return gitShellLaunch(program, args, text);
   return {
     program,
     args: [...args, SCRIPT_PATH],
-    script: { text, extension: EXTENSIONS[name] ?? "" },
+    script: { text, extension: name === "deno" ? ".ts" : "" },
   };
 }

@@ -29,12 +29,19 @@ export function powerShellCommand(code: string, trackFolder: boolean, previous?:
       ? ["$xeqHere = $PWD", visit(previous ? `$env:${previous}` : "$PWD"), visit("$xeqHere")]
       : [],
     // As under -File, standard input is read ahead only for a script that asks for it.
-    `${/\$input\b/i.test(code) ? "$input | " : ""}. $env:${SCRIPT_VARIABLE}`,
+    `${readsInput(code) ? "$input | " : ""}. $env:${SCRIPT_VARIABLE}`,
     "$xeqOk = $?",
     "Set-StrictMode -Off",
     ...trackFolder ? ["[IO.File]::WriteAllText($env:XEQ_CD, $PWD.ProviderPath)"] : [],
     `$host.SetShouldExit($(if ($xeqOk) { 0 } else { ${FAILURE} }))`,
   ].join("; ");
+}
+
+/** Whether the code uses the script's own `$input`. A function or a block that is called has another. */
+function readsInput(code: string): boolean {
+  const others =
+    /(?<!\S)#.*|'[^'\n]*'|(?:[&%]|\b(?:function|filter)\b[^{]*)\s*\{(?:[^{}]|\{[^{}]*\})*\}/gi;
+  return /\$input\b/i.test(code.replace(others, ""));
 }
 
 /** Whether the code has a `cd -`. */

@@ -8,21 +8,22 @@ export interface PowerShellHost {
   windows: boolean;
 }
 
-const ALIASES = /^(?:copy|del|dir|erase|move|md|ni|ri|gc|gci|gi|ft|fl|select|where|foreach|[%?])$/i;
+const ALIASES =
+  /^(?:copy|del|dir|erase|move|md|ni|ri|gc|gci|gi|ft|fl|select|group|measure|compare|sls|where|foreach|[%?])$/i;
 /** Elsewhere these are programs. */
 const WINDOWS_ALIASES = /^(?:cat|cp|ls|mkdir|mv|rm|rmdir|sort)$/i;
 const VERB =
-  /^(?:add|clear|compress|copy|format|get|import|invoke|join|move|new|remove|select|set|sort|start|stop|test|write)-\w+$/i;
+  /^(?:add|clear|compress|convert\w*|copy|format|get|import|invoke|join|move|new|remove|select|set|sort|start|stop|test|write)-\w+$/i;
 
 /** Whether a command is surely PowerShell's own. */
 export function isCmdlet(name: string): boolean {
-  return /^(?:[A-Z][a-z]+-[A-Z]\w+|echo|write|cd)$/.test(name);
+  return /^(?:[A-Z][A-Za-z]+-[A-Z]\w+|echo|write|cd)$/.test(name);
 }
 
 /** Whether a command takes `a,b` as a list. A program gets it as one word. */
 export function takesLists(name: string, code: string, host: PowerShellHost): boolean {
   const functions = [...code.matchAll(/\b(?:function|filter)\s+([\w-]+)/gi)];
-  return isCmdlet(name) || VERB.test(name) || ALIASES.test(name) || /\.ps1\W?$/i.test(name) ||
+  return isCmdlet(name) || VERB.test(name) || ALIASES.test(name) || /^\{|\.ps1\W?$/i.test(name) ||
     (host.windows && WINDOWS_ALIASES.test(name)) ||
     functions.some(([, it]) => it.toLowerCase() === name.toLowerCase());
 }

@@ -26,11 +26,18 @@ const KEYWORD =
 /** Another statement follows these, and gives them its result. */
 const TAKES_RESULT = /=|(?:return|throw|exit|in)(?=\s)/iy;
 const OPERATOR =
-  /[,=+*%]|[-/]\s|-(?:[ci]?(?:eq|ne|[gl][et]|(?:not)?(?:like|match|contains|in)|replace|split)|b?(?:and|x?or)|is(?:not)?|as|join|f)\s/iy;
+  /[,=]|\|(?!\|)|(?:[-+*/%]|\?\??)[ \t]+\S|-(?:[ci]?(?:eq|ne|[gl][et]|(?:not)?(?:like|match|contains|in)|replace|split)|b?(?:and|x?or)|is(?:not)?|as|join|sh[lr])(?![\w-])/iy;
 const STATEMENT_END = /[\n;|)}#]|&&|$/y;
 
 /** Where statements stand. Those of `@( )`, `[ ]` and a `switch` are data, as are the keys of a table. */
-type Place = "top" | "block" | "data" | "table";
+type Place = "top" | "block" | "parentheses" | "data" | "table";
+
+const PLACES: Record<string, Place> = {
+  "{": "block",
+  "(": "parentheses",
+  "@(": "data",
+  "@{": "table",
+};
 
 /** What ends a word, in each place. */
 const WORD_END = {
@@ -74,7 +81,7 @@ class Splicer {
   /** Statements, up to and with the bracket that closes them. */
   block(place: Place, close: string): string {
     let result = "";
-    let statement: Statement = { mode: "start", runs: place === "top" ? "maybe" : "never" };
+    let statement: Statement = { mode: "start", runs: "maybe" };
     // After an operator, a statement goes on in the next line.
     let goesOn = false;
     while (this.#at < this.#code.length) {
@@ -87,8 +94,8 @@ class Splicer {
       const end = this.#take(/[;\n]|&&|\|\|?/y);
       const token: string = end ?? this.#token(statement, place);
       if (end) statement = { mode: "start", runs: end === "|" ? "always" : "maybe" };
-      goesOn = /^[|,=]$/.test(token) ||
-        (statement.mode === "expression" && /^(?:[-+*/%]|-[a-z]+)$/i.test(token));
+      goesOn = statement.isSwitch || /^[|,=]$/.test(token) ||
+        (statement.mode === "expression" && /^(?:[-+*/%?:]|-[a-z]+)$/i.test(token));
       result += token;
     }
     return result;
@@ -96,13 +103,16 @@ class Splicer {
 
   #token(statement: Statement, place: Place): string {
     if (statement.mode === "start") return this.#first(statement, place);
-    if (statement.mode === "command") return this.#group() ?? this.#argument(statement);
+    if (statement.mode === "command") return this.#argument(statement);
     const taker = this.#take(TAKES_RESULT);
     if (taker) {
       Object.assign(statement, { mode: "start", runs: "never" });
       return taker;
     }
-    if (statement.isSwitch && this.#take(/\{/y)) return `{${this.block("data", "}")}`;
+    if (statement.isSwitch && this.#take(/\{/y)) {
+      statement.isSwitch = false;
+      return `{${this.block("data", "}")}`;
+    }
     if (this.#take(/\[/y)) return `[${this.block("data", "]")}`;
     return this.#group() ?? this.#operand();
   }
@@ -127,7 +137,7 @@ class Splicer {
       return this.#token(statement, place);
     }
     const word = this.#word("operand");
-    if (word.holes.length > 0 && !this.#namesProgram(statement, place)) return asValue(word);
+    if (word.holes.length > 0 && !this.#namesProgram(word, statement, place)) return asValue(word);
     statement.mode = "command";
     statement.name = asArguments(word);
     this.#check(word, statement);
@@ -135,14 +145,21 @@ class Splicer {
   }
 
   /** A value names a program where a command must stand, or where nothing else would make sense. */
-  #namesProgram({ runs }: Statement, place: Place): boolean {
+  #namesProgram({ code }: Text, { runs }: Statement, place: Place): boolean {
     if (runs !== "maybe" || place === "data") return runs === "always";
     const next = this.#at + (this.#sees(BLANK)?.length ?? 0);
-    if (this.#sees(OPERATOR, next)) return false;
-    return place === "top" || this.#sees(STATEMENT_END, next) === undefined;
+    // -f formats a string, but it is also a common flag.
+    if (this.#sees(OPERATOR, next) || (place === "parentheses" && this.#sees(/-f\s/iy, next))) {
+      return false;
+    }
+    return place === "top" || /^\.\.?[/\\]/.test(code) ||
+      this.#sees(STATEMENT_END, next) === undefined;
   }
 
   #operand(): string {
+    const isMember = /[\w)\]}]\.$/.test(this.#code.slice(this.#at - 2, this.#at));
+    const member = isMember && this.#value(" ");
+    if (member) return asValue(member);
     const startsWord = /[\s,]/.test(this.#code.charAt(this.#at - 1)) && !this.#sees(EXPRESSION);
     const isText = this.#sees(/\0|\$\0|\$[\w:]+(?<!:)\0/y) ??
       (startsWord && this.#sees(/[^\s;|&(){}<>,\]$'"[]*\0/y));
@@ -160,19 +177,29 @@ class Splicer {
     const rest = this.#take(/--%\s[^\n|]*/y);
     if (rest) return this.#inline(rest, isPlainText, "it stands after --%");
     const parameter = this.#take(/-\w+:/y) ?? "";
-    const items = [this.#word("argument")];
+    const item = (): Text => {
+      const group = this.#group();
+      return group ? plain(group, `$(${group})`) : this.#word("argument");
+    };
+    const items = [item()];
     const commas: string[] = [];
     for (let comma; (comma = this.#take(/[^\S\n]*,\s*/y)) !== undefined;) {
       commas.push(comma);
-      items.push(this.#word("argument"));
+      items.push(item());
     }
     const parts = items.flatMap((item, at) => [item, ...at < commas.length ? [comma(at)] : []]);
     const whole = joined(parts);
     this.#check(whole, statement);
     if (whole.holes.length === 0) return parameter + whole.code || this.#take(/[^]/y)!;
     if (items.length === 1) return parameter + this.#keepPattern(whole, statement);
-    const isList = takesLists(statement.name!, this.#code, this.#host);
-    return parameter + (isList ? items.flatMap(wordsOf).join(", ") : asArguments(whole));
+    const list = items.flatMap((it) => it.holes.length > 0 ? wordsOf(it) : it.code).join(", ");
+    const name = statement.name!;
+    if (takesLists(name, this.#code, this.#host)) return parameter + list;
+    if (name[0] !== "$") return parameter + asArguments(whole);
+    const listed = items.flatMap(wordsOf).join(", ");
+    return `${parameter}$(if (${name} -is [string]) { ${
+      wordsOf(whole).join(", ")
+    } } else { ${listed} })`;
 
     function comma(at: number): Text {
       return { code: commas[at], quoted: commas[at].replace(/\s+/g, HOLE), holes: [] };
@@ -195,14 +222,29 @@ class Splicer {
       const first = parts.length === 0;
       let part = this.#string();
       // `"a".ToUpper()` is a call, but `"a".txt` is meant as a file's name.
-      if (part && first && this.#sees(/\.(?:\w+\(|length\b)/iy)) return { ...part, holes: [] };
+      if (part && first && this.#sees(/\.(?:\w+\(|(?:length|count)\b)|\[-?\d/iy)) {
+        return { ...part, holes: [] };
+      }
       if (!part && (part = this.#dollar()) && first && part.code !== "$") {
         const members = this.#members();
         if (members) part = plain(part.code + members, `$(${part.code}${members})`);
+        part = this.#keyOrText(part) ?? part;
       }
       parts.push(part ?? this.#value(HOLE) ?? this.#character());
     }
     return joined(parts);
+  }
+
+  /** `$a.VALUE` looks up a key if `$a` is a table, and is otherwise text, as in `$name.txt`. */
+  #keyOrText({ code, quoted }: Text): Text | undefined {
+    const key = this.#take(/\.(?=\0)/y) && this.#value(" ");
+    if (!key) return undefined;
+    const rest = this.#take(/(?:\.\w+)*/y);
+    const isTable = ["Collections.IDictionary", "Management.Automation.PSCustomObject"]
+      .map((type) => `${code} -is [${type}]`).join(" -or ");
+    const text = `"${quoted}.${key.quoted}${rest}"`;
+    const choice = `$(if (${isTable}) { ${code}.("${key.quoted}")${rest} } else { ${text} })`;
+    return { code: choice, quoted: choice, holes: key.holes };
   }
 
   /** The `.name` and `[index]` after a variable. */
@@ -219,8 +261,7 @@ class Splicer {
     if (this.#take(/@"(?=[ \t]*\r?\n)/y)) return `@"${this.#expandable(/(?<=\n)"@/y).code}`;
     const open = this.#take(/@?[({]/y);
     if (!open) return undefined;
-    const place = open === "@(" ? "data" : open === "@{" ? "table" : "block";
-    return open + this.block(place, open.endsWith("(") ? ")" : "}");
+    return open + this.block(PLACES[open], open.endsWith("(") ? ")" : "}");
   }
 
   #string(): Text | undefined {

@@ -46,6 +46,12 @@ const CONTEXTS: Record<string, string> = {
   "switch (§) {\n  § { show same }\n}": "<same>",
   "if (\n  § -ceq §\n) { show same }": "<same>",
   "foreach ($it in §, x§) { show $it }": "<§>\n<x§>",
+  "§ | ForEach-Object { show $_ }": "<§>",
+  "$a = $null ??\n  §\nshow $a": "<§>",
+  "switch (§)\n{\n  § { show same }\n}": "<same>",
+  "$t = @{ § = @{ k = 'v' } }; show $t.§.k ($t.§.k)": "<v><v>",
+  "function f($a) { show $a[0].GetType().Name @a }\nf 1,§,(1 + 1)": "<Int32><1><§><2>",
+  "$b = { show $args[0].Count }; $p = 'show'; & $p a,§; & $b a,§": "<a,§>\n<2>",
   "show ([string]::Concat(§,§))": "<§§>",
   "show @'\n$a §\n'@": "<$a §>",
   'show @"\n"§" ""\n"@': '<"§" "">',
@@ -73,9 +79,11 @@ withPwsh("a value names a program only where a command stands", { "a.x": "" }, a
   const lines = [
     "§ a",
     "if ($true) {\n  § b\n}",
+    "if ($true) { § b }",
     "echo c | § d",
     "& § e",
     "$x = & § f; $x",
+    "§ -f g; § +h; (§ -f 1) + (§ + 1)",
     "§ -eq 'show'",
     "§",
     "$all = @( {{*}} ); show $all.Count {{*}}",
@@ -85,7 +93,20 @@ withPwsh("a value names a program only where a command stands", { "a.x": "" }, a
   ];
   const { out } = await run(p, lines.join("\n"), ["show", "x", "*", "~"]);
   assertEquals(out.split("\n"), [
-    ...["<a>", "<b>", "<d>", "<e>", "<f>", "True", "", "<4><show><x><*><~>"],
+    ...[
+      "<a>",
+      "<b>",
+      "<b>",
+      "<d>",
+      "<e>",
+      "<f>",
+      "<-f><g>",
+      "<+h>",
+      "showshow1",
+      "True",
+      "",
+      "<4><show><x><*><~>",
+    ],
     ...[`<a.x><${p.env.HOME}/show><show>`, "<*><a,><*><*.*><~>", "<set><SHOW>", ""],
   ]);
 });
@@ -109,6 +130,7 @@ withPwsh("the last command gives the status", {}, async (p) => {
     "sh -c 'exit 5'; no-such-program; echo on": 0,
     "no-such-program": 1,
     "throw 'up'": 1,
+    "#!/usr/bin/env pwsh\nsh -c 'exit 4'": 4,
     "if (": 1,
     "param($a = 6)\nexit $a": 6,
     "sh -c 'exit 7' `": 7,
@@ -129,6 +151,9 @@ withPwsh("standard input reaches a program, and $input", {}, async (p) => {
   for (const line of ["cat", "$input | Write-Output"]) {
     assertEquals((await run(p, line, [], "typed\n")).out, "typed\n");
   }
+  p.write({ "xeq.toml": `shell = "pwsh"\na.run = "'own' | & { $input } # $input"` });
+  // Standard input stays open.
+  assertEquals((await p.start("xeq a -q").result()).out, "own\n");
 });
 
 withPwsh("PowerShell completes", { "xeq.toml": 'deploy.run = "x"' }, async (p) => {

@@ -21,6 +21,21 @@ Deno.test("POSIX syntax is found where cmd would misread it", () => {
     ],
     ...["«./gradlew» build", "«bin/rails» s", "a >«/dev/null»", "a «<<»END", "server «&»"],
     ...["a «\\»\n b", "tool «~»/x", "«#» note", "«for f in» a; do x; done"],
+    ...[
+      "cd a«;»make",
+      "«find . -name» x",
+      "«mkdir a/»b",
+      "cd «~»",
+      "«!» git diff",
+      "«/usr/bin/env» a",
+    ],
+    ...[
+      "node src/dev/a.js",
+      'pwsh -c "$env:A"',
+      "echo (test passed)",
+      'node -e "f(\\"a; b\\")"',
+      "rem a; b",
+    ],
     ...["npm test", "a && b || c | d > e 2>&1", 'node -e "a; b"', "echo it's", "tool --x=1 a/b"],
     ...["set A=1", "npm rm x", "rmdir /s /q x", "for /f %i in ('a b') do x", "echo 5$", "a & b"],
   ];
