@@ -134,6 +134,11 @@ test("without a Deno for the system, the package says why", FILES, async (p) => 
   assertHas(await errorWith(`${on("linux")} require("fs").existsSync = () => false`), "Alpine");
 });
 
+test("packing refuses a folder that holds other files", { "bin/mine": "kept" }, async (p) => {
+  assertHas(await p.refused([`${ROOT}/scripts/pack_npm`, p.dir]), "holds other files");
+  assertEquals(p.read("bin/mine"), "kept");
+});
+
 test("the workflows, and the one in the manual, pass actionlint", {}, async (p) => {
   const manual = Deno.readTextFileSync(`${ROOT}/docs/ci.md`);
   p.write({ "manual.yml": /```yml\n([^]*?)```/.exec(manual)![1] });
