@@ -155,6 +155,6 @@ a.run = ["Write-Output {{1}}", "Write-Output '<{{1}}>'", "cd 'a b'", "Split-Path
       const { code, out } = await p.run(["xeq", "a", "$(x); 'y'"]);
       assertEquals([code, out.trimEnd().split(/\r?\n/)], [7, ["$(x); 'y'", "<$(x); 'y'>", "a b"]]);
     },
-    { programs: [shell], ...ON_WINDOWS },
+    { programs: [shell], on: ["windows", "linux", "darwin"] },
   );
 }

@@ -156,8 +156,14 @@ withPwsh("standard input reaches a program, and $input", {}, async (p) => {
   assertEquals((await p.start("xeq a -q").result()).out, "own\n");
 });
 
-withPwsh("PowerShell completes", { "xeq.toml": 'deploy.run = "x"' }, async (p) => {
+withPwsh("PowerShell completes", {
+  "xeq.toml": `[deploy]
+    args.stage = { short = "s", choices = ["staging", "production"] }
+    run = "echo {{@stage}}"`,
+}, async (p) => {
+  const complete = (line: string) =>
+    `(TabExpansion2 '${line}' ${line.length}).CompletionMatches.CompletionText`;
   const script = "xeq completions powershell | Out-String | Invoke-Expression; " +
-    "(TabExpansion2 'xeq dep' 7).CompletionMatches.CompletionText";
-  assertEquals(await p.out(["pwsh", "-NoProfile", "-Command", script]), "deploy\n");
+    `${complete("xeq dep")}; ${complete("xeq deploy -s p")}`;
+  assertEquals(await p.out(["pwsh", "-NoProfile", "-Command", script]), "deploy\nproduction\n");
 });
