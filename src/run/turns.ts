@@ -115,9 +115,9 @@ type Limit = Pick<ScriptPool, "name" | "size">;
 function poolsOf(job: Job): Limit[] {
   const callees = [job, ...job.services.values()].flatMap(callsOf)
     .flatMap((call) => !call.dep && call.job || []);
-  const pools: Limit[] = [job.script, ...scriptsReached(callees)].flatMap(({ pool }) => pool ?? []);
-  const callers = [job, ...callees.flatMap((it) => [...reachable(it)])];
-  if (callers.flatMap(callsOf).some(({ script }) => !script)) pools.push(UNKNOWN_CALLEES);
+  const jobs = [job, ...callees.flatMap((it) => [...reachable(it)])];
+  const pools: Limit[] = jobs.flatMap(({ script }) => script.pool ?? []);
+  if (jobs.flatMap(callsOf).some(({ script }) => !script)) pools.push(UNKNOWN_CALLEES);
   return [...new Map(pools.map((it) => [it.name, it])).values()];
 }
 

@@ -77,11 +77,7 @@ export class Pane {
   /** Shows what a command has printed. `fromPipe`, no terminal has put a return before each line end. */
   write(bytes: Uint8Array, fromPipe = false): void {
     this.#writes++;
-    this.#shown.write(
-      fromPipe
-        ? Uint8Array.from([...bytes].flatMap((it) => it === 10 ? [13, 10] : it))
-        : bytes.slice(),
-    );
+    this.#shown.write(fromPipe ? withReturns(bytes) : bytes.slice());
   }
 
   /** Shows text whose lines end as they do in a file. */
@@ -157,4 +153,14 @@ export class Pane {
   handOver(): void {
     for (const terminal of [...this.#terminals]) terminal.handOver();
   }
+}
+
+function withReturns(bytes: Uint8Array): Uint8Array {
+  const result = new Uint8Array(bytes.length * 2);
+  let length = 0;
+  for (const byte of bytes) {
+    if (byte === 10) result[length++] = 13;
+    result[length++] = byte;
+  }
+  return result.subarray(0, length);
 }
