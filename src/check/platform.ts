@@ -4,6 +4,7 @@ import type { Platform, Shell } from "../model/task_file.ts";
 import type { Filled } from "../plan/filled.ts";
 import { type Job, stepsOf } from "../plan/job.ts";
 import { shellOf } from "../plan/make_job.ts";
+import { HOLE, knownCodeOf } from "../shell/holes.ts";
 import { findPosixSyntax } from "../shell/posix_syntax.ts";
 
 const MISSING_SHELLS: Record<Platform, Shell[]> = {
@@ -50,11 +51,11 @@ function checkSnippets(text: Filled): Diagnostic[] {
 }
 
 function check(line: Filled, span: Span, isForCmd: boolean): Diagnostic[] {
-  const code = line.map((it) => it.code && !it.unknown && !it.shown ? it.text : "\0").join("");
+  const code = knownCodeOf(line);
   const found = code.startsWith("#!") ? undefined : findPosixSyntax(code, isForCmd);
   if (!found) return [];
   const message = `\`${
-    found.text.replaceAll("\0", "...")
+    found.text.replaceAll(HOLE, "...")
   }\` would not work on Windows: ${found.problem}`;
   const hint = 'Set shell = "sh" to use the shell of Git for Windows, or add run_windows.';
   return [warning(message, narrow(span, found.text), hint)];

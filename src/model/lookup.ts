@@ -1,6 +1,6 @@
 import { UserError, userError } from "./diagnostic.ts";
 import type { Link, Member, Script, TaskFile, Workspace } from "./task_file.ts";
-import type { Template } from "./template.ts";
+import { isConstant, type Template } from "./template.ts";
 
 /** The file behind a link. Throws a UserError if it is missing or broken, since the caller needs it. */
 export function follow(link: Link): TaskFile {
@@ -121,7 +121,7 @@ function replacedMember({ file: { workspace }, localName, dir }: Script): Member
 /** Whether a script of the root is for a member that a partial copy lacks. */
 export function isForMissingMember({ file, localName, dir }: Script): boolean {
   const colon = localName.indexOf(":");
-  if (!dir || colon <= 0 || dir.parts.some((it) => typeof it !== "string")) return false;
+  if (!dir || colon <= 0 || !isConstant(dir)) return false;
   return file.workspace?.lacksMember(localName.slice(0, colon), dir.text) ?? false;
 }
 

@@ -43,3 +43,8 @@ export function placeholdersOf(parts: readonly Part[]): Placeholder[] {
 export function casesOf({ match }: Template): Template[] {
   return match ? [...match.cases.values(), ...match.otherwise ? [match.otherwise] : []] : [];
 }
+
+/** Whether a template has no placeholder, so that its text is known without any values. */
+export function isConstant({ parts }: Template): boolean {
+  return parts.every((it) => typeof it === "string");
+}

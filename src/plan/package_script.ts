@@ -3,7 +3,7 @@ import { collecting, type Diagnostic, error, userError } from "../model/diagnost
 import { authorOf } from "../model/lookup.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { PackageLookup, Script } from "../model/task_file.ts";
-import { type Placeholder, placeholdersOf, type Template } from "../model/template.ts";
+import { isConstant, type Placeholder, placeholdersOf, type Template } from "../model/template.ts";
 import { displayPath } from "../system/path.ts";
 import { code, type Filled, isKnown, type Piece, shownOf, textOf } from "./filled.ts";
 import { ownFolder } from "./folder.ts";
@@ -51,8 +51,7 @@ export function resolvePackageScript(script: Script, values: Values, fill: Fill)
 /** Whether a member's copy of a shared script is known to lack its package script, whatever its values. */
 export function isAbsent(script: Script): boolean {
   const { packageScript, sharedBy, dir, file } = script;
-  const isPlain = ({ parts }: Template): boolean => parts.every((it) => typeof it === "string");
-  if (!packageScript || !sharedBy || !isPlain(packageScript) || dir) return false;
+  if (!packageScript || !sharedBy || !isConstant(packageScript) || dir) return false;
   const name = packageScript.parts.join("");
   const lookup = collecting([], () => sharedBy.findPackageScript!(file.base, name));
   return lookup !== undefined && !lookup.runner;

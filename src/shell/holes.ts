@@ -51,6 +51,11 @@ export function skeletonOf(line: Filled): Skeleton {
   return { code, holes };
 }
 
+/** A line's code, with a hole for each piece whose text is from outside, secret or not known yet. */
+export function knownCodeOf(line: Filled): string {
+  return line.map((it) => it.code && !it.unknown && !it.shown ? it.text : HOLE).join("");
+}
+
 /** Applies edits that do not overlap. */
 export function applyEdits(code: string, edits: Edit[]): string {
   let result = "";

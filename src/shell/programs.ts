@@ -1,7 +1,7 @@
 import type { Shell } from "../model/task_file.ts";
 import type { Filled } from "../plan/filled.ts";
 import { isBuiltin } from "./direct.ts";
-import { HOLE } from "./holes.ts";
+import { HOLE, knownCodeOf } from "./holes.ts";
 import { interpreterOf } from "./launch.ts";
 
 /** What cmd, fish and zsh have built in, beyond the builtins of sh. */
@@ -18,7 +18,7 @@ const OTHER_BUILTINS: Partial<Record<Shell, RegExp>> = {
  * its commands. A line that defines functions, or changes where programs are found, names no more.
  */
 export function programsOf(line: Filled, shell: Shell, windows: boolean): string[] {
-  const code = line.map((it) => it.code && !it.unknown && !it.shown ? it.text : HOLE).join("");
+  const code = knownCodeOf(line);
   if (code.startsWith("#!")) return [interpreterOf(code, windows).program];
   const opaque = /<<|\(\s*\)|\b(?:function|alias|case|source|PATH=)|(?:^|[\s;])\.\s/.test(code);
   if (opaque || shell === "powershell" || shell === "pwsh") return [shell];

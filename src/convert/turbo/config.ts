@@ -143,3 +143,8 @@ function startingAt(span: Span, key: string): Span {
   }
   return span;
 }
+
+/** Whether an entry of one of its lists takes something away. */
+export function isExclude(entry: string): boolean {
+  return entry[0] === "!";
+}

@@ -6,7 +6,7 @@ import { mayBeEmptyBesideAuto } from "../../plan/sources.ts";
 import { escapeBraces } from "../toml_text.ts";
 import { dependsOn, type Package, reachable } from "../workspace/packages.ts";
 import { AUTO } from "../workspace/scripts.ts";
-import { placeIn, type Task } from "./config.ts";
+import { isExclude, placeIn, type Task } from "./config.ts";
 import { joinUnsure, Matching } from "./matching.ts";
 import type { Repository } from "./repository.ts";
 import { globalVariables, variablesOf } from "./variables.ts";
@@ -69,7 +69,7 @@ export class Sources {
     const global = (auto ? beyondAuto(this.#global) : [...this.#global, ...this.#usedByRoot()])
       .filter((it) => !atTop.includes(it));
     const isSure = (glob: string): boolean =>
-      (auto && mayBeEmptyBesideAuto(glob)) || glob[0] === "!" ||
+      (auto && mayBeEmptyBesideAuto(glob)) || isExclude(glob) ||
       packages.every(({ folder }) => this.#matching.isSure(glob, folder));
     const files = [
       ...auto ? beyondAuto(own) : own,
@@ -131,10 +131,6 @@ export function withoutPackages(globs: string[], written: string[] = globs): str
   if (globs.some((it) => !isExclude(it) && it.includes("node_modules"))) return written;
   if (globs.some((it) => it.startsWith(":/**"))) return [...written, "!:/**/node_modules"];
   return globs.some((it) => it.startsWith("**")) ? [...written, "!**/node_modules"] : written;
-}
-
-function isExclude(glob: string): boolean {
-  return glob[0] === "!";
 }
 
 /** The globs that may match files that `:auto` leaves out, as it does those that git ignores. */

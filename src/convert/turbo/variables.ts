@@ -1,7 +1,7 @@
 // `env` and `passThroughEnv` as entries of `sources`. In xeq the last entry that matches decides, and
 // the file's come first. In Turborepo a `!` holds only within its own list, and `env` always wins.
 import { matchesWildcard } from "../../model/wildcard.ts";
-import type { Config, Task } from "./config.ts";
+import { type Config, isExclude, type Task } from "./config.ts";
 
 /** The entries for the top of the file. */
 export function globalVariables({ globalEnv, globalPassThroughEnv }: Config): string[] {
@@ -33,10 +33,6 @@ export function variablesOf(
     ...wanted(env).map((it) => `$${it}`),
     ...unwanted(env, globalEnv),
   ];
-}
-
-function isExclude(entry: string): boolean {
-  return entry[0] === "!";
 }
 
 function wanted(list: string[]): string[] {
